@@ -1,0 +1,1 @@
+"""Bubble tests that correct for changing volatility."""

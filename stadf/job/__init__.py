@@ -1,0 +1,1 @@
+"""The stages of a night or a backfill, free of Prefect."""

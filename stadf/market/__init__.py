@@ -1,0 +1,1 @@
+"""Prices in: exchanges, files and the practice exchange."""

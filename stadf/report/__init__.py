@@ -1,0 +1,1 @@
+"""Reports, mail and chat notices."""

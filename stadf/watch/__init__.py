@@ -1,0 +1,1 @@
+"""Rolling samples, statuses, the alert rule and its scorecard, as pure functions."""

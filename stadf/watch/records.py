@@ -1,0 +1,110 @@
+"""The records that scoring produces, the store keeps and reports show."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Status(StrEnum):
+    """One verdict a day for each asset and window: the first that applies."""
+
+    ALERT = "alert"
+    UNTESTED = "untested"
+    WATCH = "watch"
+    FALLING = "falling"
+    EXPLAINED = "explained"
+    CLEAR = "clear"
+
+
+class Cause(StrEnum):
+    """Why a sample could not be tested."""
+
+    NO_PRICES = "no-prices"
+    STALE = "stale"
+    SHORT = "short"
+    GAPPY = "gappy"
+    PEGGED = "pegged"
+    FLAT = "flat"
+    FAILED = "failed"
+
+
+class Outcome(StrEnum):
+    """How an alert ended. It is interrupted when its price series breaks or stops."""
+
+    BURST = "burst"
+    FADED = "faded"
+    INTERRUPTED = "interrupted"
+
+
+class Result(NamedTuple):
+    """One asset, window and day. The figures are None when `cause` is set.
+
+    An asset in alert can be untested today: its status stays `alert`, and `cause` says so.
+    """
+
+    day: date
+    window: int
+    status: Status
+    reason: str
+    sample_hash: str
+    cause: Cause | None = None
+    # Scored only to learn whether an alert was already open on the first day asked for.
+    lead_in: bool = False
+    close: float | None = None
+    sample_start: date | None = None
+    sample_size: int | None = None
+    missing_days: int | None = None
+    # The first day after a long gap or a redenomination, while that still shortens the sample.
+    break_day: date | None = None
+    sadf: float | None = None
+    gsadf: float | None = None
+    stadf: float | None = None
+    gstadf: float | None = None
+    p_sadf: float | None = None
+    p_gsadf: float | None = None
+    p_stadf: float | None = None
+    p_gstadf: float | None = None
+    p_corrected: float | None = None
+    span_start: date | None = None
+    span_end: date | None = None
+    direction: Literal["up", "down"] | None = None
+    # None, with p_live = 1, when the price is above no earlier price.
+    live_tadf: float | None = None
+    p_live: float | None = None
+    q_live: float | None = None
+    runup_start: date | None = None
+    runup_close: float | None = None
+    peak_day: date | None = None
+    peak_close: float | None = None
+    min_window: int | None = None
+    bandwidth: float | None = None
+    # Second opinions, for tested days in alert or on watch.
+    p_sadf_b: float | None = None
+    p_sbz: float | None = None
+    p_sign_union: float | None = None
+
+
+class Alert(NamedTuple):
+    """One alert of one asset and window, from the start of its run-up to its end."""
+
+    window: int
+    opened: date
+    runup_start: date
+    runup_close: float
+    peak_day: date
+    peak_close: float
+    closed: date | None = None
+    outcome: Outcome | None = None
+
+
+@dataclass(frozen=True)
+class Prices:
+    """An asset's stored candles, oldest first. A missing open is NaN."""
+
+    days: NDArray[np.datetime64]
+    closes: NDArray[np.float64]
+    opens: NDArray[np.float64]
