@@ -1,1 +1,18 @@
-"""The practice exchange."""
+"""A loopback server that answers as real exchanges do, so that ccxt runs without a network."""
+
+from stadf.market.practice.faults import Faults
+from stadf.market.practice.folder import folder_market
+from stadf.market.practice.server import PracticeExchange
+from stadf.market.practice.simulated import ROLES, simulated_market
+from stadf.market.practice.wire import Market, Reply, Request
+
+__all__ = [
+    "ROLES",
+    "Faults",
+    "Market",
+    "PracticeExchange",
+    "Reply",
+    "Request",
+    "folder_market",
+    "simulated_market",
+]

@@ -1,0 +1,250 @@
+"""The routes, names, paging and errors of the four exchanges that the practice exchange imitates."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from stadf.market.candles import Candle
+from stadf.market.practice.book import DAY, Book, opened
+from stadf.market.practice.wire import Reply, Request
+
+Query = Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Names:
+    """How an exchange writes a symbol. `codes` holds the coins it calls by another name than ccxt."""
+
+    separator: str
+    codes: Mapping[str, str] = field(default_factory=dict)
+
+    def parts(self, symbol: str) -> tuple[str, str]:
+        base, _, quote = symbol.partition("/")
+        return self.codes.get(base, base), self.codes.get(quote, quote)
+
+    def id(self, symbol: str) -> str:
+        return self.separator.join(self.parts(symbol))
+
+    def symbol(self, book: Book, market_id: str) -> str | None:
+        """Tries each split of the id, so that a request costs the same however many markets there are."""
+        coins = {code: coin for coin, code in self.codes.items()}
+        for cut in range(1, len(market_id)):
+            base, quote = market_id[:cut], market_id[cut + len(self.separator) :]
+            symbol = f"{coins.get(base, base)}/{coins.get(quote, quote)}"
+            if symbol in book.market and self.id(symbol) == market_id:
+                return symbol
+        return None
+
+
+BINANCE = Names("")
+COINBASE = Names("-", {"CELO": "CGLD"})
+KRAKEN = Names("", {"BTC": "XBT", "DOGE": "XDG", "LUNA": "LUNA2", "LUNC": "LUNA", "REP": "REPV2"})
+OKX = Names("-")
+
+
+def _texts(*values: float | None) -> list[str | None]:
+    return [None if value is None else str(value) for value in values]
+
+
+def _prices(candle: Candle) -> list[str | None]:
+    return _texts(candle.open, candle.high, candle.low, candle.close)
+
+
+def _limit(query: Query, default: int, most: int) -> int:
+    return max(1, min(int(query.get("limit", default)), most))
+
+
+def _binance_markets(book: Book) -> Any:
+    return {
+        "symbols": [
+            {
+                "symbol": BINANCE.id(symbol),
+                "baseAsset": BINANCE.parts(symbol)[0],
+                "quoteAsset": BINANCE.parts(symbol)[1],
+                "status": "BREAK" if symbol in book.halted else "TRADING",
+            }
+            for symbol in book.market
+        ]
+    }
+
+
+def _binance_tickers(book: Book) -> Any:
+    return [
+        {"symbol": BINANCE.id(symbol), "lastPrice": str(last), "quoteVolume": str(last * size), "bidQty": "1"}
+        for symbol, (last, size) in book.latest().items()
+    ]
+
+
+def _binance_candles(book: Book, symbol: str, query: Query) -> Reply:
+    if query.get("interval") != "1d":
+        return Reply.json({"code": -1120, "msg": "Invalid interval."}, 400)
+    start, end = float(query.get("startTime", 0)) / 1000, float(query.get("endTime", math.inf)) / 1000
+    take = book.oldest if "startTime" in query else book.newest
+    page = take(book.between(symbol, start, end), _limit(query, 500, 1000))
+    return Reply.json([[opened(c) * 1000, *_prices(c), *_texts(c.volume)] for c in page])
+
+
+def _coinbase_markets(book: Book) -> Any:
+    return [
+        {"id": COINBASE.id(symbol), "status": "delisted" if symbol in book.halted else "online"}
+        for symbol in book.market
+    ]
+
+
+def _coinbase_rows(candles: list[Candle]) -> Any:
+    return [[opened(c), c.low, c.high, c.open, c.close, c.volume] for c in reversed(candles)]
+
+
+def _coinbase_tickers(book: Book) -> Any:
+    return {COINBASE.id(symbol): _coinbase_rows(series[-1:]) for symbol, series in book.market.items()}
+
+
+def _coinbase_candles(book: Book, symbol: str, query: Query) -> Reply:
+    if query.get("granularity") != str(DAY):
+        return Reply.json({"message": "Unsupported granularity"}, 400)
+    if "start" in query and "end" in query:
+        start, end = (datetime.fromisoformat(query[key]).timestamp() for key in ("start", "end"))
+        if end - start > 300 * DAY:
+            return Reply.json({"message": "The range holds more than 300 candles"}, 400)
+        return Reply.json(_coinbase_rows(book.newest(book.between(symbol, start, end), 300)))
+    return Reply.json(_coinbase_rows(book.newest(book.series(symbol), 300)))
+
+
+def _kraken(result: Any) -> Any:
+    return {"error": [], "result": result}
+
+
+def _kraken_markets(book: Book) -> Any:
+    return _kraken(
+        {
+            KRAKEN.id(symbol): {
+                "altname": KRAKEN.id(symbol),
+                "base": KRAKEN.parts(symbol)[0],
+                "quote": KRAKEN.parts(symbol)[1],
+                "status": "cancel_only" if symbol in book.halted else "online",
+            }
+            for symbol in book.market
+        }
+    )
+
+
+def _kraken_tickers(book: Book) -> Any:
+    return _kraken(
+        {
+            KRAKEN.id(symbol): {"c": _texts(last), "v": _texts(size, size), "p": _texts(last, last)}
+            for symbol, (last, size) in book.latest().items()
+        }
+    )
+
+
+def _kraken_candles(book: Book, symbol: str, query: Query) -> Reply:
+    if query.get("interval") != "1440":
+        return Reply.json({"error": ["EGeneral:Invalid arguments"]})
+    since = int(query.get("since", 0))
+    page = book.oldest([c for c in book.series(symbol)[-720:] if opened(c) >= since], 720)
+    rows = [[opened(c), *_prices(c), *_texts(c.close, c.volume), 1] for c in page]
+    return Reply.json(_kraken({KRAKEN.id(symbol): rows}))
+
+
+def _okx(data: Any) -> Any:
+    return {"code": "0", "msg": "", "data": data}
+
+
+def _okx_markets(book: Book) -> Any:
+    return _okx(
+        [
+            {
+                "instId": OKX.id(symbol),
+                "instType": "SPOT",
+                "baseCcy": OKX.parts(symbol)[0],
+                "quoteCcy": OKX.parts(symbol)[1],
+                "state": "suspend" if symbol in book.halted else "live",
+            }
+            for symbol in book.market
+        ]
+    )
+
+
+def _okx_tickers(book: Book) -> Any:
+    return _okx(
+        [
+            {"instId": OKX.id(symbol), "instType": "SPOT", "last": str(last), "volCcy24h": str(last * size)}
+            for symbol, (last, size) in book.latest().items()
+        ]
+    )
+
+
+def _okx_history(book: Book, symbol: str, query: Query, oldest: float = -math.inf) -> Reply:
+    # Without "utc", the day is Hong Kong's.
+    shift = {"1Dutc": 0, "1D": -8 * 3600}.get(query.get("bar", ""))
+    if shift is None:
+        return Reply.json({"code": "51000", "msg": "Parameter bar error", "data": []}, 400)
+    start = (float(query.get("before", 0)) + 1) / 1000 - shift
+    end = (float(query.get("after", math.inf)) - 1) / 1000 - shift
+    page = book.newest(book.between(symbol, max(start, oldest), end), _limit(query, 100, 300))
+    rows = [[str((opened(c) + shift) * 1000), *_prices(c), *_texts(c.volume)] for c in reversed(page)]
+    return Reply.json(_okx(rows))
+
+
+def _okx_candles(book: Book, symbol: str, query: Query) -> Reply:
+    recent = book.series(symbol)[-1440:]
+    return _okx_history(book, symbol, query, opened(recent[0]) if recent else -math.inf)
+
+
+@dataclass(frozen=True)
+class _CandleRoute:
+    names: Names
+    key: str
+    answer: Callable[[Book, str, Query], Reply]
+    unknown: Reply
+
+
+_OKX_UNKNOWN = Reply.json({"code": "51001", "msg": "Instrument ID does not exist", "data": []})
+_CANDLES = {
+    "/api/v3/klines": _CandleRoute(
+        BINANCE, "symbol", _binance_candles, Reply.json({"code": -1121, "msg": "Invalid symbol."}, 400)
+    ),
+    "/products/{id}/candles": _CandleRoute(
+        COINBASE, "id", _coinbase_candles, Reply.json({"message": "NotFound"}, 404)
+    ),
+    "/0/public/OHLC": _CandleRoute(
+        KRAKEN, "pair", _kraken_candles, Reply.json({"error": ["EQuery:Unknown asset pair"]})
+    ),
+    "/api/v5/market/candles": _CandleRoute(OKX, "instId", _okx_candles, _OKX_UNKNOWN),
+    "/api/v5/market/history-candles": _CandleRoute(OKX, "instId", _okx_history, _OKX_UNKNOWN),
+}
+_LISTS: dict[str, Callable[[Book], Any]] = {
+    "/api/v3/exchangeInfo": _binance_markets,
+    "/api/v3/ticker/24hr": _binance_tickers,
+    "/currencies": lambda _: [],
+    "/products": _coinbase_markets,
+    "/products/spark-lines": _coinbase_tickers,
+    "/0/public/Assets": lambda _: _kraken({}),
+    "/0/public/AssetPairs": _kraken_markets,
+    "/0/public/Ticker": _kraken_tickers,
+    "/api/v5/public/instruments": _okx_markets,
+    "/api/v5/market/tickers": _okx_tickers,
+}
+
+
+def answer(book: Book, path: str, query: dict[str, str]) -> tuple[Request, Reply]:
+    """The four exchanges share no path, so the path tells which one is meant."""
+    request = Request(path, query)
+    if path in _LISTS:
+        return request, Reply.json(_LISTS[path](book))
+    match path.split("/"):
+        case ["", "products", market_id, "candles"]:
+            path, query = "/products/{id}/candles", {**query, "id": market_id}
+    if path not in _CANDLES:
+        return request, Reply.html(404)
+    route = _CANDLES[path]
+    symbol = route.names.symbol(book, query.get(route.key, ""))
+    if symbol is None:
+        return request, route.unknown
+    try:
+        reply = route.answer(book, symbol, query)
+    except ValueError:
+        reply = Reply.json({"message": "A time or a limit in the query is malformed"}, 400)
+    return request._replace(symbol=symbol), reply

@@ -1,0 +1,90 @@
+"""A seeded market with one asset for each thing that a report must tell apart."""
+
+import math
+import random
+from collections.abc import Callable
+from datetime import date, timedelta
+from statistics import NormalDist
+from typing import NamedTuple
+
+from stadf.market.candles import Candle
+from stadf.market.names import SIMULATED_PREFIX
+from stadf.market.practice.wire import Market
+
+DAYS = 900
+
+
+def _rise(size: float, days: int, ago: int) -> float:
+    """A move of `size` in the log price that gathers speed over `days` days and ends when `ago` is 0."""
+    progress = min(max(1 - ago / days, 0.0), 1.0)
+    return size * math.expm1(3 * progress) / math.expm1(3)
+
+
+def _burst(ago: int) -> float:
+    # The last day's fall is the first to take the price more than 30% below its peak.
+    falls = {3: -0.04, 2: -0.10, 1: -0.17, 0: -0.48}
+    return _rise(1.5, 80, ago - 4) + falls.get(ago, 0.0)
+
+
+class _Asset(NamedTuple):
+    """The log price is a random walk plus `shape`. Both functions take the days left until the last."""
+
+    name: str
+    seed: int
+    price: float
+    turnover: float
+    volatility: Callable[[int], float]
+    shape: Callable[[int], float] = lambda ago: 0.0
+    days: int = DAYS
+    pegged: bool = False
+
+    @property
+    def symbol(self) -> str:
+        return f"{SIMULATED_PREFIX}{self.name}/USDT"
+
+
+# The seeds were chosen so that each asset plays its part well clear of the thresholds.
+_CAST = {
+    "bubble": _Asset("BUBBLE", 1, 12.0, 9e7, lambda ago: 0.022, lambda ago: _rise(1.3, 80, ago)),
+    "burst": _Asset("BURST", 2, 3.4, 7e7, lambda ago: 0.02, _burst),
+    "surge": _Asset("SURGE", 3, 58.0, 5e7, lambda ago: 0.07 if ago < 70 else 0.014),
+    "crash": _Asset("CRASH", 4, 240.0, 4e7, lambda ago: 0.022, lambda ago: _rise(-1.4, 80, ago)),
+    "jump": _Asset("JUMP", 5, 0.62, 2e7, lambda ago: 0.025, lambda ago: 0.6 if ago <= 6 else 0.0),
+    "stablecoin": _Asset("STABLE", 6, 1.0, 2e8, lambda ago: 0.0002, pegged=True),
+    "young": _Asset("YOUNG", 7, 0.085, 6e6, lambda ago: 0.05, days=60),
+}
+_QUIET = (
+    _Asset("CALM", 8, 1850.0, 1.5e8, lambda ago: 0.02),
+    _Asset("PLAIN", 9, 27.0, 3e7, lambda ago: 0.03),
+    _Asset("QUIET", 10, 4.1, 1.5e7, lambda ago: 0.025),
+    _Asset("SLEEPY", 11, 0.00042, 9e6, lambda ago: 0.035),
+    _Asset("STEADY", 12, 96.0, 2.5e7, lambda ago: 0.018),
+)
+
+ROLES = {role: asset.symbol for role, asset in _CAST.items()}
+
+
+def simulated_market(last_day: date) -> Market:
+    """The same prices on every call, dated so that they end on `last_day`."""
+    return {asset.symbol: _candles(asset, last_day) for asset in (*_CAST.values(), *_QUIET)}
+
+
+def _candles(asset: _Asset, last_day: date) -> list[Candle]:
+    # Of all Python's and NumPy's draws, only random() is promised to stay the same across versions.
+    dice, normal = random.Random(asset.seed), NormalDist()
+    walk, previous = 0.0, asset.price
+    candles = []
+    for ago in reversed(range(asset.days)):
+        spread = asset.volatility(ago)
+        walk = (0.0 if asset.pegged else walk) + spread * normal.inv_cdf(dice.random())
+        close = _rounded(asset.price * math.exp(walk + asset.shape(ago)))
+        high = _rounded(max(previous, close) * (1 + spread * dice.random()))
+        low = _rounded(min(previous, close) * (1 - spread * dice.random()))
+        volume = _rounded(asset.turnover * (0.7 + 0.6 * dice.random()) / close)
+        candles.append(Candle(last_day - timedelta(ago), close, previous, high, low, volume))
+        previous = close
+    return candles
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.6g}")
