@@ -1,0 +1,57 @@
+"""Tell a table's rows of prices from its notes, totals and repeated headings."""
+
+from stadf.market.files.grid import Row
+from stadf.market.files.headings import folded, meaning
+from stadf.market.files.numbers import is_number
+from stadf.market.files.records import FileError, quoted
+from stadf.market.files.spellings import is_date
+from stadf.market.files.table import Table
+
+_SUMS = {"total", "totals", "sum", "average", "mean", "median", "min", "max", "count", "summe", "mittelwert"}
+
+
+def price_rows(table: Table, dates: int, closes: list[int]) -> tuple[list[Row], list[Row]]:
+    """The rows to read, and those that hold no day's price."""
+    rows: list[Row] = []
+    skipped: list[Row] = []
+    last = next((row.line for row in reversed(table.body) if is_date(row.cell(dates))), table.body[-1].line)
+    headings = [folded(heading) for heading in table.headings if heading]
+    width = len(table.headings) or _usual_width(table)
+    for row in table.body:
+        cell = row.cell(dates)
+        priced = any(is_number(row.cell(column)) for column in closes)
+        footer = (
+            row.line > last and not any(letter.isdigit() for letter in cell) and any(row.cells[: dates + 1])
+        )
+        if row.cells[0].startswith("#") and not row.cells[0].startswith("##") and not is_date(cell):
+            skipped.append(row)
+        elif priced and (footer or folded(cell) in _SUMS):
+            skipped.append(row)
+        elif priced or is_date(cell):
+            if table.grid.separator and any(row.cells[width:]):
+                raise FileError(
+                    f"line {row.line} has {len(row.cells)} cells where {width} are expected, so its columns "
+                    "cannot be trusted. Put quotes round numbers that hold a comma, or remove the extra cells."
+                )
+            rows.append(row)
+        else:
+            if row.line < last and rows:
+                _refuse_second_table(row, headings)
+            skipped.append(row)
+    if not rows:
+        raise FileError("no row has both a date and a price. Check --date-column and --price-column.")
+    return rows, skipped
+
+
+def _usual_width(table: Table) -> int:
+    return sorted(len(row.cells) for row in table.sample)[len(table.sample) // 2]
+
+
+def _refuse_second_table(row: Row, headings: list[str]) -> None:
+    cells = [cell for cell in row.cells if cell]
+    known = sum(meaning(cell).exact for cell in cells)
+    if headings and known > 1 and [folded(cell) for cell in cells] != headings:
+        raise FileError(
+            f"line {row.line} starts a second table with other headings ({quoted(', '.join(cells))}). "
+            "Save each table as a file of its own."
+        )

@@ -1,0 +1,173 @@
+"""Which columns hold which asset's prices."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import permutations
+
+from stadf.market.files.grid import Row
+from stadf.market.files.numbers import is_null, is_number, number
+from stadf.market.files.options import DecimalMark, ReadOptions
+from stadf.market.files.records import FileError, quoted
+from stadf.market.files.spellings import is_clock, is_date
+from stadf.market.files.table import Table
+
+_CLOSES = ("close", "adjusted", "price")
+_EXTRAS = ("open", "high", "low", "volume")
+_MARKS: tuple[DecimalMark, ...] = ("point", "comma")
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The columns of one asset. It has a name only where assets stand side by side."""
+
+    name: str
+    close: int
+    open: int | None = None
+    high: int | None = None
+    low: int | None = None
+    volume: int | None = None
+
+    @property
+    def prices(self) -> list[int]:
+        return [column for column in (self.close, self.open, self.high, self.low) if column is not None]
+
+
+def price_columns(table: Table, dates: int, wanted: str | None) -> list[Columns]:
+    if wanted is not None:
+        parts = [wanted] if table.lookup(wanted) else wanted.split(",")
+        closes = list(dict.fromkeys(n for part in parts for n in table.find(part, "--price-column")))
+        if dates in closes:
+            raise FileError(f"{table.name(dates)} holds the dates. Give another --price-column.")
+        return _assets(table, closes)
+    numeric = [n for n in range(table.width) if n != dates and _is_numeric(table, n)]
+    if not table.headings:
+        return [_by_values(table, [column for column in numeric if column > dates] or numeric)]
+    unknown = [n for n in numeric if table.meanings[n].role is None and table.headings[n]]
+    if closes := [column for column in table.with_role(*_CLOSES) if column != dates]:
+        return _assets(table, _by_headings(table, closes, unknown))
+    if not unknown or len(table.with_role("open", "high", "low")) > 1 or _bounds(table.sample, unknown[:4]):
+        raise _which(table, numeric)
+    return _assets(table, unknown)
+
+
+def symbol_column(table: Table, rows: list[Row], used: set[int], options: ReadOptions) -> int | None:
+    """The column that tells assets apart, if there is more than one."""
+    if options.symbol_column is not None:
+        return table.find(options.symbol_column, "--symbol-column")[0]
+    candidates = table.with_role("symbol")
+    if not table.headings:
+        candidates = [n for n, cell in enumerate(rows[0].cells) if _is_word(cell)][:1]
+    for column in candidates:
+        if column not in used and len({row.cell(column).upper() for row in rows} - {""}) > 1:
+            return column
+    return None
+
+
+def settle_open_and_close(columns: Columns, rows: list[Row], mark: DecimalMark) -> Columns:
+    """Without headings, the open is the column that repeats the other's value of the row before."""
+    pairs = [(number(row.cell(columns.open), mark), number(row.cell(columns.close), mark)) for row in rows]
+    known = [(first, last) for first, last in pairs if first and last]
+    votes = Counter(
+        abs(after[0] - before[1]) < abs(after[1] - before[0])
+        for before, after in zip(known, known[1:], strict=False)  # noqa: RUF007
+        if abs(after[0] - before[1]) != abs(after[1] - before[0])
+    )
+    if columns.open is None or votes[True] > 2 * votes[False]:
+        return columns
+    if votes[False] > 2 * votes[True] and votes[False] > 5:
+        return Columns("", columns.open, columns.close, columns.high, columns.low, columns.volume)
+    raise FileError(
+        f"it has no headings, and column {columns.open + 1} or {columns.close + 1} could be the close. "
+        "Give its number with --price-column."
+    )
+
+
+def _is_word(cell: str) -> bool:
+    return not (is_null(cell) or is_number(cell) or is_date(cell) or is_clock(cell))
+
+
+def _is_numeric(table: Table, column: int) -> bool:
+    cells = [cell for row in table.sample if not is_null(cell := row.cell(column))]
+    # An asset listed late may have no price in the sample.
+    cells = cells or [cell for row in table.body if not is_null(cell := row.cell(column))]
+    return bool(cells) and 2 * sum(map(is_number, cells)) >= len(cells)
+
+
+def _which(table: Table, columns: list[int]) -> FileError:
+    if not columns:
+        row = table.body[0]
+        return FileError(
+            f"no column holds prices; line {row.line} reads {quoted(' '.join(row.cells))}. "
+            "Write prices as plain numbers, or name their column with --price-column."
+        )
+    return FileError(
+        f"it is not clear which of {table.names(columns)} holds the closing prices. "
+        "Give its heading or number with --price-column."
+    )
+
+
+def _by_headings(table: Table, closes: list[int], unknown: list[int]) -> list[int]:
+    best = table.meanings[closes[0]]
+    chosen = [column for column in closes if table.meanings[column][:2] == best[:2]]
+    # "BTC price" beside "ETH" may be one asset or two, and "Close SMA20" beside "Price" is not the close.
+    rivals = [n for n in closes if table.meanings[n].exact] + ([] if table.with_role("high") else unknown)
+    if not best.exact and rivals:
+        raise _which(table, sorted(chosen + rivals))
+    return chosen
+
+
+def _label(table: Table, column: int) -> str:
+    if table.tickers:
+        return table.tickers[column].upper() if column < len(table.tickers) else ""
+    if not table.headings:
+        return ""
+    found = table.meanings[column]
+    return (found.rest if found.role in _CLOSES + _EXTRAS else table.headings[column]).upper()
+
+
+def _assets(table: Table, closes: list[int]) -> list[Columns]:
+    labels = [_label(table, column) for column in closes]
+    if len(closes) > 1 and (not all(labels) or len(set(labels)) < len(labels)):
+        raise FileError(
+            f"the headings of columns {', '.join(str(n + 1) for n in closes[:8])} ({table.names(closes)}) do "
+            "not tell them apart. Give the number of one with --price-column, or head each with its asset."
+        )
+    extras = {role: table.with_role(role) for role in _EXTRAS}
+    labelled = {role: {_label(table, n): n for n in reversed(found)} for role, found in extras.items()}
+    alone = len({_label(table, n) for n in table.with_role(*_CLOSES)} | set(labels)) == 1
+    assets = []
+    for close, label in zip(closes, labels, strict=True):
+        own = {role: labelled[role].get(label) for role in _EXTRAS}
+        if alone and own["volume"] is None and extras["volume"]:
+            own["volume"] = extras["volume"][0]
+        if table.meanings[close].role not in ("close", "price"):
+            # An adjusted close does not lie between the unadjusted high and low.
+            own = {"volume": own["volume"]}
+        assets.append(Columns(label if len(closes) > 1 else "", close, **own))
+    return assets
+
+
+def _by_values(table: Table, numeric: list[int]) -> Columns:
+    if len(numeric) == 1:
+        return Columns("", numeric[0])
+    if not (bounds := _bounds(table.sample, numeric[:4])):
+        raise _which(table, numeric)
+    first, last = (column for column in numeric[:4] if column not in bounds)
+    # Kraken's API puts the mean price between the close and the volume, in rows of eight cells.
+    after = numeric[5:] if table.width == 8 and len(numeric) == 7 else numeric[4:]
+    return Columns("", last, first, *bounds, volume=after[0] if after else None)
+
+
+def _bounds(rows: list[Row], four: list[int]) -> tuple[int, int] | None:
+    """The high and the low, if four columns behave as the prices of one candle."""
+    for mark in _MARKS if len(four) == 4 else ():
+        cells = [{n: value for n in four if (value := number(row.cell(n), mark))} for row in rows]
+        candles = [candle for candle in cells if len(candle) == 4]
+        for high, low in permutations(four, 2):
+            fits = [
+                c[high] == max(c.values()) and c[low] == min(c.values()) and c[high] < 2 * c[low]
+                for c in candles
+            ]
+            if fits and sum(fits) >= 0.8 * len(fits):
+                return high, low
+    return None

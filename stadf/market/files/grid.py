@@ -1,0 +1,41 @@
+"""Cells, before any of them has a meaning."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Typed(str):
+    """A workbook's own number, spelled by us: no decimal mark has to be worked out."""
+
+    __slots__ = ()
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows that are not blank. A workbook has no separator."""
+
+    rows: list[Row]
+    origin: str
+    separator: str | None = None
+    sheet: str | None = None
+    guessed_encoding: bool = False
+    ends_mid_line: bool = False
+
+
+_PADDING = " \t\r\n\xa0\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff\x1a"
+
+
+def tidy(cell: str) -> str:
+    """A cell without padding, and without the wrappers that make a spreadsheet keep it as text."""
+    cell = cell.strip(_PADDING)
+    if cell.startswith(("'", '"', '="')):
+        return cell.removeprefix("=").strip(_PADDING + "'\"")
+    return cell

@@ -1,0 +1,188 @@
+"""A grid to a table: its headings, its column of dates and its body."""
+
+import difflib
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+from stadf.market.files.grid import Grid, Row
+from stadf.market.files.headings import Meaning, folded, meaning
+from stadf.market.files.numbers import is_null, is_number
+from stadf.market.files.records import FileError, listed, quoted
+from stadf.market.files.spellings import SERIAL, is_bare_number, is_clock, is_date, spelling
+
+_MOST_TITLE_ROWS = 150
+_FIELDS = ("close", "adjusted", "price", "open", "high", "low", "volume")
+
+
+@dataclass(frozen=True)
+class Table:
+    """`tickers` is the second row of headings that yfinance writes. `titles` are the rows above the table."""
+
+    grid: Grid
+    headings: list[str]
+    tickers: list[str]
+    titles: list[Row]
+    body: list[Row]
+
+    @cached_property
+    def sample(self) -> list[Row]:
+        return self.body[:: len(self.body) // 101 + 1]
+
+    @cached_property
+    def width(self) -> int:
+        return len(self.headings) or max(len(row.cells) for row in self.sample)
+
+    @cached_property
+    def meanings(self) -> list[Meaning]:
+        return [meaning(heading) for heading in self.headings] or [Meaning(None)] * self.width
+
+    def with_role(self, *roles: str) -> list[int]:
+        """The columns of these roles, best first."""
+        found = [(roles.index(m.role), m.rank, n) for n, m in enumerate(self.meanings) if m.role in roles]
+        return [column for *_, column in sorted(found)]
+
+    def name(self, column: int) -> str:
+        heading = self.headings[column] if self.headings else ""
+        return quoted(heading) if heading else f"column {column + 1}"
+
+    def names(self, columns: list[int] | range) -> str:
+        return listed([self.name(column) for column in columns])
+
+    def lookup(self, wanted: str) -> list[int]:
+        for same in (str.strip, folded):
+            if found := [n for n, text in enumerate(self.headings) if text and same(text) == same(wanted)]:
+                return found
+        return [n for n in range(self.width) if str(n + 1) == wanted.strip()]
+
+    def find(self, wanted: str, flag: str) -> list[int]:
+        if found := self.lookup(wanted):
+            return found
+        near = difflib.get_close_matches(wanted, self.headings, n=1)
+        hint = f"Did you mean {quoted(near[0])}?" if near else f"It has {self.names(range(self.width))}."
+        raise FileError(f"{flag} {quoted(wanted)} is none of its columns. {hint}")
+
+
+def find_table(grid: Grid) -> Table:
+    rows = grid.rows
+    if not rows:
+        raise FileError("it is empty. Download or save it again.")
+    at = _heading_row(rows)
+    if at is None:
+        first = next(
+            (n for n, row in enumerate(rows[:_MOST_TITLE_ROWS]) if any(map(is_number, row.cells))), 0
+        )
+        return Table(grid, [], [], rows[:first], rows[first:])
+    headings, tickers, top, end = list(rows[at].cells), [], at, at + 1
+    if end < len(rows) and _holds_tickers(rows[end], headings):
+        headings, tickers, end = _spread(headings), rows[end].cells, end + 1
+    elif at and _holds_tickers(rows[at - 1], headings):
+        tickers, top = _spread(rows[at - 1].cells), at - 1
+    if tickers:
+        headings[0] = ""
+        if end < len(rows) and not any(rows[end].cells[1:]) and not is_date(rows[end].cells[0]):
+            headings[0], end = rows[end].cells[0], end + 1
+    if end == len(rows):
+        raise FileError(
+            "it has headings but no prices. Download it again, for a range of days that has some."
+        )
+    if _has_row_names(headings, rows[end]):
+        headings.insert(0, "")
+    return Table(grid, headings, tickers, rows[:top], rows[end:])
+
+
+def date_column(table: Table, wanted: str | None) -> int:
+    if wanted is not None:
+        return table.find(wanted, "--date-column")[0]
+    named = table.with_role("date", "end")
+    for column in named:
+        if _dates_in(table, column):
+            return column
+    unnamed = {column: _dates_in(table, column) for column in range(min(table.width, 50))}
+    for column, cells in unnamed.items():
+        if cells and not all(map(is_bare_number, cells)):
+            return column
+    # Volumes look like Unix times and prices like day numbers, so a bare number must come first.
+    for column, cells in list(unnamed.items())[:2]:
+        styles = {found.style for cell in cells if (found := spelling(cell))}
+        if cells and table.meanings[column].role in (None, "other") and SERIAL not in styles:
+            return column
+    if named:
+        row = next((row for row in table.sample if not is_date(row.cell(named[0]))), table.body[0])
+        raise FileError(
+            f"{quoted(row.cell(named[0]))} on line {row.line}, under {table.name(named[0])}, is not a full "
+            "date. Write dates as YYYY-MM-DD, or give another --date-column."
+        )
+    raise FileError(
+        f"no column holds dates; line {table.body[0].line} has {listed([*map(quoted, table.body[0].cells)], 4)}. "
+        "Give each day a row with its date and its price, or name the dates with --date-column."
+    )
+
+
+def clock_column(table: Table, dates: int) -> int | None:
+    """Times of day in a column of their own, after the dates."""
+    cells = [row.cell(dates + 1) for row in table.sample]
+    timed = any(":" in row.cell(dates).removesuffix("T00:00:00") for row in table.sample)
+    return dates + 1 if not timed and 2 * sum(map(is_clock, cells)) > len(cells) else None
+
+
+def _dates_in(table: Table, column: int) -> list[str]:
+    cells = [row.cell(column) for row in table.sample if any(row.cells[1:])]
+    dates = [cell for cell in cells if is_date(cell)]
+    return dates if 2 * len(dates) >= len(cells) else []
+
+
+def _heading_row(rows: list[Row]) -> int | None:
+    """Above the first run of dated rows: the row with most known headings, else the nearest that is as wide."""
+    head = rows[:_MOST_TITLE_ROWS]
+    dated = [any(map(is_date, row.cells[:50])) for row in head]
+    priced = [dated[n] and sum(map(_is_value, row.cells[:50])) > 1 for n, row in enumerate(head)]
+    start = next((n for n in range(len(head)) if all(priced[n : n + 3])), len(head))
+    wordy = [n for n in range(start) if not dated[n] and _is_wordy(head[n])]
+    scores = {n: sum(meaning(cell).exact for cell in head[n].cells) for n in wordy}
+    widths = sorted(_filled(row) for row in head[start:] or head)
+    # A line such as "Symbol,BTC" above the table is no match for the table's own width.
+    wide = [n for n in wordy if len(head[n].cells) + 1 >= widths[len(widths) // 2]]
+    best = max(wide or wordy, key=lambda n: (scores[n], _filled(head[n]), n), default=None)
+    if best is None or not (scores[best] or wide):
+        return None
+    later = [n for n in wide if n > best and _filled(head[n]) > _filled(head[best])]
+    return later[0] if later and not _holds_tickers(head[later[0]], head[best].cells) else best
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or is_date(cell)
+
+
+def _filled(row: Row) -> int:
+    return sum(map(bool, row.cells))
+
+
+def _is_wordy(row: Row) -> bool:
+    words = [cell for cell in row.cells[1:] if not is_null(cell) and not is_number(cell)]
+    return bool(words) and 2 * len(words) >= _filled(row) - 1
+
+
+def _holds_tickers(row: Row, headings: list[str]) -> bool:
+    fields = [heading for heading in _spread(headings)[1:] if meaning(heading).role in _FIELDS]
+    if not fields or not _is_wordy(row) or any(map(is_date, row.cells[:2])):
+        return False
+    if any(meaning(cell).exact and meaning(cell).role in _FIELDS for cell in row.cells[1:]):
+        return False
+    labelled = folded(row.cells[0]) in ("ticker", "symbols") and _filled(row) >= len(headings)
+    return labelled or len(set(fields)) < len(fields) <= len(row.cells) - 1 and _filled(row) > 1
+
+
+def _spread(cells: list[str]) -> list[str]:
+    """A merged cell has its text in the first of its columns only."""
+    return cells[:1] + list(accumulate(cells[1:], lambda before, cell: cell or before))
+
+
+def _has_row_names(headings: list[str], row: Row) -> bool:
+    """R writes no heading, and no separator, above its row names."""
+    if len(row.cells) != len(headings) + 1 or not row.cells[-1]:
+        return False
+    dates = [n for n, heading in enumerate(headings) if meaning(heading).role == "date"]
+    if dates:
+        return is_date(row.cells[dates[0] + 1]) and not is_date(row.cells[dates[0]])
+    return is_date(row.cells[0]) and meaning(headings[0]).role in _FIELDS

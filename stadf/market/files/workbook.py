@@ -1,0 +1,68 @@
+"""An xlsx workbook to one grid per sheet."""
+
+import io
+import warnings
+from collections.abc import Iterable
+from datetime import date, time
+
+from stadf.market.files.delimited import packed_lines, split
+from stadf.market.files.grid import Grid, Row, Typed, tidy
+from stadf.market.files.records import FileError, listed, quoted
+from stadf.market.files.unpack import MAX_BYTES, check_rows
+
+
+def sheet_grids(data: bytes, wanted: str | None) -> list[Grid]:
+    """The sheet that was asked for, or every visible one."""
+    import openpyxl
+
+    try:
+        # openpyxl warns of styles and extensions, which hold no prices.
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            if wanted is not None:
+                sheets = [book.worksheets[_position(wanted, [sheet.title for sheet in book.worksheets])]]
+            grids = []
+            for sheet in sheets:
+                # Some writers declare too small a range, which would cut rows off.
+                sheet.reset_dimensions()  # type: ignore[attr-defined]
+                grids.append(_grid(sheet.title, sheet.iter_rows(values_only=True)))
+            return grids
+    except FileError:
+        raise
+    except Exception as error:  # openpyxl has no error type of its own for a broken file
+        raise FileError("the workbook is damaged. Open it and save it again, or save it as CSV.") from error
+
+
+def _position(wanted: str, titles: list[str]) -> int:
+    for names in ([title.strip().casefold() for title in titles], [str(n + 1) for n in range(len(titles))]):
+        if wanted.strip().casefold() in names:
+            return names.index(wanted.strip().casefold())
+    raise FileError(
+        f"it has no sheet {quoted(wanted)}. Give --sheet one of {listed([*map(quoted, titles)])}."
+    )
+
+
+def _grid(title: str, records: Iterable[tuple[object, ...]]) -> Grid:
+    rows, size = [], 0
+    for line, values in enumerate(records, 1):
+        check_rows(line)
+        size += len(values)
+        # One cell in the far right column pads a row to thousands, at no cost in file size.
+        if size > MAX_BYTES // 4:
+            raise FileError(f"sheet {quoted(title)} spans too many cells. Copy the prices to a new workbook.")
+        if any(cells := [_text(value) for value in values]):
+            rows.append(Row(line, cells))
+    if lines := packed_lines(rows):
+        rows = split(lines)[0]
+    else:
+        rows = [Row(line, [c if isinstance(c, Typed) else tidy(c) for c in cells]) for line, cells in rows]
+    return Grid(rows, f"sheet {quoted(title)} of a workbook", sheet=title)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Typed(value)
+    return "" if value is None else str(value).strip()
