@@ -1,1 +1,1 @@
-"""Arrays in, frozen results out."""
+"""Bubble tests: arrays in, frozen results out."""

@@ -1,0 +1,58 @@
+"""Seeded samples from a null hypothesis, in blocks of bounded memory with one sample to a row."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from stadf.stats.arrays import Floats
+from stadf.stats.kernels.batches import scaled_walks
+from stadf.stats.kernels.flips import flipped_walks
+
+BLOCK_VALUES = 500_000
+
+
+def _blocks(size: int, count: int) -> Iterator[tuple[int, int]]:
+    """The first row and the number of rows of each block."""
+    rows = max(BLOCK_VALUES // size, 1)
+    return ((first, min(rows, count - first)) for first in range(0, count, rows))
+
+
+def _normal_blocks(size: int, count: int, seed: int) -> Iterator[Floats]:
+    generator = np.random.default_rng([seed, size])
+    return (generator.standard_normal((rows, size)) for _, rows in _blocks(size, count))
+
+
+@lru_cache(maxsize=4)
+def _one_normal_block(size: int, count: int, seed: int) -> Floats:
+    return next(_normal_blocks(size, count, seed))
+
+
+def normals(size: int, count: int, seed: int) -> Iterator[Floats]:
+    """Standard normal rows. A single block is kept, since a backfill asks for the same one every day."""
+    if size * count <= BLOCK_VALUES:
+        return iter([_one_normal_block(size, count, seed)])
+    return _normal_blocks(size, count, seed)
+
+
+def random_walks(size: int, count: int, seed: int) -> Iterator[Floats]:
+    return (scaled_walks(np.ones(size), block) for block in _normal_blocks(size, count, seed))
+
+
+def wild_bootstraps(y: Floats, count: int, seed: int) -> Iterator[Floats]:
+    steps = np.diff(y)
+    return (scaled_walks(steps, block) for block in normals(len(steps), count, seed))
+
+
+def two_way_moves(values: Floats, compound: bool) -> Floats:
+    """Each move and its opposite: as ratios if they `compound`, else as differences."""
+    moves = np.empty((2, len(values) - 1))
+    opposite = np.divide if compound else np.subtract
+    opposite(values[1:], values[:-1], out=moves[0])
+    opposite(values[:-1], values[1:], out=moves[1])
+    return moves
+
+
+def sign_flips(values: Floats, compound: bool, count: int, seed: int) -> Iterator[Floats]:
+    moves = two_way_moves(values, compound)
+    return (flipped_walks(moves, compound, seed, *block) for block in _blocks(len(values) - 1, count))

@@ -1,0 +1,115 @@
+"""Checks a series before any arithmetic, and says what to do about one that cannot be tested."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stadf.stats.arrays import Floats
+from stadf.stats.defaults import MAX_SIZE, MIN_SIZE
+from stadf.stats.errors import SampleError
+from stadf.stats.kernels.scaling import standardise
+
+
+class Sample(NamedTuple):
+    """`values` as given, and `y` = (values - values[0]) / unit. `labels` is a Series' index."""
+
+    values: Floats
+    y: Floats
+    unit: float
+    labels: Any
+
+    @property
+    def size(self) -> int:
+        """T, the number of differences."""
+        return len(self.y) - 1
+
+    def label(self, position: int) -> Any:
+        return position if self.labels is None else self.labels[position]
+
+
+def checked(series: ArrayLike) -> Sample:
+    """A private copy of the series, fit to be tested."""
+    values = as_floats(series)
+    labels = None if isinstance(series, np.ndarray) else _labels(series)
+    y, unit = standardise(values)
+    if math.isnan(unit):
+        raise _not_finite(values, labels)
+    if unit == 0.0:
+        raise SampleError(
+            f"The series is constant at {values[0]:g}, so it has no moves to test. "
+            "Check that the right column was passed, and that rounding has not erased its digits."
+        )
+    return Sample(values, y, unit, labels)
+
+
+def as_floats(series: ArrayLike) -> Floats:
+    """A new one-dimensional array of a length that can be tested."""
+    try:
+        raw = series.astype(float).filled(np.nan) if np.ma.isMaskedArray(series) else np.asarray(series)  # type: ignore[union-attr]
+        if raw.dtype.kind in "bcmM":
+            raise TypeError(f"it holds {raw.dtype.name} values")
+        values = np.array(raw, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise SampleError(
+            f"The series is not a sequence of real numbers ({error}). Pass prices as a list, array or Series."
+        ) from None
+    if values.ndim != 1:
+        raise SampleError(
+            f"The series must be one-dimensional, but its shape is {values.shape}. "
+            "Pass one column at a time, such as frame['close'] or array[:, 0]."
+        )
+    if len(values) <= MIN_SIZE:
+        raise SampleError(
+            f"The series is too short: it has {len(values)} values and the tests need {MIN_SIZE + 1}. "
+            "Pass a longer history."
+        )
+    if len(values) > MAX_SIZE + 1:
+        raise SampleError(
+            f"The series is too long: it has {len(values):,} values and the limit is {MAX_SIZE + 1:,}. "
+            "Test a part of it, or resample it to a lower frequency."
+        )
+    return values
+
+
+def require_positive(prices: Floats) -> None:
+    if prices.min() <= 0.0:
+        position = int(np.argmax(prices <= 0.0))
+        raise SampleError(
+            f"Log returns need positive prices, but the value at position {position} is "
+            f"{prices[position]:g}. Pass prices rather than their logs, and drop any that were rounded to 0."
+        )
+
+
+def undefined(name: str) -> SampleError:
+    return SampleError(
+        f"{name} is undefined on this series: it is flat nearly throughout, or follows a formula with no "
+        "noise. Test a stretch in which the price moves."
+    )
+
+
+def _labels(series: object) -> Any:
+    index = getattr(series, "index", None)
+    if not hasattr(index, "is_monotonic_increasing"):
+        return None
+    assert index is not None
+    dated = index.inferred_type in ("datetime64", "datetime", "date", "period")
+    if dated and not (index.is_monotonic_increasing and index.is_unique):
+        raise SampleError(
+            "The series' dates are out of order, missing or repeated. "
+            "Sort it oldest first with sort_index(), and keep one value for each date."
+        )
+    return index
+
+
+def _not_finite(values: Floats, labels: Any) -> SampleError:
+    bad = np.flatnonzero(~np.isfinite(values))
+    if not len(bad):
+        return SampleError("The series' values are too large to subtract. Divide it by a constant.")
+    where = f"position {bad[0]}" if labels is None else f"{labels[bad[0]]}"
+    kind = "NaN" if np.isnan(values[bad[0]]) else "infinite"
+    return SampleError(
+        f"The series is {kind} at {where} ({len(bad)} of {len(values)} values are not finite). "
+        "Drop those rows; filling them in would invent returns. The log of 0 or less also causes this."
+    )
