@@ -1,0 +1,88 @@
+"""Numbers, days and names as people read them."""
+
+import math
+import unicodedata
+from datetime import date
+
+MISSING = "\N{EN DASH}"
+# strftime would follow the machine's locale, while the sentences around it stay English.
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_USUAL_LEVELS = (0.001, 0.01, 0.05, 0.1)
+
+
+def price(x: float | None) -> str:
+    """At least four significant digits, and no exponent for any price a market quotes."""
+    if x is None or not math.isfinite(x):
+        return MISSING
+    if x == 0:
+        return "0"
+    power = int(f"{x:.3e}".partition("e")[2])
+    if not -13 < power < 13:
+        return f"{x:.3e}"
+    return f"{x:,.{0 if power >= 4 else max(2, 3 - power)}f}"
+
+
+def pvalue(p: float | None) -> str:
+    """Never zero, and never rounded down onto a usual level that it misses."""
+    if p is None or not math.isfinite(p):
+        return MISSING
+    if p < 0.001:
+        return "<0.001"
+    digits = 3 if p < 0.1 else 2
+    while digits < 6 and p > round(p, digits) in _USUAL_LEVELS:
+        digits += 1
+    return f"{p:.{digits}f}"
+
+
+def p_equals(p: float | None) -> str:
+    """As in "p = 0.012" or "p < 0.001"."""
+    text = pvalue(p)
+    return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"
+
+
+def statistic(x: float | None) -> str:
+    return MISSING if x is None or not math.isfinite(x) else f"{x:.2f}"
+
+
+def percent(share: float | None, signed: bool = False) -> str:
+    """Whole percents, with a decimal where rounding would say "nothing" or "everything"."""
+    if share is None or not math.isfinite(share):
+        return MISSING
+    size = abs(share)
+    digits = 1 if 0 < size < 0.0095 or 0.995 <= size < 1 else 0
+    return f"{share:{'+' if signed and share else ''},.{digits}%}"
+
+
+def level(share: float) -> str:
+    """A setting such as 0.025, exactly: "2.5%"."""
+    return f"{100 * share:g}%"
+
+
+def spoken_day(day: date) -> str:
+    return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def joined(words: list[str]) -> str:
+    """As in "a, b and c"."""
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def one_line(text: str, limit: int | None = None) -> str:
+    """Foreign text without line breaks, or controls that would reorder the words around it."""
+    if not text.isprintable():
+        text = "".join(" " if unicodedata.category(char) in ("Cc", "Cf", "Cs") else char for char in text)
+    text = " ".join(text.split())
+    return text if limit is None or len(text) <= limit else text[: limit - 1] + "…"
+
+
+def sentence(text: str) -> str:
+    """Foreign text as one sentence. A first word such as "p" or "binance:BTC" keeps its case."""
+    text = one_line(text)
+    first = text.partition(" ")[0]
+    if first.isalpha() and first.islower() and first not in ("p", "q"):
+        text = text[0].upper() + text[1:]
+    return text if not text or text[-1] in ".!?…" else text + "."

@@ -1,0 +1,54 @@
+"""A drawing as PNG, for mail clients, which show no SVG."""
+
+import io
+
+import matplotlib.style
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from stadf.report.drawing import Drawing, strokes
+
+# In points. The picture is about this many pixels wide in the mail, and drawn finer for phone screens.
+_WIDTH, _HEIGHT = 440, 132
+_DPI = 180
+_FONT = 11.5
+_INK, _MUTED, _GRID = "#16222f", "#566270", "#e3e6ea"
+_BANDS = {"rise": "#fbe0da", "fall": "#dbe8f6", "span": "#e9ebee"}
+
+
+def png(drawing: Drawing) -> bytes:
+    # The user's own matplotlib settings must not restyle the mail.
+    with matplotlib.style.context("default"):
+        canvas = FigureCanvasAgg(_figure(drawing))
+        pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
+    out = io.BytesIO()
+    image = Image.frombytes("RGBA", size, pixels).convert("RGB")
+    image.quantize(64, Image.Quantize.MAXCOVERAGE).save(out, "PNG")
+    return out.getvalue()
+
+
+def _figure(drawing: Drawing) -> Figure:
+    figure = Figure(figsize=(_WIDTH / 72, _HEIGHT / 72), dpi=_DPI, facecolor="white")
+    left = (8 + 0.64 * _FONT * max((len(tick.label) for tick in drawing.y_ticks), default=0)) / _WIDTH
+    axes = figure.add_axes((left, 0.17, 0.955 - left, 0.79), xlim=(0, 1), ylim=(0, 1))
+    axes.set_xticks([tick.at for tick in drawing.x_ticks], [tick.label for tick in drawing.x_ticks])
+    axes.set_yticks([tick.at for tick in drawing.y_ticks], [tick.label for tick in drawing.y_ticks])
+    axes.tick_params(colors=_MUTED, labelsize=_FONT, left=False, pad=2)
+    axes.grid(axis="y", color=_GRID)
+    axes.set_axisbelow(True)
+    for side, spine in axes.spines.items():
+        spine.set(visible=side == "bottom", color=_MUTED)
+    for band in drawing.bands:
+        axes.axvspan(band.start, band.end, color=_BANDS[band.style], linewidth=0, zorder=0)
+    for line in drawing.lines:
+        for x, y in strokes(line):
+            axes.plot(x, y, color=_INK, linewidth=1.4, marker="." if np.size(x) == 1 else "")
+    for rule in drawing.rules:
+        axes.axvline(rule.at, color=_MUTED, linewidth=1, linestyle=(0, (3, 3)))
+        shift, align = (-0.01, "right") if rule.at > 0.35 else (0.01, "left")
+        axes.text(rule.at + shift, 0.99, rule.label, color=_INK, size=_FONT, ha=align, va="top")
+    if drawing.dot:
+        axes.plot(*drawing.dot, "o", color=_INK, markersize=5, clip_on=False)
+    return figure

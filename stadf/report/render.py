@@ -1,0 +1,81 @@
+"""A night as a page, a mail and a summary, and the index of past days."""
+
+import quopri
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from stadf.report.attachments import Attachment, attachments
+from stadf.report.drawing import Drawing
+from stadf.report.formats import one_line
+from stadf.report.results_csv import results_csv
+from stadf.report.rows import ORDER
+from stadf.report.templating import Templates
+from stadf.report.view import View
+from stadf.watch.night import DayCount, Night
+
+# Gmail clips a body at about 100 kB. This is measured as sent, in quoted-printable.
+_LONGEST_MAIL = 76_000
+
+
+class Limits(NamedTuple):
+    """How much the mail shows: alerts told in full, lines in each other list, and names in a row."""
+
+    alerts: int
+    lines: int
+    names: int
+
+
+_LIMITS = (Limits(30, 8, 40), Limits(20, 6, 20), Limits(10, 4, 10), Limits(3, 2, 3))
+
+
+@dataclass(frozen=True)
+class Rendered:
+    """`page` is the full report; `html` and `text` are the mail's bodies, and `charts` its images by CID."""
+
+    subject: str
+    page: str
+    summary: str
+    html: str
+    text: str
+    csv: str
+    charts: dict[str, Drawing]
+    attachments: tuple[Attachment, ...]
+
+
+def render_night(night: Night, home: Path | None) -> Rendered:
+    """Raises InputError, naming file and line, if a template in `<home>/templates/` is broken."""
+    templates = Templates(home)
+    context = {"view": View(night), "night": night}
+    page = templates.render("report.html", **context)
+    csv = results_csv(night)
+    attached = attachments(night.day, page, csv)
+    charts: dict[str, Drawing] = {}
+
+    def embed(drawing: Drawing) -> str:
+        cid = f"chart{len(charts) + 1}.{night.day}.{night.revision}@stadf"
+        charts[cid] = drawing
+        return f"cid:{cid}"
+
+    for limits in _LIMITS:
+        charts.clear()
+        html = templates.render_mail("mail.html", **context, limits=limits, attached=attached, embed=embed)
+        if len(quopri.encodestring(html.encode())) <= _LONGEST_MAIL:
+            break
+    return Rendered(
+        subject=one_line(templates.render("subject.txt", **context), 200),
+        page=page,
+        summary=templates.render("summary.txt", **context).strip(),
+        html=html,
+        text=templates.render("mail.txt", **context, limits=limits, attached=attached),
+        csv=csv,
+        charts=charts,
+        attachments=tuple(reversed(attached.values())),
+    )
+
+
+def render_index(days: Sequence[DayCount], home: Path | None) -> str:
+    """The page that links to each day's `YYYY-MM-DD.html` beside it."""
+    newest_first = sorted(days, key=lambda line: line.day, reverse=True)
+    return Templates(home).render("index.html", days=newest_first, statuses=ORDER)

@@ -1,0 +1,165 @@
+"""One asset as the templates see it."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import cached_property
+
+import numpy as np
+
+from stadf.report import charts, sentences
+from stadf.report.charts import Episode
+from stadf.report.drawing import Drawing
+from stadf.report.formats import one_line, sentence
+from stadf.report.sentences import Close
+from stadf.settings import Method
+from stadf.watch.night import Detail
+from stadf.watch.records import Alert, Result, Status
+
+_LONGEST_NAME = 48
+# Most urgent first.
+ORDER = (Status.ALERT, Status.WATCH, Status.FALLING, Status.EXPLAINED, Status.UNTESTED, Status.CLEAR)
+
+
+def short_names(assets: Iterable[str]) -> dict[str, str]:
+    """The symbol alone, or with its source where two sources list it."""
+    symbols = {asset: one_line(asset.partition(":")[2], _LONGEST_NAME) for asset in assets}
+    uses = Counter(symbols.values())
+    return {
+        asset: symbol if symbol and uses[symbol] == 1 else one_line(asset, 2 * _LONGEST_NAME)
+        for asset, symbol in symbols.items()
+    }
+
+
+def is_tested(result: Result) -> bool:
+    return result.cause is None and result.status is not Status.UNTESTED
+
+
+def alert_episode(alert: Alert, result: Result) -> Episode:
+    end = alert.peak_day if alert.closed else result.day
+    return Episode(alert.runup_start, end, "rise", "run-up", alert.opened)
+
+
+@dataclass(frozen=True)
+class Row:
+    """`result` is the window behind the status. `ended` is an alert that ended since the last report."""
+
+    asset: str
+    name: str
+    anchor: str
+    result: Result
+    results: tuple[Result, ...]
+    alert: Alert | None
+    ended: Alert | None
+    is_new: bool
+    detail: Detail | None
+    method: Method
+
+    @property
+    def status(self) -> Status:
+        return self.result.status
+
+    @property
+    def source(self) -> str:
+        return one_line(self.asset.partition(":")[0], _LONGEST_NAME)
+
+    @property
+    def tested(self) -> bool:
+        return is_tested(self.result)
+
+    @property
+    def untested_windows(self) -> list[Result]:
+        return [result for result in self.results if not is_tested(result)]
+
+    @property
+    def has_card(self) -> bool:
+        return self.status not in (Status.CLEAR, Status.UNTESTED) or self.ended is not None
+
+    @property
+    def reason(self) -> str:
+        return sentence(self.result.reason)
+
+    @property
+    def sentence(self) -> str:
+        if self.alert is None:
+            return self.reason
+        return sentences.open_alert(self.alert, self.result, self.close, self.method.alerts)
+
+    @cached_property
+    def close(self) -> Close | None:
+        if self.tested and self.result.close is not None:
+            return Close(self.result.day, self.result.close)
+        if self.detail:
+            days = self.detail.prices.days.astype("datetime64[D]")
+            if known := int(np.searchsorted(days, np.datetime64(self.result.day), side="right")):
+                return Close(days[known - 1].item(), float(self.detail.prices.closes[known - 1]))
+        return None
+
+    @property
+    def rising(self) -> bool:
+        """Whether the live test sees a run-up tonight."""
+        return self.result.p_live is not None and self.result.p_live <= self.method.level
+
+    @property
+    def rise(self) -> float | None:
+        """The price's change since the run-up began."""
+        return self._against((self.alert or self.result).runup_close)
+
+    @property
+    def off_peak(self) -> float | None:
+        return self._against((self.alert or self.result).peak_close)
+
+    def _against(self, reference: float | None) -> float | None:
+        if not (reference and self.close and (self.alert or self.rising)):
+            return None
+        return self.close.price / reference - 1
+
+    @property
+    def episode(self) -> Episode | None:
+        result = self.result
+        if alert := self.alert or self.ended:
+            return alert_episode(alert, result)
+        if self.rising and result.runup_start:
+            return Episode(result.runup_start, result.day, "rise", "run-up")
+        if not (result.span_start and result.span_end):
+            return None
+        if self.status is Status.WATCH:
+            return Episode(result.span_start, result.span_end, "rise", "explosive rise")
+        if self.status is Status.FALLING:
+            return Episode(result.span_start, result.span_end, "fall", "explosive fall")
+        return Episode(result.span_start, result.span_end, "span", "strongest stretch")
+
+    def chart_of(self, episode: Episode | None) -> Drawing | None:
+        if self.detail is None:
+            return None
+        result = self.result
+        first = result.sample_start or result.day - timedelta(result.window)
+        return charts.price_chart(self.name, self.detail.prices, first, result.day, episode, self.method)
+
+    @cached_property
+    def price_chart(self) -> Drawing | None:
+        return self.chart_of(self.episode)
+
+    @property
+    def profile_chart(self) -> Drawing | None:
+        return charts.profile_chart(self.detail.profile) if self.detail and self.detail.profile else None
+
+    @property
+    def evidence_chart(self) -> Drawing | None:
+        if self.detail is None:
+            return None
+        return charts.evidence_chart(self.detail.evidence, self.result.day, self.method)
+
+    @property
+    def urgency(self) -> tuple[int, bool, float, float, float, str]:
+        """Sorts by status, then new alerts first, then the strongest evidence and the largest rise."""
+        result = self.result
+        live, corrected = result.p_live or 1.0, result.p_corrected or 1.0
+        if self.status is Status.EXPLAINED:
+            first, second = min(result.p_sadf or 1.0, result.p_gsadf or 1.0), corrected
+        elif self.alert or self.rising:
+            first, second = live, 0.0
+        else:
+            first, second = (1.0, corrected) if self.status is not Status.CLEAR else (1.0, 1.0)
+        return ORDER.index(self.status), not self.is_new, first, second, -(self.rise or 0), self.name

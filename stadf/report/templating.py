@@ -1,0 +1,113 @@
+"""Jinja templates: ours, overridden by the user's."""
+
+import traceback
+from collections.abc import Callable
+from importlib import resources
+from pathlib import Path
+
+import css_inline
+import jinja2
+from markupsafe import Markup
+
+from stadf.decoding import decode_marked
+from stadf.errors import InputError
+from stadf.report import formats
+from stadf.report.svg import svg
+from stadf.version import __version__
+
+# Lets an override build on the template it replaces: {% extends "stadf/report.html" %}.
+_OURS = "stadf/"
+_FILTERS = (
+    formats.counted,
+    formats.joined,
+    formats.level,
+    formats.one_line,
+    formats.p_equals,
+    formats.percent,
+    formats.price,
+    formats.pvalue,
+    formats.spoken_day,
+    formats.statistic,
+    svg,
+)
+
+
+class Templates(jinja2.BaseLoader):
+    """Renders by name, looking first in `<home>/templates/`."""
+
+    def __init__(self, home: Path | None) -> None:
+        self._folder = home / "templates" if home else None
+        self._overrides: set[str] = set()
+        self._jinja = jinja2.Environment(
+            loader=self,
+            autoescape=lambda name: not (name or "").endswith(".txt"),
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            keep_trailing_newline=True,
+        )
+        self._jinja.filters.update({function.__name__: function for function in _FILTERS})
+        self._jinja.globals.update(version=__version__, verbatim=lambda name: Markup(self._read(name)[0]))
+
+    def render(self, name: str, **context: object) -> str:
+        try:
+            return self._jinja.get_template(name).render(context)
+        except InputError:
+            raise
+        except Exception as error:
+            # A template can raise anything. Without an override it is our bug, and keeps its traceback.
+            if not self._overrides:
+                raise
+            raise self._blame(error) from None
+
+    def render_mail(self, name: str, **context: object) -> str:
+        """With the styles moved into the tags, since mail clients drop a style sheet."""
+        html = self.render(name, **context)
+        try:
+            html = css_inline.inline(html, load_remote_stylesheets=False, minify_css=True)
+        except ValueError as error:
+            if not self._overrides:
+                raise
+            raise self._blame(error) from None
+        return "\n".join(line.strip() for line in html.splitlines() if line.strip())
+
+    def get_source(
+        self, environment: jinja2.Environment, template: str
+    ) -> tuple[str, str, Callable[[], bool]]:
+        return *self._read(template), lambda: True
+
+    def _read(self, name: str) -> tuple[str, str]:
+        if self._folder and not name.startswith(_OURS):
+            path = self._folder / name
+            try:
+                data = path.read_bytes()
+            except (FileNotFoundError, NotADirectoryError):
+                pass
+            except OSError as error:
+                raise InputError(f"{path} cannot be read: {error.strerror}. Mend or remove it.") from None
+            else:
+                return self._decoded(path, data), str(path)
+        ours = resources.files("stadf.templates") / name.removeprefix(_OURS)
+        if not ours.is_file():
+            raise jinja2.TemplateNotFound(name, f"there is no template {name!r}")
+        return ours.read_text(encoding="utf-8"), str(ours)
+
+    def _decoded(self, path: Path, data: bytes) -> str:
+        decoded = decode_marked(data)
+        if decoded is None:
+            line = data.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
+            raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save the template as UTF-8.")
+        self._overrides.add(str(path))
+        return decoded[0]
+
+    def _blame(self, error: Exception) -> InputError:
+        frames = traceback.extract_tb(error.__traceback__)
+        places = [
+            f"{frame.filename}, line {frame.lineno}" for frame in frames if frame.filename in self._overrides
+        ]
+        # No line is to blame when an override lacks something that one of our templates needs.
+        place = places[-1] if places else ", ".join(sorted(self._overrides))
+        what = formats.one_line(getattr(error, "message", None) or str(error), 300).rstrip(".")
+        if isinstance(error, RecursionError):
+            what = f'it loads itself; to build on the original, put "{_OURS}" before the name'
+        return InputError(f"{place}: {what}. Mend this template, or remove it to use the built-in one.")

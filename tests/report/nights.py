@@ -1,0 +1,132 @@
+"""Nights to render, built from simulated prices and stated figures."""
+
+import zlib
+from datetime import date, timedelta
+
+import numpy as np
+
+from stadf.settings import Method
+from stadf.watch.night import AssetDay, Breadth, Change, Detail, Evidence, Move, Night, Note, Profile
+from stadf.watch.records import Alert, Cause, Outcome, Prices, Result, Status
+
+DAY = date(2021, 2, 20)
+# p_sadf, p_corrected and p_live.
+FIGURES = {
+    "alert": (0.0004, 0.004, 0.001),
+    "watch": (0.02, 0.21, 0.03),
+    "falling": (0.3, 0.012, 1.0),
+    "explained": (0.003, 0.4, 0.35),
+    "clear": (0.62, 0.77, 0.5),
+}
+
+
+def ago(days):
+    return DAY - timedelta(days)
+
+
+def asset(symbol, status="clear", cause=None, close=450.0, opened=20, source="sim", window=365, **figures):
+    """An alert's run-up starts at a third of `close` 60 days ago, and peaks 11% above it 3 days ago."""
+    rng = np.random.default_rng(zlib.crc32(symbol.encode()))
+    days = np.arange(np.datetime64(ago(window)), np.datetime64(ago(-1)))
+    steps = rng.normal(0, 0.02, window) * np.linspace(0.6, 1.6, window)
+    logs = np.concatenate(([0], steps.cumsum()))
+    if status == "alert":
+        logs[-61:] = logs[-61] + np.log(np.append(np.geomspace(1, 10 / 3, 58), [3.2, 3.1, 3]))
+    closes = close * np.exp(logs - logs[-1])
+    cause = Cause(cause or "stale") if cause or status == "untested" else None
+    result = Result(DAY, window, Status(status), f"the stored reason for {status}", "0" * 16, cause)
+    if not cause:
+        p_sadf, p_corrected, p_live = FIGURES[status]
+        result = result._replace(
+            close=close,
+            sample_start=ago(window),
+            sample_size=window,
+            missing_days=0,
+            sadf=2.51,
+            gsadf=3.12,
+            stadf=1.73,
+            gstadf=2.94,
+            live_tadf=3.35,
+            p_sadf=p_sadf,
+            p_gsadf=0.11,
+            p_stadf=0.23,
+            p_gstadf=0.34,
+            p_corrected=p_corrected,
+            span_start=ago(90),
+            span_end=ago(10),
+            direction="down" if status == "falling" else "up",
+            p_live=p_live,
+            q_live=min(1, 4 * p_live),
+            min_window=38,
+            bandwidth=0.0523,
+            runup_start=ago(60),
+            runup_close=close / 3,
+            peak_day=ago(3),
+            peak_close=close / 0.9,
+        )
+        if status in ("alert", "watch"):
+            result = result._replace(p_sadf_b=0.017, p_sbz=0.027, p_sign_union=0.037)
+    result = result._replace(**figures)
+    alert = Alert(window, ago(opened), ago(60), close / 3, ago(3), close / 0.9) if status == "alert" else None
+    past = np.clip(np.exp(rng.normal(0, 0.3, 180).cumsum() - 2), 0.001, 1)
+    evidence = [
+        Evidence(ago(k), Status.ALERT if alert and k <= opened else Status.CLEAR, p, p**0.5)
+        for k, p in zip(range(180, 0, -1), past.tolist(), strict=True)
+    ]
+    detail = Detail(
+        Prices(days, closes, closes),
+        None if cause else Profile(days, np.append(0, (steps**2).cumsum() / (steps**2).sum())),
+        (*evidence, Evidence(DAY, result.status, result.p_live, result.p_corrected)),
+    )
+    shown = None if status in ("clear", "untested") else detail
+    return AssetDay(f"{source}:{symbol}", result, (result,), alert, shown)
+
+
+def opening(item):
+    return Change(item.asset, "opened", item.alert.opened, item.alert)
+
+
+def ending(item, kind="burst", opened=40, peak=750.0):
+    alert = Alert(365, ago(opened), ago(90), peak / 5, ago(9), peak)
+    if kind != "withdrawn":
+        alert = alert._replace(closed=DAY, outcome=Outcome(kind))
+    return Change(item.asset, kind, DAY, alert)
+
+
+def night(*assets, **fields):
+    return Night(**{"day": DAY, "since": ago(1), "method": Method(), "assets": assets} | fields)
+
+
+def busy():
+    """Something in every section."""
+    new = [asset("NEWA/USD", "alert", opened=0), asset("TINY/USD", "alert", close=8.123e-6, opened=0)]
+    popped = asset("POP/USD", "explained")
+    return night(
+        asset("CALM/USD", close=55841.19),
+        *new,
+        popped,
+        asset("OLD/USD", "alert", close=1913.0, p_live=0.02),
+        asset("WARM/USD", "watch", close=9.5, missing_days=2),
+        asset("DROP/USD", "falling", close=0.0543),
+        asset("WILD/USD", "explained", close=72.0),
+        asset("GONE/USD", "untested", reason="the last price is 4 days old"),
+        changes=(*map(opening, new), ending(popped)),
+        moves=(Move("sim:WARM/USD", Status.CLEAR, Status.WATCH),),
+        notes=(Note("sim:CALM/USD", ago(2), "revision", "the close changed from 51,000 to 51,200"),),
+        breadth=tuple(Breadth(ago(k), 8, max(0, 3 - k // 20), k % 50 // 25 + 1) for k in range(120, -1, -1)),
+    )
+
+
+def crowded(count, statuses=("alert", "watch", "falling", "explained", "untested", "clear"), name="C{}/USDT"):
+    """`count` assets, taking the statuses in turn. Every other alert is new."""
+    assets = [
+        asset(name.format(k), statuses[k % len(statuses)], opened=20 * (k // len(statuses) % 2))
+        for k in range(count)
+    ]
+    return night(
+        *assets,
+        changes=tuple(opening(item) for item in assets if item.alert and item.alert.opened == DAY),
+        moves=tuple(Move(item.asset, Status.CLEAR, item.result.status) for item in assets),
+        notes=tuple(Note(item.asset, ago(1), "gap", "one day is missing") for item in assets),
+        breadth=tuple(Breadth(ago(k), count, count // 10, count // 7) for k in range(365, -1, -1)),
+    )
