@@ -1,0 +1,45 @@
+"""Bring a database to this release's schema, or refuse it untouched."""
+
+from importlib.resources import files
+
+from sqlalchemy import Connection, inspect, text
+
+from stadf.errors import StoreError
+from stadf.store.tables import metadata
+
+# Every revision in sql/versions, oldest first. Listed here so that a current database needs no Alembic.
+REVISIONS = ("0001",)
+
+
+def is_current(connection: Connection, name: str) -> bool:
+    tables = set(inspect(connection).get_table_names())
+    found = []
+    if "alembic_version" in tables:
+        found = list(connection.scalars(text("SELECT version_num FROM alembic_version")))
+    if unknown := [revision for revision in found if revision not in REVISIONS]:
+        raise StoreError(
+            f"The database {name} has schema {unknown[0]}, from a newer release of stadf or from another "
+            "program, and was left untouched. Upgrade stadf, or give it a database of its own."
+        )
+    if not found and (taken := sorted(tables & set(metadata.tables))):
+        raise StoreError(
+            f"The database {name} already has a table {taken[0]} that stadf did not make, and was left "
+            "untouched. Give stadf a database of its own."
+        )
+    return found == [REVISIONS[-1]]
+
+
+def upgrade(connection: Connection) -> None:
+    """Runs in the caller's transaction, so it applies whole or not at all."""
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(files("stadf.sql")).replace("%", "%%"))
+    views = [file for file in files("stadf.sql").joinpath("views").iterdir() if file.name.endswith(".sql")]
+    # Views would block changes to the tables under them.
+    for view in views:
+        connection.exec_driver_sql(f"DROP VIEW IF EXISTS {view.name.removesuffix('.sql')}")
+    command.upgrade(config, "head")
+    for view in views:
+        connection.exec_driver_sql(view.read_text(encoding="utf-8"))

@@ -1,0 +1,80 @@
+"""The audit trail of runs, which also says where the next night starts."""
+
+from datetime import UTC, date, datetime, timedelta
+from typing import Literal, NamedTuple
+
+from sqlalchemy import Connection, func, insert, select, update
+
+from stadf.store.tables import runs
+from stadf.version import __version__
+from stadf.watch.jobs import Span
+
+Kind = Literal["nightly", "backfill"]
+State = Literal["running", "done", "partial", "failed", "crashed"]
+_FINISHED = runs.c.state.in_(("done", "partial"))
+
+
+class Run(NamedTuple):
+    id: int
+    kind: Kind
+    first_day: date
+    last_day: date
+    state: State
+    started_at: datetime
+    finished_at: datetime | None
+    assets: int | None
+    scored: int | None
+    problem: str | None
+
+
+def start_run(connection: Connection, kind: Kind, span: Span, config: int) -> int:
+    """Only the holder of the writer's lock starts a run, so any other still marked running is dead."""
+    problem = "The process was stopped before it finished."
+    connection.execute(update(runs).filter_by(state="running").values(state="crashed", problem=problem))
+    statement = insert(runs).values(
+        kind=kind,
+        first_day=span.first,
+        last_day=span.last,
+        state="running",
+        started_at=datetime.now(UTC),
+        version=__version__,
+        config_id=config,
+    )
+    return int(connection.execute(statement.returning(runs.c.id)).scalar_one())
+
+
+def finish_run(
+    connection: Connection,
+    run: int,
+    state: State,
+    problem: str | None,
+    assets: int | None,
+    scored: int | None,
+) -> None:
+    values = {"state": state, "problem": problem, "assets": assets, "scored": scored}
+    connection.execute(update(runs).filter_by(id=run).values(finished_at=datetime.now(UTC), **values))
+
+
+def first_missed_day(connection: Connection, as_of: date) -> date:
+    """The day after the last finished night; before any such night, where other runs left off."""
+    nightly, past = runs.c.kind == "nightly", runs.c.last_day <= as_of
+    last: date | None = connection.scalar(select(func.max(runs.c.last_day)).where(nightly, past, _FINISHED))
+    if last:
+        return min(as_of, last + timedelta(1))
+    tried: date | None = connection.scalar(select(func.min(runs.c.first_day)).where(nightly, past))
+    filled: date | None = connection.scalar(
+        select(func.max(runs.c.last_day)).where(~nightly, past, _FINISHED)
+    )
+    return min(as_of, tried or as_of, filled + timedelta(1) if filled else as_of)
+
+
+def latest_runs(connection: Connection, count: int) -> list[Run]:
+    query = select(*(runs.c[name] for name in Run._fields)).order_by(runs.c.id.desc())
+    return list(map(Run._make, connection.execute(query.limit(count))))
+
+
+def last_night(connection: Connection) -> Run | None:
+    """The latest attempt at the latest day: running an old day again says nothing about last night."""
+    query = select(*(runs.c[name] for name in Run._fields)).filter_by(kind="nightly")
+    row = connection.execute(query.order_by(runs.c.last_day.desc(), runs.c.id.desc()).limit(1)).first()
+    return Run._make(row) if row else None

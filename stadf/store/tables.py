@@ -1,0 +1,214 @@
+"""The schema. A change here needs a migration in sql/versions, and a test compares the two."""
+
+from datetime import date
+
+from sqlalchemy import (
+    JSON,
+    Boolean,
+    CheckConstraint,
+    Column,
+    Date,
+    DateTime,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_name)s",
+    }
+)
+
+
+def _config_key() -> Column[int]:
+    return Column("config_id", Integer, ForeignKey("configs.id"), primary_key=True)
+
+
+def _asset_key() -> Column[int]:
+    return Column("asset_id", Integer, ForeignKey("assets.id"), primary_key=True)
+
+
+def _series_key() -> tuple[Column[int], ...]:
+    return _config_key(), _asset_key(), Column("window", Integer, primary_key=True)
+
+
+def _day_key() -> Column[date]:
+    return Column("day", Date, primary_key=True)
+
+
+def _figures(names: str) -> list[Column[float]]:
+    return [Column(name, Double) for name in names.split()]
+
+
+# One random id, which keeps the Message-IDs of two installations apart.
+instance = Table("instance", metadata, Column("id", Text, primary_key=True))
+
+configs = Table(
+    "configs",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("digest", Text, nullable=False, unique=True),
+    Column("settings", JSON, nullable=False),
+)
+
+assets = Table(
+    "assets",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False, unique=True),
+    Column("source", Text, nullable=False),
+    Column("symbol", Text, nullable=False),
+    Column("market_id", Text),
+    Column("active", Boolean),
+    Column("watched", Boolean, nullable=False),
+    # The exchange has been asked for every day from this one to the last stored price.
+    Column("fetched_from", Date),
+)
+
+prices = Table(
+    "prices",
+    metadata,
+    _asset_key(),
+    _day_key(),
+    Column("close", Double, nullable=False),
+    *_figures("open high low volume"),
+    CheckConstraint("close > 0", name="ck_prices_close"),
+    sqlite_with_rowid=False,
+)
+
+# `noted_for` is the last day of the run that found it, so that day's report tells of it.
+revisions = Table(
+    "revisions",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("asset_id", Integer, ForeignKey("assets.id"), nullable=False),
+    Column("day", Date, nullable=False),
+    Column("old_close", Double, nullable=False),
+    Column("new_close", Double, nullable=False),
+    Column("noted_for", Date, nullable=False),
+    Column("noted_at", DateTime(timezone=True), nullable=False),
+)
+
+flaws = Table(
+    "flaws",
+    metadata,
+    _asset_key(),
+    _day_key(),
+    Column("kind", Text, primary_key=True),
+    Column("detail", Text, nullable=False),
+    Column("noted_for", Date, nullable=False),
+)
+
+results = Table(
+    "results",
+    metadata,
+    *_series_key(),
+    _day_key(),
+    Column("status", Text, nullable=False),
+    Column("reason", Text, nullable=False),
+    Column("sample_hash", Text, nullable=False),
+    Column("cause", Text),
+    Column("lead_in", Boolean, nullable=False),
+    Column("close", Double),
+    Column("sample_start", Date),
+    Column("sample_size", Integer),
+    Column("missing_days", Integer),
+    Column("break_day", Date),
+    *_figures("sadf gsadf stadf gstadf p_sadf p_gsadf p_stadf p_gstadf p_corrected"),
+    Column("span_start", Date),
+    Column("span_end", Date),
+    Column("direction", Text),
+    *_figures("live_tadf p_live q_live"),
+    Column("runup_start", Date),
+    Column("runup_close", Double),
+    Column("peak_day", Date),
+    Column("peak_close", Double),
+    Column("min_window", Integer),
+    *_figures("bandwidth p_sadf_b p_sbz p_sign_union"),
+    Index("ix_results_day", "day"),
+)
+
+profiles = Table(
+    "profiles", metadata, *_series_key(), _day_key(), Column("packed", LargeBinary, nullable=False)
+)
+
+alerts = Table(
+    "alerts",
+    metadata,
+    *_series_key(),
+    Column("opened", Date, primary_key=True),
+    Column("runup_start", Date, nullable=False),
+    Column("runup_close", Double, nullable=False),
+    Column("peak_day", Date, nullable=False),
+    Column("peak_close", Double, nullable=False),
+    Column("closed", Date),
+    Column("outcome", Text),
+)
+
+# Assets by their strongest status. `tested_*` leave out assets whose alert outlasts an untested day.
+day_counts = Table(
+    "day_counts",
+    metadata,
+    _config_key(),
+    _day_key(),
+    *(
+        Column(name, Integer, nullable=False)
+        for name in ("alert", "watch", "falling", "explained", "untested", "clear", "tested", "tested_alert")
+    ),
+)
+
+# Work still owed, written in the transaction that caused it, so that a crash cannot forget it.
+pending_scores = Table("pending_scores", metadata, *_series_key(), Column("first_day", Date, nullable=False))
+pending_days = Table("pending_days", metadata, _config_key(), _day_key())
+
+runs = Table(
+    "runs",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("kind", Text, nullable=False),
+    Column("first_day", Date, nullable=False),
+    Column("last_day", Date, nullable=False),
+    Column("state", Text, nullable=False),
+    Column("started_at", DateTime(timezone=True), nullable=False),
+    Column("finished_at", DateTime(timezone=True)),
+    Column("version", Text, nullable=False),
+    Column("config_id", Integer, ForeignKey("configs.id"), nullable=False),
+    Column("assets", Integer),
+    Column("scored", Integer),
+    Column("problem", Text),
+)
+
+reports = Table(
+    "reports",
+    metadata,
+    _day_key(),
+    Column("revision", Integer, primary_key=True),
+    Column("digest", Text, nullable=False),
+    Column("verdicts", JSON, nullable=False),
+    Column("mailed", Boolean, nullable=False),
+)
+
+outbox = Table(
+    "outbox",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("message_id", Text, nullable=False, unique=True),
+    Column("kind", Text, nullable=False),
+    Column("day", Date, nullable=False),
+    Column("subject", Text, nullable=False),
+    # Emptied once sent: a year of messages would outweigh the results.
+    Column("message", LargeBinary),
+    Column("settled", JSON, nullable=False),
+    Column("queued_at", DateTime(timezone=True), nullable=False),
+    Column("sent_at", DateTime(timezone=True)),
+    Column("attempts", Integer, nullable=False),
+    Column("problem", Text),
+)

@@ -1,0 +1,25 @@
+"""Figures that take all of a day's assets or windows together."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from stadf.watch.records import Result, Status
+
+# Evidence in any window outranks an untested window, and an untested window is never shown as clear.
+_BY_STRENGTH = (Status.ALERT, Status.WATCH, Status.FALLING, Status.EXPLAINED, Status.UNTESTED, Status.CLEAR)
+RANK = {status: rank for rank, status in enumerate(_BY_STRENGTH)}
+
+
+def strongest(results: Iterable[Result]) -> Result:
+    """The window that speaks for an asset."""
+    return min(results, key=lambda result: (RANK[result.status], result.p_live or 2, -result.window))
+
+
+def q_values(p_values: Sequence[float]) -> list[float]:
+    """The Benjamini-Hochberg adjustment, in the order given."""
+    p = np.asarray(p_values, dtype=np.float64)
+    falling = np.argsort(-p)
+    q = np.empty_like(p)
+    q[falling] = np.minimum.accumulate(p[falling] * (len(p) / np.arange(len(p), 0, -1)))
+    return [float(value) for value in q]
