@@ -62,7 +62,8 @@ def probe(source: Source) -> str:
                 f"{client.name} sent no usable daily candle for {market.symbol}.{detail} "
                 "Choose another symbol or exchange."
             )
+        count = len(client.markets)
         return (
-            f"{client.name} lists {len(client.markets)} markets; "
+            f"{client.name} lists {count} market{'s' * (count != 1)}; "
             f"{market.symbol} closed at {candles[-1].close:.10g} on {candles[-1].day}."
         )

@@ -75,7 +75,8 @@ class Client:
 
     def _load_markets(self) -> dict[str, Market]:
         listed = self._exchange.load_markets(reload=True).values()
-        chosen = [m for m in listed if m["spot"]] or [m for m in listed if m["swap"]]
+        # Kraken's synthetic pairs claim to be spot, but have no symbol of the form BASE/QUOTE.
+        chosen = [m for m in listed if m["spot"] and "/" in m["symbol"]] or [m for m in listed if m["swap"]]
         if not chosen:
             raise Unreadable
         return {

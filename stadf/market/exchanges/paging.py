@@ -34,8 +34,8 @@ class Pager:
 
     def read(self, first: int, last: int) -> None:
         for start, end in self._sweep(first, last):
-            # Silence that ends right at a row may be a dropped or shortened page, so ask once more.
-            if end + 1 in self._days:
+            # Silence before a row, or where the span ends, may be a dropped or shortened page.
+            if end == last or end + 1 in self._days:
                 near, before = max(start, end - self._reach + 1), len(self.rows)
                 self._sweep(near, end)
                 if len(self.rows) > before:

@@ -22,7 +22,7 @@ def choose(client: Client, sources: Sequence[Source], keep: Collection[str]) -> 
     candidates = {quote: rankable(client, quote) for quote in tops}
     volumes = client.ticker_volumes() if tops else {}
     for quote, markets in candidates.items():
-        symbols += _ranked(client, quote, markets, volumes)[: tops[quote]]
+        symbols += _top(client, tops[quote], markets, volumes)
     return tuple(dict.fromkeys([*symbols, *sorted(keep)]))
 
 
@@ -41,37 +41,42 @@ def rankable(client: Client, quote: str) -> list[Market]:
     raise Failure(client.name, Kind.FATAL, f"trades no coin against {quote}", remedy)
 
 
-def _ranked(client: Client, quote: str, markets: list[Market], volumes: dict[str, float]) -> list[str]:
+def _top(client: Client, count: int, markets: list[Market], volumes: dict[str, float]) -> list[str]:
+    """A market whose volume could not be read may belong to the top, so it is watched as well."""
+    unread: list[str] = []
     if not any(market.symbol in volumes for market in markets):
-        volumes = _candle_volumes(client, markets)
+        volumes, unread = _candle_volumes(client, markets)
     traded = sorted(
         (-volumes[market.symbol], market.symbol) for market in markets if market.symbol in volumes
     )
     if not traded:
-        cause = f"reports no volume for its {quote} markets"
+        cause = f"reports no volume for its {markets[0].quote} markets"
         raise Failure(client.name, Kind.FATAL, cause, "List symbols in place of top")
-    return [symbol.upper() for _, symbol in traded]
+    return [symbol.upper() for symbol in [*(symbol for _, symbol in traded[:count]), *unread]]
 
 
-def _candle_volumes(client: Client, markets: list[Market]) -> dict[str, float]:
-    """Turnover on the newest closed day that any of the markets has."""
+def _candle_volumes(client: Client, markets: list[Market]) -> tuple[dict[str, float], list[str]]:
+    """Turnover on the newest closed day that any of the markets has, and the markets that did not answer."""
     closed = last_closed_day()
-    latest = {}
+    latest, unread = {}, []
     for market in markets:
         try:
             rows = client.page(market, None, 3)
         except Failure as failure:
             if failure.kind is Kind.FATAL:
                 raise
+            if failure.kind is Kind.PASSING:
+                unread.append(market.symbol)
             continue
         if candles := clean([row for row in rows if 0 <= row.day <= closed][-3:])[0]:
             latest[market.symbol] = candles[-1]
     newest = max((candle.day for candle in latest.values()), default=None)
-    return {
+    volumes = {
         symbol: candle.close * candle.volume
         for symbol, candle in latest.items()
         if candle.day == newest and candle.volume
     }
+    return volumes, unread
 
 
 def unlisted(client: Client, symbol: str) -> str:

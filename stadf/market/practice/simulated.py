@@ -45,20 +45,20 @@ class _Asset(NamedTuple):
 
 # The seeds were chosen so that each asset plays its part well clear of the thresholds.
 _CAST = {
-    "bubble": _Asset("BUBBLE", 1, 12.0, 9e7, lambda ago: 0.022, lambda ago: _rise(1.3, 80, ago)),
-    "burst": _Asset("BURST", 2, 3.4, 7e7, lambda ago: 0.02, _burst),
-    "surge": _Asset("SURGE", 3, 58.0, 5e7, lambda ago: 0.07 if ago < 70 else 0.014),
-    "crash": _Asset("CRASH", 4, 240.0, 4e7, lambda ago: 0.022, lambda ago: _rise(-1.4, 80, ago)),
-    "jump": _Asset("JUMP", 5, 0.62, 2e7, lambda ago: 0.025, lambda ago: 0.6 if ago <= 6 else 0.0),
+    "bubble": _Asset("BUBBLE", 8, 12.0, 9e7, lambda ago: 0.022, lambda ago: _rise(1.3, 80, ago)),
+    "burst": _Asset("BURST", 1000, 3.4, 7e7, lambda ago: 0.02, _burst),
+    "surge": _Asset("SURGE", 2470, 58.0, 5e7, lambda ago: 0.07 if ago < 70 else 0.014),
+    "crash": _Asset("CRASH", 3001, 240.0, 4e7, lambda ago: 0.022, lambda ago: _rise(-1.4, 80, ago)),
+    "jump": _Asset("JUMP", 4001, 0.62, 2e7, lambda ago: 0.025, lambda ago: 0.6 if ago <= 6 else 0.0),
     "stablecoin": _Asset("STABLE", 6, 1.0, 2e8, lambda ago: 0.0002, pegged=True),
     "young": _Asset("YOUNG", 7, 0.085, 6e6, lambda ago: 0.05, days=60),
 }
 _QUIET = (
-    _Asset("CALM", 8, 1850.0, 1.5e8, lambda ago: 0.02),
-    _Asset("PLAIN", 9, 27.0, 3e7, lambda ago: 0.03),
-    _Asset("QUIET", 10, 4.1, 1.5e7, lambda ago: 0.025),
-    _Asset("SLEEPY", 11, 0.00042, 9e6, lambda ago: 0.035),
-    _Asset("STEADY", 12, 96.0, 2.5e7, lambda ago: 0.018),
+    _Asset("CALM", 5028, 1850.0, 1.5e8, lambda ago: 0.02),
+    _Asset("PLAIN", 6003, 27.0, 3e7, lambda ago: 0.03),
+    _Asset("QUIET", 7004, 4.1, 1.5e7, lambda ago: 0.025),
+    _Asset("SLEEPY", 8008, 0.00042, 9e6, lambda ago: 0.035),
+    _Asset("STEADY", 9022, 96.0, 2.5e7, lambda ago: 0.018),
 )
 
 ROLES = {role: asset.symbol for role, asset in _CAST.items()}

@@ -1,0 +1,39 @@
+"""The only tests that leave this machine. Run them with `pytest -m live`."""
+
+from datetime import timedelta
+
+import pytest
+
+from stadf.market.exchanges import Fetched, SourceFailed, pull
+from stadf.market.exchanges.venues import VENUES
+from stadf.settings.model import Source
+from tests.market.exchanges.kit import today
+
+pytestmark = pytest.mark.live
+
+IN_DOLLARS = {"bitfinex", "bitstamp", "coinbase", "coinbaseexchange", "kraken"}
+
+
+def live(source, days):
+    now = today()
+    events = list(pull([source], wanted=lambda *_: [(now - timedelta(days), now)]))
+    if isinstance(events[-1], SourceFailed) and "blocks this region" in events[-1].reason:
+        pytest.skip(events[-1].reason)
+    assert isinstance(events[-1], Fetched), events[-1].reason
+    return now, events
+
+
+@pytest.mark.parametrize("exchange", VENUES)
+def test_bitcoin_arrives_without_a_hole(exchange):
+    symbol = "BTC/USD" if exchange in IN_DOLLARS else "BTC/USDT"
+    now, (_, fetched) = live(Source(exchange=exchange, symbols=[symbol]), 700)
+    assert [candle.day for candle in fetched.candles] == [now - timedelta(ago) for ago in range(700, 0, -1)]
+    assert fetched.flaws == []
+    assert all(candle.low <= candle.close <= candle.high for candle in fetched.candles)
+
+
+@pytest.mark.parametrize("exchange", ["binance", "coinbaseexchange", "kraken", "okx"])
+def test_bitcoin_is_in_the_top_ten(exchange):
+    quote = "USD" if exchange in IN_DOLLARS else "USDT"
+    _, (watchlist, *_) = live(Source(exchange=exchange, top=10, quote=quote), 2)
+    assert f"BTC/{quote}" in watchlist.symbols
