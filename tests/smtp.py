@@ -1,6 +1,7 @@
 """A real SMTP server on loopback, for any test that sends mail."""
 
 import asyncio
+import logging
 import ssl
 import tempfile
 import threading
@@ -11,6 +12,9 @@ import trustme
 from aiosmtpd.smtp import SMTP, AuthResult
 
 from stadf.settings import Email
+
+# aiosmtpd warns about its own use of a deprecated attribute at every login.
+logging.getLogger("mail.log").setLevel(logging.CRITICAL)
 
 
 class MailServer:

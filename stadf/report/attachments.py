@@ -34,6 +34,17 @@ def attachments(day: date, page: str, csv: str) -> dict[str, Attachment]:
     return kept
 
 
+def whereabouts(attached: dict[str, Attachment], day: date) -> str:
+    """Tells the reader where the report and the figures are."""
+    report = f"The full report is too large to attach; it is reports/{day}.html in stadf's home folder."
+    figures = 'The figures are too large to attach; "stadf export results" prints them.'
+    if "report" in attached:
+        report = f"Open the attached {attached['report'].name} for every asset, chart and test."
+    if "csv" in attached:
+        figures = "The figures are attached as CSV."
+    return f"{report} {figures}"
+
+
 def _zipped(file: Attachment, day: date) -> Attachment:
     out = io.BytesIO()
     entry = zipfile.ZipInfo(file.name, (max(day.year, 1980), day.month, day.day, 0, 0, 0))

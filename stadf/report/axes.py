@@ -87,7 +87,7 @@ class Calendar:
 
     def place(self, days: ArrayLike) -> Floats:
         since = np.asarray(days, dtype="datetime64[D]") - np.datetime64(self.first)
-        return since.astype(np.float64) / (self.last - self.first).days
+        return np.asarray(since.astype(np.float64) / (self.last - self.first).days)
 
     def at(self, day: date) -> float:
         return min(1.0, max(0.0, (day - self.first).days / (self.last - self.first).days))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stadf.report.axes import Calendar, Floats, Scale, Tick
-from stadf.report.drawing import Band, Drawing, Key, Line, Rule
+from stadf.report.drawing import Band, Drawing, Key, Line, Mark
 from stadf.report.formats import counted, percent, price, pvalue, spoken_day
 from stadf.settings import Method
 from stadf.watch.night import Breadth, Evidence, Profile
@@ -57,9 +57,7 @@ def price_chart(
         y_ticks=scale.ticks(),
         lines=(line,),
         bands=(Band(calendar.at(episode.start), calendar.at(episode.end), episode.style),) if episode else (),
-        rules=(Rule(calendar.at(episode.opened), "alert opened", True),)
-        if episode and episode.opened
-        else (),
+        marks=(Mark(calendar.at(episode.opened), "alert opened"),) if episode and episode.opened else (),
         dot=(float(line.x[-1]), float(line.y[-1])),
         keys=(Key(episode.style, episode.label),) if episode else (),
     )
@@ -76,7 +74,7 @@ def profile_chart(profile: Profile) -> Drawing | None:
 def variance_chart(x: Floats, eta: Floats, ticks: tuple[Tick, ...]) -> Drawing:
     fifth = max(1, round((len(eta) - 1) / 5))
     share = percent(float(np.max(eta[fifth:] - eta[:-fifth])))
-    note = f"The most volatile fifth of the sample holds {share} of its variance."
+    note = f"The most volatile fifth holds {share} of the variance."
     # The profile is a running sum, so every other point draws the same curve.
     keep = np.unique(np.append(np.arange(0, len(eta), 1 + len(eta) // 200), len(eta) - 1))
     corners = np.array([0.0, 1.0])
@@ -107,19 +105,20 @@ def evidence_chart(evidence: Sequence[Evidence], last: date, method: Method) -> 
     runs = [list(run) for on, run in groupby(nights, lambda night: night.status is Status.ALERT) if on]
     bands = [Band(calendar.at(run[0].day - timedelta(1)), calendar.at(run[-1].day), "rise") for run in runs]
     opens, watch = method.alerts.open_level, method.level
-    rules = [Rule(scale.at(opens), f"alert {opens:g}")]
-    if watch != opens:
-        rules.append(Rule(scale.at(watch), f"watch {watch:g}"))
+    ticks: list[Tick] = []
+    for p, name in ((opens, "alert "), (watch, "watch "), (1, ""), (0.001, "")):
+        if all(abs(tick.at - scale.at(p)) > 0.09 for tick in ticks):
+            ticks.append(Tick(scale.at(p), f"{name}{p:g}"))
     keys = [Key("main", "live p"), Key("second", "corrected p")]
     return Drawing(
         title="Evidence each night; higher is stronger",
         alt=f"The live and corrected p-values as known on each of {counted(len(tested), 'night')}. "
         f"The last live p-value is {pvalue(tested[-1].p_live)}; an alert needs {opens:g} or less.",
         x_ticks=calendar.ticks(),
-        y_ticks=tuple(Tick(scale.at(p), f"{p:g}") for p in (1, 0.1, 0.01, 0.001)),
+        y_ticks=tuple(ticks),
         lines=(line([night.p_corrected for night in nights], "second"), live),
         bands=tuple(bands),
-        rules=tuple(rules),
+        thresholds=(scale.at(opens), scale.at(watch)),
         dot=(float(live.x[-1]), float(live.y[-1])) if np.isfinite(live.y[-1]) else None,
         keys=(*keys, Key("rise", "in alert")) if bands else tuple(keys),
     )

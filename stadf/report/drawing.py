@@ -1,7 +1,7 @@
 """A chart as shapes in the unit square, so that the page's SVG and the mail's PNG show the same thing."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -26,12 +26,16 @@ class Band(NamedTuple):
     style: str
 
 
-class Rule(NamedTuple):
-    """A labelled line across the chart."""
+class Mark(NamedTuple):
+    """A day marked by an upright line, with its label above the chart."""
 
     at: float
     label: str
-    upright: bool = False
+
+    @property
+    def anchor(self) -> Literal["start", "middle", "end"]:
+        """Which end of the label sits on the line, so that the label stays inside the chart."""
+        return "start" if self.at < 0.12 else "end" if self.at > 0.88 else "middle"
 
 
 class Key(NamedTuple):
@@ -51,7 +55,8 @@ class Drawing:
     y_ticks: tuple[Tick, ...]
     lines: tuple[Line, ...]
     bands: tuple[Band, ...] = ()
-    rules: tuple[Rule, ...] = ()
+    marks: tuple[Mark, ...] = ()
+    thresholds: tuple[float, ...] = ()
     dot: tuple[float, float] | None = None
     keys: tuple[Key, ...] = ()
     note: str = ""

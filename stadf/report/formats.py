@@ -71,6 +71,12 @@ def joined(words: list[str]) -> str:
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
 
 
+def names(every: list[str], most: int) -> str:
+    """As in "a, b and 3 more"."""
+    shown = ", ".join(every[:most])
+    return f"{shown} and {len(every) - most:,} more" if len(every) > most else shown
+
+
 def one_line(text: str, limit: int | None = None) -> str:
     """Foreign text without line breaks, or controls that would reorder the words around it."""
     if not text.isprintable():

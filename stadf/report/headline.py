@@ -13,7 +13,7 @@ _NAMED_LENGTH = 26
 
 def news(night: Night, rows: Sequence[Row], names: Mapping[str, str] | None = None) -> str:
     """Such as "2 new bubble alerts, 1 burst, 5 open in all". With `names`, one or two assets are named."""
-    parts = []
+    parts: list[str] = []
     for kind in ("opened", "burst", "faded", "interrupted", "withdrawn"):
         if assets := sorted({change.asset for change in night.changes if change.kind == kind}):
             if kind == "opened":
@@ -26,11 +26,11 @@ def news(night: Night, rows: Sequence[Row], names: Mapping[str, str] | None = No
     alerts = [row for row in rows if row.status is Status.ALERT]
     if alerts and not parts:
         parts.append(f"{counted(len(alerts), 'bubble alert')} open")
-    elif older := sum(not row.is_new for row in alerts):
-        parts.append(f"{older} still open")
+    elif not all(row.is_new for row in alerts):
+        parts.append(f"{len(alerts)} open{' in all' if any(row.is_new for row in alerts) else ''}")
     alarming = bool(parts)
     for status, words in ((Status.WATCH, "on watch"), (Status.FALLING, "falling")):
-        if count := sum(row.status is status for row in rows):
+        if not alarming and (count := sum(row.status is status for row in rows)):
             parts.append(f"{count} {words}")
     return _with_coverage(parts, alarming, rows)
 

@@ -19,13 +19,14 @@ _LABELS = {
     "interrupted": "Interrupted",
     "withdrawn": "Withdrawn",
 }
-_MOVES = {
+_MOVES: dict[Status | None, str] = {
     Status.UNTESTED: "Now untested",
     Status.ALERT: "Now in alert",
     Status.WATCH: "Now on watch",
     Status.FALLING: "Now falling",
     Status.EXPLAINED: "Now explained",
     Status.CLEAR: "Now clear",
+    None: "First reported",
 }
 
 
@@ -70,7 +71,7 @@ def tell(night: Night, rows: Mapping[str, Row], names: Mapping[str, str]) -> lis
     for change in sorted(still_open(night.changes) + endings, key=lambda change: change.day):
         row, label = rows.get(change.asset), _LABELS[change.kind]
         if change.kind != "opened":
-            text = sentences.ended_alert(change, row and row.close, night.day, night.method.alerts)
+            text = sentences.ended_alert(change, row.close if row else None, night.day, night.method.alerts)
             if change.kind != "withdrawn" and _identity(change) in opened:
                 label = f"Opened and {change.kind}"
             if row and row.status is Status.ALERT:
@@ -92,8 +93,7 @@ def moved(night: Night, names: Mapping[str, str]) -> list[Moved]:
     for move in night.moves:
         if move.asset not in told:
             groups[move.after if move.before else None].append(names[move.asset])
-    labels: dict[Status | None, str] = {**_MOVES, None: "First reported"}  # type: ignore[dict-item]
-    return [Moved(label, sorted(groups[status])) for status, label in labels.items() if status in groups]
+    return [Moved(label, sorted(groups[status])) for status, label in _MOVES.items() if status in groups]
 
 
 def _identity(change: Change) -> tuple[object, ...]:

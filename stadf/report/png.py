@@ -1,4 +1,4 @@
-"""A drawing as PNG, for mail clients, which show no SVG."""
+"""A price chart as PNG, for mail clients, which show no SVG."""
 
 import io
 
@@ -11,11 +11,12 @@ from PIL import Image
 from stadf.report.drawing import Drawing, strokes
 
 # In points. The picture is about this many pixels wide in the mail, and drawn finer for phone screens.
-_WIDTH, _HEIGHT = 440, 132
+_WIDTH, _HEIGHT = 440, 150
 _DPI = 180
-_FONT = 11.5
+_FONT = 12
 _INK, _MUTED, _GRID = "#16222f", "#566270", "#e3e6ea"
-_BANDS = {"rise": "#fbe0da", "fall": "#dbe8f6", "span": "#e9ebee"}
+_ALIGN = {"start": "left", "middle": "center", "end": "right"}
+_BANDS = {"rise": "#fbe0da", "fall": "#dbe8f6", "span": "#e4e7eb"}
 
 
 def png(drawing: Drawing) -> bytes:
@@ -32,7 +33,7 @@ def png(drawing: Drawing) -> bytes:
 def _figure(drawing: Drawing) -> Figure:
     figure = Figure(figsize=(_WIDTH / 72, _HEIGHT / 72), dpi=_DPI, facecolor="white")
     left = (8 + 0.64 * _FONT * max((len(tick.label) for tick in drawing.y_ticks), default=0)) / _WIDTH
-    axes = figure.add_axes((left, 0.17, 0.955 - left, 0.79), xlim=(0, 1), ylim=(0, 1))
+    axes = figure.add_axes((left, 0.15, 0.955 - left, 0.73), xlim=(0, 1), ylim=(0, 1))
     axes.set_xticks([tick.at for tick in drawing.x_ticks], [tick.label for tick in drawing.x_ticks])
     axes.set_yticks([tick.at for tick in drawing.y_ticks], [tick.label for tick in drawing.y_ticks])
     axes.tick_params(colors=_MUTED, labelsize=_FONT, left=False, pad=2)
@@ -45,10 +46,9 @@ def _figure(drawing: Drawing) -> Figure:
     for line in drawing.lines:
         for x, y in strokes(line):
             axes.plot(x, y, color=_INK, linewidth=1.4, marker="." if np.size(x) == 1 else "")
-    for rule in drawing.rules:
-        axes.axvline(rule.at, color=_MUTED, linewidth=1, linestyle=(0, (3, 3)))
-        shift, align = (-0.01, "right") if rule.at > 0.35 else (0.01, "left")
-        axes.text(rule.at + shift, 0.99, rule.label, color=_INK, size=_FONT, ha=align, va="top")
+    for mark in drawing.marks:
+        axes.axvline(mark.at, color=_MUTED, linewidth=1, linestyle=(0, (3, 3)), clip_on=False)
+        axes.text(mark.at, 1.03, mark.label, color=_MUTED, size=_FONT, ha=_ALIGN[mark.anchor])
     if drawing.dot:
         axes.plot(*drawing.dot, "o", color=_INK, markersize=5, clip_on=False)
     return figure

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from stadf.report.attachments import Attachment, attachments
+from stadf.report.attachments import Attachment, attachments, whereabouts
 from stadf.report.drawing import Drawing
 from stadf.report.formats import one_line
 from stadf.report.results_csv import results_csv
@@ -47,10 +47,11 @@ class Rendered:
 def render_night(night: Night, home: Path | None) -> Rendered:
     """Raises InputError, naming file and line, if a template in `<home>/templates/` is broken."""
     templates = Templates(home)
-    context = {"view": View(night), "night": night}
+    context: dict[str, object] = {"view": View(night), "night": night}
     page = templates.render("report.html", **context)
     csv = results_csv(night)
     attached = attachments(night.day, page, csv)
+    context["attached"] = whereabouts(attached, night.day)
     charts: dict[str, Drawing] = {}
 
     def embed(drawing: Drawing) -> str:
@@ -60,7 +61,7 @@ def render_night(night: Night, home: Path | None) -> Rendered:
 
     for limits in _LIMITS:
         charts.clear()
-        html = templates.render_mail("mail.html", **context, limits=limits, attached=attached, embed=embed)
+        html = templates.render_mail("mail.html", **context, limits=limits, embed=embed)
         if len(quopri.encodestring(html.encode())) <= _LONGEST_MAIL:
             break
     return Rendered(
@@ -68,7 +69,7 @@ def render_night(night: Night, home: Path | None) -> Rendered:
         page=page,
         summary=templates.render("summary.txt", **context).strip(),
         html=html,
-        text=templates.render("mail.txt", **context, limits=limits, attached=attached),
+        text=templates.render("mail.txt", **context, limits=limits),
         csv=csv,
         charts=charts,
         attachments=tuple(reversed(attached.values())),

@@ -72,7 +72,8 @@ def probe(email: Email) -> str:
 def _session(email: Email) -> Iterator[smtplib.SMTP]:
     if not email.host:
         raise MailError("No mail server is set. Give host under [email] in stadf.toml.")
-    server, step = None, "connecting"
+    server: smtplib.SMTP | None = None
+    step = "connecting"
     try:
         if email.security == "tls":
             server = smtplib.SMTP_SSL(

@@ -6,7 +6,7 @@ Shapes stretch with the page, while labels are placed in percents and keep their
 import numpy as np
 from markupsafe import Markup, escape
 
-from stadf.report.drawing import Drawing, Line, Rule, strokes
+from stadf.report.drawing import Drawing, Line, Mark, strokes
 
 _WIDTH, _HEIGHT = 1460, 400
 
@@ -31,7 +31,8 @@ def svg(drawing: Drawing) -> Markup:
         '</g><g class="y">',
         *(f'<text y="{1 - tick.at:.1%}">{escape(tick.label)}</text>' for tick in drawing.y_ticks),
         "</g>",
-        *map(_rule, drawing.rules),
+        *map(_mark, drawing.marks),
+        *(f'<line y1="{1 - at:.1%}" y2="{1 - at:.1%}" x2="100%"/>' for at in drawing.thresholds),
     ]
     if drawing.dot:
         parts.append(f'<circle cx="{drawing.dot[0]:.1%}" cy="{1 - drawing.dot[1]:.1%}" r="3"/>')
@@ -49,14 +50,9 @@ def _path(line: Line) -> str:
     return "".join(pieces)
 
 
-def _rule(rule: Rule) -> str:
-    if rule.upright:
-        at = f"{rule.at:.1%}"
-        line = f'x1="{at}" x2="{at}" y2="100%"'
-        side = 'dx="-4" text-anchor="end"' if rule.at > 0.35 else 'dx="4"'
-        text = f'x="{at}" y="10" {side}'
-    else:
-        at = f"{1 - rule.at:.1%}"
-        line = f'y1="{at}" y2="{at}" x2="100%"'
-        text = f'x="3" y="{at}" dy="-4"'
-    return f'<g class="rule"><line {line}/><text {text}>{escape(rule.label)}</text></g>'
+def _mark(mark: Mark) -> str:
+    at = f"{mark.at:.1%}"
+    return (
+        f'<line x1="{at}" x2="{at}" y2="100%"/>'
+        f'<text x="{at}" y="-4" text-anchor="{mark.anchor}">{escape(mark.label)}</text>'
+    )

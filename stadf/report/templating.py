@@ -47,7 +47,9 @@ class Templates(jinja2.BaseLoader):
             keep_trailing_newline=True,
         )
         self._jinja.filters.update({function.__name__: function for function in _FILTERS})
-        self._jinja.globals.update(version=__version__, verbatim=lambda name: Markup(self._read(name)[0]))
+        self._jinja.globals.update(
+            version=__version__, names=formats.names, verbatim=lambda name: Markup(self._read(name)[0])
+        )
 
     def render(self, name: str, **context: object) -> str:
         try:

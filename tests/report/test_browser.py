@@ -1,0 +1,94 @@
+"""The pages in a real Chromium."""
+
+from contextlib import contextmanager
+
+import pytest
+
+from stadf.report.render import render_index, render_night
+from stadf.watch.night import DayCount
+from stadf.watch.records import Status
+from tests.report.nights import DAY, asset, night, opening
+
+SIDEWAYS = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a page from a file, and fails on a console error or on any request but the page's own."""
+
+    @contextmanager
+    def opened(html, width=390, **options):
+        path = tmp_path / "page.html"
+        path.write_text(html, encoding="utf-8")
+        page = browser.new_page(viewport={"width": width, "height": 800}, offline=True, **options)
+        problems, requests = [], []
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(path.as_uri())
+        yield page
+        page.close()
+        assert (problems, requests) == ([], [path.as_uri()])
+
+    return opened
+
+
+def listed(page):
+    return [name.partition("/")[0] for name in page.locator("#assets tbody th:visible").all_inner_texts()]
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+def test_the_table_sorts_and_filters(show, busy, width):
+    with show(busy.page, width) as page:
+        assert listed(page) == ["NEWA", "TINY", "OLD", "WARM", "DROP", "POP", "WILD", "GONE", "CALM"]
+        assert page.evaluate(SIDEWAYS) == 0
+        assert page.locator(".scroll").evaluate("box => box.scrollWidth - box.clientWidth") == 0
+        if width == 390:
+            page.get_by_label("Show every column").check()
+        close = page.get_by_role("button", name="Close")
+        close.click()
+        assert listed(page) == ["TINY", "DROP", "WARM", "WILD", "NEWA", "POP", "OLD", "CALM", "GONE"]
+        close.press("Enter")
+        assert listed(page) == ["CALM", "OLD", "NEWA", "POP", "WILD", "WARM", "DROP", "TINY", "GONE"]
+        page.get_by_role("button", name="Live p").click()
+        assert listed(page)[-3:] == ["CALM", "DROP", "GONE"]
+        page.get_by_role("button", name="Asset").click()
+        page.get_by_label("Find an asset").fill("w")
+        assert listed(page) == ["NEWA", "WARM", "WILD"]
+        page.get_by_role("combobox").select_option("alert")
+        assert listed(page) == ["NEWA"]
+        assert page.locator("#shown").inner_text() == "Showing 1 of 9"
+        assert page.evaluate(SIDEWAYS) == 0
+
+
+def test_the_untested_filter_finds_an_untested_alert(show):
+    stale = asset("STALE/USD", "alert", cause="stale")
+    with show(render_night(night(stale, asset("CALM/USD")), None).page) as page:
+        page.get_by_role("combobox").select_option("untested")
+        assert listed(page) == ["STALE"]
+
+
+def test_the_page_is_whole_without_javascript(show, busy):
+    with show(busy.page, java_script_enabled=False) as page:
+        assert len(listed(page)) == 9
+        assert page.locator("svg[role=img]:visible").count() == 22
+        assert not page.locator("#controls").is_visible()
+        page.get_by_label("Show every column").check()
+        assert page.get_by_role("columnheader", name="GSTADF p").is_visible()
+
+
+def test_print_shows_every_column_within_an_a4_sheet(show, busy):
+    with show(busy.page, width=703) as page:
+        page.emulate_media(media="print")
+        assert page.locator("#assets th[scope=col]:visible").count() == 12
+        assert page.evaluate(SIDEWAYS) == 0
+
+
+def test_long_and_hostile_names_neither_run_nor_widen_a_phone(show):
+    item = asset("<script>console.log(1)</script>" + "W" * 200, "alert", opened=0)
+    other = asset("W" * 200, "untested", reason="x" * 900)
+    rendered = render_night(night(item, other, changes=(opening(item),)), None)
+    index = render_index([DayCount(DAY, dict.fromkeys(Status, 500))], None)
+    for html in (rendered.page, rendered.html.replace("src=", "data-src="), index):
+        with show(html) as page:
+            assert page.evaluate(SIDEWAYS) == 0
