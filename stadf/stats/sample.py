@@ -1,7 +1,7 @@
 """Checks a series before any arithmetic, and says what to do about one that cannot be tested."""
 
 import math
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,9 @@ from stadf.stats.arrays import Floats
 from stadf.stats.defaults import MAX_SIZE, MIN_SIZE
 from stadf.stats.errors import SampleError
 from stadf.stats.kernels.scaling import standardise
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Sample(NamedTuple):
@@ -25,8 +28,19 @@ class Sample(NamedTuple):
         """T, the number of differences."""
         return len(self.y) - 1
 
+    @property
+    def is_daily(self) -> bool:
+        """Whether the labels are timestamps that all fall on midnight."""
+        return bool(getattr(self.labels, "is_normalized", False))
+
     def label(self, position: int) -> Any:
         return position if self.labels is None else self.labels[position]
+
+    def series(self, values: Floats, name: str) -> "pd.Series[float]":
+        """A copy of values, one for each observation, under the sample's labels."""
+        import pandas as pd
+
+        return pd.Series(values, index=self.labels, name=name, dtype=float, copy=True)
 
 
 def checked(series: ArrayLike) -> Sample:
@@ -47,7 +61,8 @@ def checked(series: ArrayLike) -> Sample:
 def as_floats(series: ArrayLike) -> Floats:
     """A new one-dimensional array of a length that can be tested."""
     try:
-        raw = series.astype(float).filled(np.nan) if np.ma.isMaskedArray(series) else np.asarray(series)  # type: ignore[union-attr]
+        masked = isinstance(series, np.ma.MaskedArray)
+        raw = np.ma.filled(np.ma.asarray(series, float), np.nan) if masked else np.asarray(series)
         if raw.dtype.kind in "bcmM":
             raise TypeError(f"it holds {raw.dtype.name} values")
         values = np.array(raw, dtype=np.float64)

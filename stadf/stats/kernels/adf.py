@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from stadf.stats.arrays import Floats
 from stadf.stats.kernels.jit import kernel
-from stadf.stats.kernels.tadf import signed_root
+from stadf.stats.kernels.tadf import better_of, signed_root
 
 # A regression that leaves less than this share unexplained fits exactly, and has no t-ratio.
 EXACT_FIT = 1e-11
@@ -39,8 +39,8 @@ def sadf(y: Floats, m: int) -> tuple[float, int, int]:
         dd += step * step
         xd += y[t] * step
         above, below = _score(t + 1.0, x, xx, y[t + 1], dd, xd)
-        if above > best * below and t + 1 >= m:
-            best, end = above / below, t + 1
+        if t + 1 >= m:
+            best, end = better_of(best, end, above / below, t + 1)
     return signed_root(best), 0, end
 
 

@@ -8,7 +8,7 @@ from stadf.stats.arrays import Floats, Ints
 from stadf.stats.kernels.adf import sadf, tile_extremes, tile_size
 from stadf.stats.kernels.jit import kernel
 from stadf.stats.kernels.profile import TIE, neighbour_sums
-from stadf.stats.kernels.tadf import signed_root
+from stadf.stats.kernels.tadf import better_of, signed_root
 
 VARIANCE_BANDWIDTHS = 16
 # Gaussian weights further out than this many bandwidths are under 2e-8.
@@ -32,8 +32,8 @@ def sign_sadf(y: Floats, m: int) -> tuple[float, int, int]:
         sign = int(y[t + 1] > y[t]) - int(y[t + 1] < y[t])
         xx, xd, dd, level = xx + level * level, xd + level * sign, dd + sign * sign, level + sign
         above, below = _sign_score(t + 1.0, float(xx), float(xd), float(dd))
-        if above > best * below and t + 1 >= m:
-            best, end = above / below, t + 1
+        if t + 1 >= m:
+            best, end = better_of(best, end, above / below, t + 1)
     return signed_root(best), 0, end
 
 
@@ -74,18 +74,17 @@ def sign_gsadf(y: Floats, m: int) -> tuple[float, int, int]:
 
 
 @kernel
-def sign_path(y: Floats, m: int, ends: Ints, every_start: bool) -> Floats:
-    """At each end, the t-ratio on cumulated signs from 0 or its supremum over every start."""
+def sign_path(y: Floats, m: int, ends: Ints, every_start: bool) -> tuple[Floats, Ints]:
+    """At each end, the t-ratio on cumulated signs from 0 or its supremum over every start, and that start."""
     xx, xd, dd = _sign_sums(y)
-    path = np.empty(len(ends))
+    path, starts = np.empty(len(ends)), np.empty(len(ends), np.int64)
     for i in range(len(ends)):
-        b, best = ends[i], -math.inf
+        b, best, start = ends[i], -math.inf, 0
         for a in range(b - m + 1 if every_start else 1):
             above, below = _sign_score(float(b - a), xx[b] - xx[a], xd[b] - xd[a], dd[b] - dd[a])
-            if above > best * below:
-                best = above / below
-        path[i] = signed_root(best)
-    return path
+            best, start = better_of(best, start, above / below, a)
+        path[i], starts[i] = signed_root(best), start
+    return path, starts
 
 
 @kernel
@@ -95,23 +94,25 @@ def precisions(y: Floats) -> Floats:
     The bandwidth minimises the leave-one-out error on a geometric grid from 1/2 to T/6 observations.
     """
     size = len(y) - 1
-    squares, ones, weights = np.empty(size), np.empty(size), np.empty(size)
+    squares, weights, one_side = np.empty(size), np.empty(size), np.zeros(size)
     for t in range(size):
-        squares[t], ones[t] = (y[t + 1] - y[t]) * (y[t + 1] - y[t]), 1.0
+        squares[t] = (y[t + 1] - y[t]) * (y[t + 1] - y[t])
     least = math.inf
     for candidate in range(VARIANCE_BANDWIDTHS):
         width = 0.5 * math.pow(size / 3.0, candidate / (VARIANCE_BANDWIDTHS - 1))
         reach = int(GAUSSIAN_CUTOFF * width)
-        near, mass = neighbour_sums(squares, width, reach), neighbour_sums(ones, width, reach)
+        near = neighbour_sums(squares, width, reach)
+        for t in range(1, size):
+            one_side[t] = one_side[t - 1] + (math.exp(-0.5 * (t / width) ** 2) if t <= reach else 0.0)
         error = 0.0
         for t in range(size):
-            miss = squares[t] - near[t] / mass[t]
+            miss = squares[t] - near[t] / (one_side[t] + one_side[size - 1 - t])
             error += miss * miss
         if error < least * TIE:
             least = error
             for t in range(size):
                 total = near[t] + squares[t]
-                weights[t] = (mass[t] + 1.0) / total if total > 0.0 else 0.0
+                weights[t] = (one_side[t] + one_side[size - 1 - t] + 1.0) / total if total > 0.0 else 0.0
     return weights
 
 
@@ -123,8 +124,8 @@ def bz(y: Floats, weights: Floats, m: int) -> tuple[float, int, int]:
     for t in range(len(y) - 1):
         xx += weights[t] * y[t] * y[t]
         xd += weights[t] * y[t] * (y[t + 1] - y[t])
-        if xd * abs(xd) > best * xx and t + 1 >= m:
-            best, end = xd * abs(xd) / xx, t + 1
+        if t + 1 >= m and xx > 0.0:
+            best, end = better_of(best, end, xd * abs(xd) / xx, t + 1)
     return signed_root(best), 0, end
 
 

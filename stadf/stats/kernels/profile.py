@@ -153,14 +153,15 @@ def retime(y: Floats, residuals: Floats, variance: float) -> tuple[Floats, Ints,
         return eta, days, z
     # Each day marks the first step that it can supply, and a running maximum fills the rest.
     # Merging the two sequences would mispredict a branch at every other step.
+    # The marks are floats, kept in z for now, because a maximum of integers compiles to a branch too.
     for day in range(size + 1):
-        days[np.uint64(np.ceil(eta[day] * size))] = day
-    days[0] = latest = 0
+        z[np.uint64(math.ceil(eta[day] * size))] = day
+    z[0] = latest = 0.0
     scale = 1.0 / math.sqrt(variance)
     for t in range(size + 1):
-        latest = max(latest, days[t])
-        days[t] = latest
-        z[t] = y[np.uint64(latest)] * scale
+        latest = z[t] if z[t] > latest else latest
+        days[t] = int(latest)
+        z[t] = y[np.uint64(int(latest))] * scale
     return eta, days, z
 
 

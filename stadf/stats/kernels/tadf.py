@@ -2,7 +2,7 @@
 
 With height A_t = z_t^2 - t and mass S_t = z_0^2 + ... + z_{t-1}^2,
 TADF(a, b) = (A_b - A_a) / (2 sqrt(S_b - S_a)). Loops compare the signed square of 2 TADF, its "score",
-so they take no root and divide only on finding a new best.
+so they take no root.
 """
 
 import math
@@ -19,13 +19,19 @@ def signed_root(score: float) -> float:
 
 
 @kernel
+def better_of(best: float, where: int, score: float, here: int) -> tuple[float, int]:
+    """One step of a running maximum, in the form that compiles to one instruction and no branch."""
+    return (score if score > best else best), (here if score > best else where)
+
+
+@kernel
 def stadf(z: Floats, m: int) -> tuple[float, int, int]:
     """The supremum over windows that start at 0, and its window."""
     best, end, mass = -math.inf, 0, 0.0
     for b in range(len(z)):
         rise = z[b] * z[b] - b
-        if rise * abs(rise) > best * mass and b >= m and mass > 0.0:
-            best, end = rise * abs(rise) / mass, b
+        if b >= m and mass > 0.0:
+            best, end = better_of(best, end, rise * abs(rise) / mass, b)
         mass += z[b] * z[b]
     return 0.5 * signed_root(best), 0, end
 
@@ -68,14 +74,12 @@ def gstadf(z: Floats, m: int, floor: float) -> tuple[float, int, int]:
     hull = np.empty(len(z), np.uint64)
     vertices = added = 0
     best, start, end = 4.0 * floor * floor if floor > 0.0 else 0.0, 0, 0
-    lowest = math.inf
+    depth, deepest = -math.inf, 0
     end_heights, end_masses = heights[m:], masses[m:]
     for last in range(len(z) - m):
-        if heights[last] <= lowest:
-            # A later start that is no higher beats every earlier one.
-            lowest, vertices, added = heights[last], 0, last
+        depth, deepest = better_of(depth, deepest, -heights[last], last)
         height, mass = end_heights[last], end_masses[last]
-        rise = height - lowest
+        rise = height + depth
         if rise * abs(rise) <= best * (mass - masses[last]):
             continue
         if mass == masses[last]:
@@ -85,6 +89,9 @@ def gstadf(z: Floats, m: int, floor: float) -> tuple[float, int, int]:
                 start, end = found, last + m
             continue
         # Most ends fail the bound above, so the hull is brought up to date only here.
+        if deepest >= added:
+            # A later start that is lower beats every earlier one.
+            vertices, added = 0, deepest
         for a in range(added, last + 1):
             while vertices >= 2:
                 p, q = hull[vertices - 2], hull[vertices - 1]
@@ -123,16 +130,16 @@ def live(z: Floats, m: int) -> tuple[float, int, int]:
         squares += offset * offset
         mass = squares + offset * (n * offset - 2.0 * total)
         rise = (final - first) * (final - first) - n
-        if (rise * abs(rise) > best * mass) & (final > first) & (n >= m) & (mass > 0.0):
-            best, start = rise * abs(rise) / mass, size - n
+        usable = (final > first) & (n >= m) & (mass > 0.0)
+        best, start = better_of(best, start, rise * abs(rise) / mass if usable else -math.inf, size - n)
     return 0.5 * signed_root(best), start, size
 
 
 @kernel
-def tadf_path(z: Floats, m: int, ends: Ints, every_start: bool) -> Floats:
-    """At each end, TADF from 0 or its supremum over every start."""
+def tadf_path(z: Floats, m: int, ends: Ints, every_start: bool) -> tuple[Floats, Ints]:
+    """At each end, TADF from 0 or its supremum over every start, and that start."""
     heights, masses = _points(z)
-    path = np.empty(len(ends))
+    path, starts = np.empty(len(ends)), np.empty(len(ends), np.int64)
     start = 0
     for i in range(len(ends)):
         b = ends[i]
@@ -142,14 +149,14 @@ def tadf_path(z: Floats, m: int, ends: Ints, every_start: bool) -> Floats:
         if every_start:
             best, found = _scan_starts(heights, masses, b, m, best)
             start = found if found >= 0 else start
-        path[i] = 0.5 * signed_root(best)
-    return path
+        path[i], starts[i] = 0.5 * signed_root(best), start
+    return path, starts
 
 
 @kernel
-def live_path(z: Floats, m: int, ends: Ints) -> Floats:
-    """The live statistic with its end moved back to each of `ends`."""
-    path = np.empty(len(ends))
+def live_path(z: Floats, m: int, ends: Ints) -> tuple[Floats, Ints]:
+    """The live statistic with its end moved back to each of `ends`, and its start."""
+    path, starts = np.empty(len(ends)), np.empty(len(ends), np.int64)
     for i in range(len(ends)):
-        path[i] = live(z[: ends[i] + 1], m)[0]
-    return path
+        path[i], starts[i], _ = live(z[: ends[i] + 1], m)
+    return path, starts

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stadf.stats.arrays import Floats
 from stadf.stats.defaults import MAX_SIZE, MIN_SIZE, candidate_reaches, default_window
@@ -48,7 +49,7 @@ def simulate(size: int, replications: int) -> Floats:
     return condense(np.hstack(blocks).T).T
 
 
-def in_units(quantiles: Floats) -> np.typing.NDArray[np.int32]:
+def in_units(quantiles: Floats) -> NDArray[np.int32]:
     return np.rint(quantiles / UNIT).astype(np.int32)
 
 

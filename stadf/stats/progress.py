@@ -1,0 +1,28 @@
+"""Tells the user that a long simulation is moving."""
+
+import math
+import sys
+import time
+from collections.abc import Iterable, Iterator
+
+from stadf.stats.arrays import Floats
+
+QUIET_SECONDS = 1.0
+
+
+def with_progress(blocks: Iterable[Floats], total: int, task: str) -> Iterator[Floats]:
+    """Pass blocks through, showing slow work on standard error: in place, or by quarters in a log."""
+    quiet_until, done, shown = math.inf, 0, -1
+    for block in blocks:
+        yield block
+        done += len(block)
+        # The clock starts after the first block, which may have waited for the compiler.
+        quiet_until = min(quiet_until, time.monotonic() + QUIET_SECONDS)
+        if sys.stderr is None or (shown < 0 and (time.monotonic() < quiet_until or done == total)):
+            continue
+        in_place = sys.stderr.isatty()
+        stage = done * (100 if in_place else 4) // total
+        if stage > shown:
+            shown = stage
+            ending = "\r" if in_place and done < total else "\n"
+            print(f"{task}: {done:,} of {total:,} draws", end=ending, file=sys.stderr, flush=True)
