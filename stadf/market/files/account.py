@@ -1,9 +1,21 @@
 """Say in plain words how a file was read."""
 
+from itertools import pairwise
+from statistics import median
+
 from stadf.market.files.columns import Columns
 from stadf.market.files.grid import Row
-from stadf.market.files.records import listed, quoted
+from stadf.market.files.headings import CLOSES
+from stadf.market.files.numbers import is_null, quantity
+from stadf.market.files.options import DecimalMark
+from stadf.market.files.records import PriceSeries, listed, quoted
 from stadf.market.files.table import Table
+
+
+def form(table: Table, mark: DecimalMark, assumed: bool) -> str:
+    doubt = " (assumed; see --decimal)" if assumed else ""
+    bare = "" if table.headings else " and no headings"
+    return f"Read as {table.grid.origin}, with a decimal {mark}{doubt}{bare}."
 
 
 def columns_read(table: Table, assets: list[Columns], symbols: int | None) -> str:
@@ -13,6 +25,44 @@ def columns_read(table: Table, assets: list[Columns], symbols: int | None) -> st
     extras = {"open": one.open, "high": one.high, "low": one.low, "volume": one.volume, "assets": symbols}
     parts = [f"{role} from {table.name(column)}" for role, column in extras.items() if column is not None]
     return ", ".join([f"Closes from {table.name(one.close)}", *parts]) + "."
+
+
+def columns_unread(table: Table, assets: list[Columns], used: set[int | None]) -> str:
+    """Only columns that might have been an asset's prices are worth a mention."""
+    used = used | {column for one in assets for column in (*one.prices, one.volume)}
+    wide = table.meanings[assets[0].close].role not in CLOSES
+    unread = [
+        column
+        for column, heading in enumerate(table.headings)
+        if heading and column not in used and (wide or table.meanings[column].role is None)
+    ]
+    return f"Not read: {table.names(unread)}." if unread else ""
+
+
+def extras_unreadable(assets: list[Columns], rows: list[Row], mark: DecimalMark) -> str:
+    extras = [n for one in assets for n in (one.open, one.high, one.low, one.volume) if n is not None]
+    cells = [
+        f"{quoted(cell)} on line {row.line}"
+        for row in rows
+        for column in extras
+        if quantity(cell := row.cell(column), mark) is None and not is_null(cell)
+    ]
+    return f"Left blank, as no number: {listed(cells, 2)}." if cells else ""
+
+
+def coarse_prices(series: list[PriceSeries]) -> str:
+    """Prices rounded to a digit or two move in steps, which a test takes for jumps."""
+    coarse = []
+    for one in series:
+        levels = sorted({candle.close for candle in one.candles})
+        if 1 < len(levels) < len(one.candles) / 4:
+            step = min(upper - lower for lower, upper in pairwise(levels))
+            if step > 0.02 * median(candle.close for candle in one.candles):
+                coarse.append(one.symbol)
+    warning = (
+        "are rounded in steps of over 2% of the usual price; a source with more digits would test better"
+    )
+    return f"The prices of {listed(coarse)} {warning}." if coarse else ""
 
 
 def unused_adjustment(table: Table, assets: list[Columns], rows: list[Row]) -> str:

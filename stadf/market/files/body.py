@@ -1,5 +1,7 @@
 """Tell a table's rows of prices from its notes, totals and repeated headings."""
 
+import re
+
 from stadf.market.files.grid import Row
 from stadf.market.files.headings import folded, meaning
 from stadf.market.files.numbers import is_number
@@ -20,18 +22,13 @@ def price_rows(table: Table, dates: int, closes: list[int]) -> tuple[list[Row], 
     for row in table.body:
         cell = row.cell(dates)
         priced = any(is_number(row.cell(column)) for column in closes)
-        footer = (
-            row.line > last and not any(letter.isdigit() for letter in cell) and any(row.cells[: dates + 1])
-        )
-        if row.cells[0].startswith("#") and not row.cells[0].startswith("##") and not is_date(cell):
-            skipped.append(row)
-        elif priced and (footer or folded(cell) in _SUMS):
+        if _is_remark(row, dates, below=row.line > last):
             skipped.append(row)
         elif priced or is_date(cell):
             if table.grid.separator and any(row.cells[width:]):
                 raise FileError(
                     f"line {row.line} has {len(row.cells)} cells where {width} are expected, so its columns "
-                    "cannot be trusted. Put quotes round numbers that hold a comma, or remove the extra cells."
+                    "cannot be trusted. Quote numbers that hold a comma, or remove the extra cells."
                 )
             rows.append(row)
         else:
@@ -41,6 +38,15 @@ def price_rows(table: Table, dates: int, closes: list[int]) -> tuple[list[Row], 
     if not rows:
         raise FileError("no row has both a date and a price. Check --date-column and --price-column.")
     return rows, skipped
+
+
+def _is_remark(row: Row, dates: int, below: bool) -> bool:
+    """A comment, a total, or a labelled line under the table: its numbers are not prices."""
+    cell = row.cell(dates)
+    # "#####" and "#VALUE!" are a spreadsheet's lost dates, not comments.
+    comment = row.cells[0].startswith("#") and not re.fullmatch(r"#+|#[A-Z/0]+[!?]?", row.cells[0])
+    footer = below and any(row.cells[: dates + 1]) and not re.search(r"[\d#]", cell)
+    return footer or ((comment or cell.lower().rstrip(":") in _SUMS) and not is_date(cell))
 
 
 def _usual_width(table: Table) -> int:

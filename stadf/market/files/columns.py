@@ -2,17 +2,16 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import pairwise, permutations
 
 from stadf.market.files.grid import Row
+from stadf.market.files.headings import CLOSES, EXTRAS
 from stadf.market.files.numbers import is_null, is_number, number
 from stadf.market.files.options import DecimalMark, ReadOptions
 from stadf.market.files.records import FileError, quoted
 from stadf.market.files.spellings import is_clock, is_date
 from stadf.market.files.table import Table
 
-_CLOSES = ("close", "adjusted", "price")
-_EXTRAS = ("open", "high", "low", "volume")
 _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 
 
@@ -43,11 +42,11 @@ def price_columns(table: Table, dates: int, wanted: str | None) -> list[Columns]
     if not table.headings:
         return [_by_values(table, [column for column in numeric if column > dates] or numeric)]
     unknown = [n for n in numeric if table.meanings[n].role is None and table.headings[n]]
-    if closes := [column for column in table.with_role(*_CLOSES) if column != dates]:
+    if closes := [column for column in table.with_role(*CLOSES) if column != dates]:
         return _assets(table, _by_headings(table, closes, unknown))
     if not unknown or len(table.with_role("open", "high", "low")) > 1 or _bounds(table.sample, unknown[:4]):
         raise _which(table, numeric)
-    return _assets(table, unknown)
+    return _assets(table, [column for column in numeric if _may_be_ticker(table, column, dates)])
 
 
 def symbol_column(table: Table, rows: list[Row], used: set[int], options: ReadOptions) -> int | None:
@@ -69,7 +68,7 @@ def settle_open_and_close(columns: Columns, rows: list[Row], mark: DecimalMark) 
     known = [(first, last) for first, last in pairs if first and last]
     votes = Counter(
         abs(after[0] - before[1]) < abs(after[1] - before[0])
-        for before, after in zip(known, known[1:], strict=False)  # noqa: RUF007
+        for before, after in pairwise(known)
         if abs(after[0] - before[1]) != abs(after[1] - before[0])
     )
     if columns.open is None or votes[True] > 2 * votes[False]:
@@ -79,6 +78,16 @@ def settle_open_and_close(columns: Columns, rows: list[Row], mark: DecimalMark) 
     raise FileError(
         f"it has no headings, and column {columns.open + 1} or {columns.close + 1} could be the close. "
         "Give its number with --price-column."
+    )
+
+
+def _may_be_ticker(table: Table, column: int, dates: int) -> bool:
+    """T, ID and LOW are tickers too, where they stand among others."""
+    heading, found = table.headings[column], table.meanings[column]
+    if found.role is None:
+        return bool(heading)
+    return (
+        found.exact and found.role != "volume" and column > dates and heading.isupper() and len(heading) < 5
     )
 
 
@@ -122,7 +131,8 @@ def _label(table: Table, column: int) -> str:
     if not table.headings:
         return ""
     found = table.meanings[column]
-    return (found.rest if found.role in _CLOSES + _EXTRAS else table.headings[column]).upper()
+    is_field = found.role in CLOSES + EXTRAS and table.has_closes
+    return (found.rest if is_field else table.headings[column]).upper()
 
 
 def _assets(table: Table, closes: list[int]) -> list[Columns]:
@@ -132,17 +142,17 @@ def _assets(table: Table, closes: list[int]) -> list[Columns]:
             f"the headings of columns {', '.join(str(n + 1) for n in closes[:8])} ({table.names(closes)}) do "
             "not tell them apart. Give the number of one with --price-column, or head each with its asset."
         )
-    extras = {role: table.with_role(role) for role in _EXTRAS}
+    extras = {role: table.with_role(role) for role in EXTRAS}
     labelled = {role: {_label(table, n): n for n in reversed(found)} for role, found in extras.items()}
-    alone = len({_label(table, n) for n in table.with_role(*_CLOSES)} | set(labels)) == 1
+    alone = len({_label(table, n) for n in table.with_role(*CLOSES)} | set(labels)) == 1
     assets = []
     for close, label in zip(closes, labels, strict=True):
-        own = {role: labelled[role].get(label) for role in _EXTRAS}
-        if alone and own["volume"] is None and extras["volume"]:
+        own = {role: labelled[role].get(label) for role in EXTRAS}
+        if alone and table.has_closes and own["volume"] is None and extras["volume"]:
             own["volume"] = extras["volume"][0]
         if table.meanings[close].role not in ("close", "price"):
             # An adjusted close does not lie between the unadjusted high and low.
-            own = {"volume": own["volume"]}
+            own = {"volume": own["volume"]} if table.has_closes else {}
         assets.append(Columns(label if len(closes) > 1 else "", close, **own))
     return assets
 

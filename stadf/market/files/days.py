@@ -30,10 +30,10 @@ def on_one_clock(moments: dict[str, datetime], zone_name: str | None) -> tuple[d
     if labels:
         return plain, "Days are those of the file's own time zone, not of UTC." if shifted else ""
     clocks = Counter(moment.time() for moment in plain.values())
-    if set(clocks) == {MIDNIGHT, time(23)} and not zone_name:
+    if set(clocks) in ({MIDNIGHT, time(23)}, {time(22), time(23)}) and not zone_name:
         raise FileError(
-            "its times move between 23:00 and 00:00, as midnights do under summer time, so days would be "
-            "mislabelled. Give --timezone, such as Europe/London."
+            "its times move by an hour late in the UTC day, as European midnights do under summer time, so "
+            "days would be mislabelled. Give --timezone, such as Europe/London."
         )
     if shifted:
         return plain, "Times were converted to UTC."

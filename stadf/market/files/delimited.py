@@ -1,5 +1,6 @@
 """Delimited text to a grid: its encoding and its separator."""
 
+import codecs
 import csv
 import io
 import re
@@ -65,13 +66,14 @@ def packed_lines(rows: list[Row]) -> str | None:
 def _decode(data: bytes, encoding: str | None) -> tuple[str, str, bool]:
     if encoding:
         try:
-            return data.decode(encoding), encoding, False
+            return data.decode(encoding).lstrip("\ufeff"), encoding, False
         except LookupError:
             raise FileError(f"{encoding!r} is no encoding. Give --encoding one such as cp1252.") from None
         except ValueError:
             raise FileError(f"it is not {encoding} text. Give another --encoding, or none.") from None
     if marked := decode_marked(data):
         return *marked, False
+    data = data.removeprefix(codecs.BOM_UTF8)
     # Digits are the same in every code page, so the best one is that in which the headings make sense.
     for page in sorted(_CODE_PAGES, key=lambda page: -_known_words(data[:4000].decode(page, "replace"))):
         try:

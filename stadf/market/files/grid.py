@@ -1,6 +1,7 @@
 """Cells, before any of them has a meaning."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import NamedTuple
 
 
@@ -18,6 +19,11 @@ class Row(NamedTuple):
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
 
+class Entry(NamedTuple):
+    moment: datetime
+    row: Row
+
+
 @dataclass(frozen=True)
 class Grid:
     """The rows that are not blank. A workbook has no separator."""
@@ -31,10 +37,15 @@ class Grid:
 
 
 _PADDING = " \t\r\n\xa0\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff\x1a"
+_MISREAD_MARK = "\ufeff".encode().decode("cp1252")
+# Not NFKC, which would also turn CoinMarketCap's subscript count of zeros into a digit.
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
 def tidy(cell: str) -> str:
     """A cell without padding, and without the wrappers that make a spreadsheet keep it as text."""
+    if not cell.isascii():
+        cell = cell.removeprefix(_MISREAD_MARK).translate(_FULL_WIDTH)
     cell = cell.strip(_PADDING)
     if cell.startswith(("'", '"', '="')):
         return cell.removeprefix("=").strip(_PADDING + "'\"")

@@ -5,31 +5,37 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
+CLOSES = ("close", "adjusted", "price")
+EXTRAS = ("open", "high", "low", "volume")
+
 # Within a role, an earlier heading wins over a later one.
 _VOCABULARY = {
     "date": """date, day, trade date, trading day, datetime, date utc, datum, fecha, data, tarih, tanggal,
-        ngày, päivämäärä, dato, дата, ημερομηνία, 日付, 日付け, 日期, 날짜, 일자, snapped at, open time, time open,
-        start, start time, time period start, time, timestamp, unix, unix time, unix timestamp, epoch, ts,
-        observation date, zeit, month, week, period, dt, ds, t""",
+        ngày, päivämäärä, dato, дата, ημερομηνία, 日付,
+        日付け, 日期, 날짜, 일자, snapped at, open time,
+        time open, start, start time, time period start, time, timestamp, unix, unix time,
+        unix timestamp, epoch, ts, observation date, zeit, month, week, period, dt, ds, t""",
     "end": "close time, time close, end, end time, time period end",
-    "close": """close, close price, closing price, price close, closing, close last, last, last price, schluss,
-        schlusskurs, zuletzt, dernier, clôture, fermeture, último, cierre, fechamento, chiusura, slot,
-        slotkoers, laatste, ostatnio, zamknięcie, senaste, viimeisin, şimdi, kapanış, son, terakhir, lần cuối,
-        закрытие, τελευταία, 終値, 收盘, 收盘价, 收盤, 收盤價, 收市, 종가""",
+    "close": """close, close price, closing price, price close, closing, close last, last, last price,
+        schluss, schlusskurs, zuletzt, dernier, clôture, fermeture, último, cierre, fechamento,
+        chiusura, slot, slotkoers, laatste, ostatnio, zamknięcie, senaste, viimeisin, şimdi,
+        kapaniş, son, terakhir, lần cuối, закрытие, τελευταία, 終値, 收盘, 收盘价, 收盤,
+        收盤價, 收市, 종가""",
     "adjusted": "adj close, adjusted close, adjusted, close adj",
-    "price": """price, price usd, prices, kurs, preis, prix, cours, precio, preço, prezzo, prijs, koers, pris,
-        cena, fiyat, цена, курс, 価格, 价格, 價格, 가격, value, rate""",
+    "price": """price, price usd, prices, kurs, preis, prix, cours, precio, preço, prezzo, prijs, koers,
+        pris, cena, fiyat, цена, курс, 価格, 价格, 價格, 가격, value, rate""",
     "open": """open, open price, opening price, price open, eröffn, eröffnung, eröffnungskurs, erster, ouv,
-        ouverture, apertura, abertura, opening, otwarcie, öppen, açılış, pembukaan, mở, откр, открытие, 始値,
-        开盘, 开盘价, 開盤, 開市, 시가""",
-    "high": """high, high price, price high, hoch, plus haut, haut, máximo, máxima, massimo, hoog, max, najwyższy,
-        högst, yüksek, tertinggi, cao, макс, максимум, 高値, 高, 最高, 最高价, 고가""",
-    "low": """low, low price, price low, tief, plus bas, bas, mínimo, mínima, minimo, laag, min, najniższy, lägst,
-        düşük, terendah, thấp, мин, минимум, 安値, 低, 最低, 最低价, 저가""",
-    "volume": """volume, vol, total volume, base volume, volume from, volumen, volym, wol, wolumen, hac, hacim,
-        kl, объём, 出来高, 交易量, 成交量, 거래량""",
+        ouverture, apertura, abertura, opening, otwarcie, öppen, açiliş, pembukaan, mở, откр,
+        открытие, 始値, 开盘, 开盘价, 開盤, 開市, 시가""",
+    "high": """high, high price, price high, hoch, plus haut, haut, máximo, máxima, massimo, hoog, max,
+        najwyższy, högst, yüksek, tertinggi, cao, макс, максимум, 高値, 高, 最高, 最高价, 고가""",
+    "low": """low, low price, price low, tief, plus bas, bas, mínimo, mínima, minimo, laag, min,
+        najniższy, lägst, düşük, terendah, thấp, мин, минимум, 安値, 低, 最低, 最低价, 저가""",
+    "volume": """volume, vol, total volume, base volume, volume from, volumen, volym, wol, wolumen, hac,
+        hacim, kl, объём, 出来高, 交易量, 成交量, 거래량""",
     "symbol": """symbol, ticker, pair, asset, instrument, coin, market, symbols, tickers, tic, product id,
-        coin id, asset id, slug, crypto, token, code, simbolo, symbole, тикер, name, coin name, currency""",
+        coin id, asset id, slug, crypto, token, code, simbolo, symbole, тикер, name, coin name,
+        currency""",
     "other": "id, index, row, no, sno, unnamed 0, year, weekday, notes, note, comment, n",
 }
 # These make a heading something other than a price, whatever else it says.
@@ -70,7 +76,7 @@ def meaning(heading: str) -> Meaning:
         return Meaning("other")
     if known := _EXACT.get(folded(heading)):
         return known
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[a-z]{3})(?=[A-Z])", " ", heading)
     words = re.findall(r"[^\W_]+(?:[-/][A-Z0-9]+\b)?", spaced)
     lower = [word.lower() for word in words]
     bare = _EXACT.get(folded(re.sub(r"[(\[].*", "", heading)))

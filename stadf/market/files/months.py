@@ -28,7 +28,7 @@ def month_of(words: list[str]) -> int | None:
 
 @cache
 def _foreign() -> tuple[dict[str, int], set[str]]:
-    """Only dateparser's word lists are used: its parser decides each date alone, so it cannot see an order."""
+    """Only dateparser's word lists are used: its parser would guess the order of each date alone."""
     months: dict[str, set[int]] = {"mrz": {3}}
     weekdays: set[str] = set()
     for language in _LANGUAGES:

@@ -74,8 +74,10 @@ def quantity(cell: str, mark: DecimalMark) -> float | None:
     return None if value is None or value > 1e100 else round(value * 10.0**power, 6)
 
 
-def decimal_mark(rows: list[Row], prices: list[int], others: list[int], separator: str | None) -> DecimalMark:
-    """The mark that the prices prove. Other columns are asked only if the prices prove none."""
+def decimal_mark(
+    rows: list[Row], prices: list[int], others: list[int], separator: str | None
+) -> tuple[DecimalMark, bool]:
+    """The mark, and whether it is only assumed. Other columns are asked if the prices prove none."""
     proofs, doubt = _evidence(rows, prices)
     if len(proofs) == 2:
         raise FileError(
@@ -85,10 +87,10 @@ def decimal_mark(rows: list[Row], prices: list[int], others: list[int], separato
     if doubt and not proofs:
         proofs = _evidence(rows, others)[0]
     if len(proofs) == 1:
-        return next(iter(proofs))
+        return next(iter(proofs)), False
     cells = (row.cell(column) for row in rows for column in prices)
     if doubt is None or (separator == "," and _all_have_points(cells)):
-        return "point"
+        return "point", doubt is not None
     raise FileError(
         f"the mark in {doubt} could set off decimals or thousands, and no other number settles it. "
         "Give --decimal point or --decimal comma."
@@ -96,11 +98,12 @@ def decimal_mark(rows: list[Row], prices: list[int], others: list[int], separato
 
 
 def _all_have_points(cells: Iterable[str]) -> bool:
-    """Where commas separate the cells, a point in every price is a decimal point."""
+    """Where commas separate the cells, a point in every price is standard CSV."""
     return all("." in cell or not is_number(cell) for cell in cells)
 
 
 def _evidence(rows: list[Row], columns: list[int]) -> tuple[dict[DecimalMark, str], str | None]:
+    """The first cell that only each mark can read, and the first that the two read differently."""
     proofs: dict[DecimalMark, str] = {}
     doubt = None
     for row in rows:
@@ -108,11 +111,12 @@ def _evidence(rows: list[Row], columns: list[int]) -> tuple[dict[DecimalMark, st
             cell = row.cell(column)
             if isinstance(cell, Typed) or cell.isdigit() or ("point" in proofs and _PLAIN(cell)):
                 continue
-            point, comma = quantity(cell, "point"), quantity(cell, "comma")
+            point, comma = quantity(cell.rstrip("% "), "point"), quantity(cell.rstrip("% "), "comma")
             if point == comma:
                 continue
+            mark: DecimalMark = "point" if comma is None else "comma"
             if point is not None and comma is not None:
                 doubt = doubt or f"{quoted(cell)} on line {row.line}"
-            elif (mark := "point" if comma is None else "comma") not in proofs:
-                proofs["point" if mark == "point" else "comma"] = f"{quoted(cell)} on line {row.line}"
+            elif mark not in proofs:
+                proofs[mark] = f"{quoted(cell)} on line {row.line}"
     return proofs, doubt

@@ -5,20 +5,14 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import pairwise
 from statistics import median_low
-from typing import NamedTuple
 
 from stadf.market.candles import Candle, Flaw
 from stadf.market.files.columns import Columns
 from stadf.market.files.days import MIDNIGHT, are_midnights, period_start
-from stadf.market.files.grid import Row
+from stadf.market.files.grid import Entry, Row
 from stadf.market.files.numbers import is_null, number, quantity
 from stadf.market.files.options import DecimalMark
 from stadf.market.files.records import FileError, Frequency, PriceSeries, quoted
-
-
-class Entry(NamedTuple):
-    moment: datetime
-    row: Row
 
 
 @dataclass(frozen=True)
@@ -37,16 +31,10 @@ def build_series(symbol: str, entries: list[Entry], columns: Columns, rules: Rul
     days: defaultdict[date, list[Entry]] = defaultdict(list)
     for entry in entries:
         days[period_start(entry.moment, rules.stamps_end).date()].append(entry)
-    at_midnight = are_midnights({entry.moment for entry in entries})
-    crowded = [group for group in days.values() if group[0].moment != group[-1].moment]
-    intraday = not at_midnight and 10 * len(crowded) > len(days)
-    if intraday and not rules.intraday:
-        first, last = crowded[0][0], crowded[0][-1]
-        raise FileError(
-            f"it is intraday: {first.moment:%Y-%m-%d %H:%M} on line {first.row.line} and {last.moment:%H:%M} "
-            f"on line {last.row.line} fall on one day. Give --intraday last to keep each UTC day's last price."
-        )
-    intraday = intraday or rules.intraday
+    intraday = rules.intraday
+    at_midnight = not intraday and are_midnights({entry.moment for entry in entries})
+    if not intraday:
+        _refuse_intraday(days, at_midnight)
     candles: list[Candle] = []
     flaws: list[Flaw] = []
     clashes: list[list[Entry]] = []
@@ -76,6 +64,19 @@ def build_series(symbol: str, entries: list[Entry], columns: Columns, rules: Rul
         flaws.append(flaw)
         candles.pop()
     return PriceSeries(symbol, candles, flaws, _frequency(list(days)))
+
+
+def _refuse_intraday(days: dict[date, list[Entry]], at_midnight: bool) -> None:
+    """A second price on the odd day is a flaw of a daily file; more than that is another kind of file."""
+    crowded = [group for group in days.values() if group[0].moment != group[-1].moment]
+    if at_midnight or 10 * len(crowded) <= len(days):
+        crowded = [group for group in crowded if len({entry.moment for entry in group}) > 2]
+    if crowded:
+        first, last = crowded[0][0], crowded[0][-1]
+        raise FileError(
+            f"it is intraday: {first.moment:%Y-%m-%d %H:%M} on line {first.row.line} and {last.moment:%H:%M} "
+            f"on line {last.row.line} fall on one day. Give --intraday last for each UTC day's last price."
+        )
 
 
 def _candle(day: date, row: Row, columns: Columns, rules: Rules) -> Candle | Flaw:

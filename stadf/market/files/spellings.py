@@ -92,9 +92,8 @@ def _written(cell: str) -> Spelling | None:
         return _certain("year first", datetime.fromisoformat(cell.upper()))
     if not _DATE_TEXT.fullmatch(cell):
         return None
+    cell = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", cell)
     numbers = re.findall(r"\d+", cell)
-    if [len(number) for number in numbers] == [8] and cell.isdigit():
-        numbers = [cell[:4], cell[4:6], cell[6:]]
     words = re.findall(r"[^\W\d_]+", cell)
     if not 1 <= len(numbers) <= 3 or (month := month_of(words)) is None:
         return None
@@ -105,13 +104,13 @@ def _written(cell: str) -> Spelling | None:
     if len(numbers) == 2 and "." not in cell:
         month_text, year = sorted(numbers, key=len)
         moment = _moment(year, month_text, "1", clock) if len(year) == 4 else None
-        return moment and _certain("year and month", moment)
+        return _certain("year and month", moment) if moment else None
     if len(numbers) != 3:
         return None
     first, second, third = numbers
     if len(first) == 4:
         moment = _moment(first, second, third, clock)
-        return moment and _certain("year first", moment)
+        return _certain("year first", moment) if moment else None
     dmy, mdy = _moment(third, second, first, clock), _moment(third, first, second, clock)
     ymd = _moment(first, second, third, clock)
     return Spelling(UNORDERED, dmy, mdy, ymd) if dmy or mdy or ymd else None

@@ -6,13 +6,13 @@ from functools import cached_property
 from itertools import accumulate
 
 from stadf.market.files.grid import Grid, Row
-from stadf.market.files.headings import Meaning, folded, meaning
+from stadf.market.files.headings import CLOSES, EXTRAS, Meaning, folded, meaning
 from stadf.market.files.numbers import is_null, is_number
 from stadf.market.files.records import FileError, listed, quoted
-from stadf.market.files.spellings import SERIAL, is_bare_number, is_clock, is_date, spelling
+from stadf.market.files.spellings import is_date
 
 _MOST_TITLE_ROWS = 150
-_FIELDS = ("close", "adjusted", "price", "open", "high", "low", "volume")
+_FIELDS = CLOSES + EXTRAS
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,10 @@ class Table:
     @cached_property
     def meanings(self) -> list[Meaning]:
         return [meaning(heading) for heading in self.headings] or [Meaning(None)] * self.width
+
+    @cached_property
+    def has_closes(self) -> bool:
+        return any(found.role in CLOSES for found in self.meanings)
 
     def with_role(self, *roles: str) -> list[int]:
         """The columns of these roles, best first."""
@@ -91,49 +95,8 @@ def find_table(grid: Grid) -> Table:
     return Table(grid, headings, tickers, rows[:top], rows[end:])
 
 
-def date_column(table: Table, wanted: str | None) -> int:
-    if wanted is not None:
-        return table.find(wanted, "--date-column")[0]
-    named = table.with_role("date", "end")
-    for column in named:
-        if _dates_in(table, column):
-            return column
-    unnamed = {column: _dates_in(table, column) for column in range(min(table.width, 50))}
-    for column, cells in unnamed.items():
-        if cells and not all(map(is_bare_number, cells)):
-            return column
-    # Volumes look like Unix times and prices like day numbers, so a bare number must come first.
-    for column, cells in list(unnamed.items())[:2]:
-        styles = {found.style for cell in cells if (found := spelling(cell))}
-        if cells and table.meanings[column].role in (None, "other") and SERIAL not in styles:
-            return column
-    if named:
-        row = next((row for row in table.sample if not is_date(row.cell(named[0]))), table.body[0])
-        raise FileError(
-            f"{quoted(row.cell(named[0]))} on line {row.line}, under {table.name(named[0])}, is not a full "
-            "date. Write dates as YYYY-MM-DD, or give another --date-column."
-        )
-    raise FileError(
-        f"no column holds dates; line {table.body[0].line} has {listed([*map(quoted, table.body[0].cells)], 4)}. "
-        "Give each day a row with its date and its price, or name the dates with --date-column."
-    )
-
-
-def clock_column(table: Table, dates: int) -> int | None:
-    """Times of day in a column of their own, after the dates."""
-    cells = [row.cell(dates + 1) for row in table.sample]
-    timed = any(":" in row.cell(dates).removesuffix("T00:00:00") for row in table.sample)
-    return dates + 1 if not timed and 2 * sum(map(is_clock, cells)) > len(cells) else None
-
-
-def _dates_in(table: Table, column: int) -> list[str]:
-    cells = [row.cell(column) for row in table.sample if any(row.cells[1:])]
-    dates = [cell for cell in cells if is_date(cell)]
-    return dates if 2 * len(dates) >= len(cells) else []
-
-
 def _heading_row(rows: list[Row]) -> int | None:
-    """Above the first run of dated rows: the row with most known headings, else the nearest that is as wide."""
+    """Above the first run of dated rows: the row with most known headings, else the nearest as wide."""
     head = rows[:_MOST_TITLE_ROWS]
     dated = [any(map(is_date, row.cells[:50])) for row in head]
     priced = [dated[n] and sum(map(_is_value, row.cells[:50])) > 1 for n, row in enumerate(head)]
@@ -159,6 +122,9 @@ def _filled(row: Row) -> int:
 
 
 def _is_wordy(row: Row) -> bool:
+    # pandas heads a nameless series with 0, and some markets have numbers for tickers.
+    if row.cells == ["", "0"] or (meaning(row.cells[0]).role == "date" and _filled(row) > 1):
+        return True
     words = [cell for cell in row.cells[1:] if not is_null(cell) and not is_number(cell)]
     return bool(words) and 2 * len(words) >= _filled(row) - 1
 
@@ -170,12 +136,13 @@ def _holds_tickers(row: Row, headings: list[str]) -> bool:
     if any(meaning(cell).exact and meaning(cell).role in _FIELDS for cell in row.cells[1:]):
         return False
     labelled = folded(row.cells[0]) in ("ticker", "symbols") and _filled(row) >= len(headings)
-    return labelled or len(set(fields)) < len(fields) <= len(row.cells) - 1 and _filled(row) > 1
+    return labelled or len(set(fields)) < len(fields) < len(row.cells)
 
 
 def _spread(cells: list[str]) -> list[str]:
     """A merged cell has its text in the first of its columns only."""
-    return cells[:1] + list(accumulate(cells[1:], lambda before, cell: cell or before))
+    filled = list(accumulate(cells[1:], lambda before, cell: cell or before))
+    return cells[:1] + filled
 
 
 def _has_row_names(headings: list[str], row: Row) -> bool:

@@ -25,7 +25,7 @@ def sheet_grids(data: bytes, wanted: str | None) -> list[Grid]:
             grids = []
             for sheet in sheets:
                 # Some writers declare too small a range, which would cut rows off.
-                sheet.reset_dimensions()  # type: ignore[attr-defined]
+                sheet.reset_dimensions()
                 grids.append(_grid(sheet.title, sheet.iter_rows(values_only=True)))
             return grids
     except FileError:

@@ -1,0 +1,56 @@
+"""Share a table's rows out among its assets, and name them."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from stadf.market.files.columns import Columns
+from stadf.market.files.grid import Entry
+from stadf.market.files.numbers import is_null
+from stadf.market.files.records import FileError, listed, quoted
+from stadf.market.files.table import Table
+
+Assets = dict[str, tuple[Columns, list[Entry]]]
+
+
+def by_asset(table: Table, entries: list[Entry], layout: list[Columns], symbols: int | None) -> Assets:
+    if len(layout) > 1:
+        if symbols is not None:
+            raise FileError(
+                f"it has assets under {table.name(symbols)}, and several columns of prices: "
+                f"{table.names([one.close for one in layout])}. Choose one with --price-column."
+            )
+        return {one.name: (one, _while_listed(entries, one.close)) for one in layout}
+    groups: defaultdict[str, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        groups[entry.row.cell(symbols).upper()].append(entry)
+    if symbols is not None and "" in groups:
+        raise FileError(
+            f"line {groups[''][0].row.line} names no asset under {table.name(symbols)}. "
+            "Fill it in, or give another --symbol-column."
+        )
+    return {name: (layout[0], own) for name, own in groups.items()}
+
+
+def named(assets: Assets, table: Table, symbol: str | None, path: Path) -> Assets:
+    if len(assets) == 1:
+        stem = Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+        return {(symbol or stem).strip(): next(iter(assets.values()))}
+    for name in assets:
+        if table.grid.guessed_encoding and not name.isascii():
+            raise FileError(f"the asset {quoted(name)} is in an unknown code page. Give --encoding.")
+        if not name.isprintable():
+            raise FileError(f"the asset {quoted(name)} has a control character in its name. Remove it.")
+    if symbol is None:
+        return dict(sorted(assets.items()))
+    if (name := symbol.strip().upper()) not in assets:
+        raise FileError(
+            f"it holds {listed(sorted(assets))}, but not {quoted(symbol)}. "
+            "Give --symbol one of them, or leave it out to read them all."
+        )
+    return {name: assets[name]}
+
+
+def _while_listed(entries: list[Entry], close: int) -> list[Entry]:
+    """Beside other assets, the blanks before an asset's first price and after its last are no fault."""
+    priced = [n for n, entry in enumerate(entries) if not is_null(entry.row.cell(close))]
+    return entries[priced[0] : priced[-1] + 1] if priced else []
