@@ -156,12 +156,13 @@ def retime(y: Floats, residuals: Floats, variance: float) -> tuple[Floats, Ints,
     # The marks are floats, kept in z for now, because a maximum of integers compiles to a branch too.
     for day in range(size + 1):
         z[np.uint64(math.ceil(eta[day] * size))] = day
-    z[0] = latest = 0.0
+    latest = 0.0
     scale = 1.0 / math.sqrt(variance)
     for t in range(size + 1):
         latest = z[t] if z[t] > latest else latest
         days[t] = int(latest)
         z[t] = y[np.uint64(int(latest))] * scale
+    days[0], z[0] = 0, 0.0
     return eta, days, z
 
 
