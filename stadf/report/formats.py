@@ -1,12 +1,15 @@
 """Numbers, days and names as people read them."""
 
 import math
+import re
 import unicodedata
 from datetime import date
 
 MISSING = "\N{EN DASH}"
 # strftime would follow the machine's locale, while the sentences around it stay English.
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_ISO_DAY = re.compile(r"(?<= )(\d{4})-(0[1-9]|1[0-2])-(\d\d)(?=[.,]?(?: |$))")
+_LOOSE = re.compile(rf" [=<] |\d (?:{'|'.join(MONTHS)}) ")
 _USUAL_LEVELS = (0.001, 0.01, 0.05, 0.1)
 
 
@@ -85,10 +88,19 @@ def one_line(text: str, limit: int | None = None) -> str:
     return text if limit is None or len(text) <= limit else text[: limit - 1] + "…"
 
 
+def glued(text: str) -> str:
+    """Keeps "p = 0.001" and "20 Feb" from breaking across lines."""
+    return _LOOSE.sub(lambda match: match[0].replace(" ", "\N{NO-BREAK SPACE}"), text)
+
+
 def sentence(text: str) -> str:
-    """Foreign text as one sentence. A first word such as "p" or "binance:BTC" keeps its case."""
-    text = one_line(text)
+    """Stored text as a sentence, with its days spoken. A first word such as "binance:BTC" keeps its case."""
+    text = _ISO_DAY.sub(_speak, one_line(text))
     first = text.partition(" ")[0]
     if first.isalpha() and first.islower() and first not in ("p", "q"):
         text = text[0].upper() + text[1:]
     return text if not text or text[-1] in ".!?…" else text + "."
+
+
+def _speak(day: re.Match[str]) -> str:
+    return f"{int(day[3])} {MONTHS[int(day[2]) - 1]} {day[1]}"

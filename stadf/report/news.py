@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import NamedTuple
 
 from stadf.report import sentences
@@ -59,20 +60,23 @@ class Moved(NamedTuple):
 
 def still_open(changes: tuple[Change, ...]) -> list[Change]:
     """The openings whose alert has not ended as well."""
-    ended = {_identity(change) for change in changes if change.kind not in ("opened", "withdrawn")}
-    return [change for change in changes if change.kind == "opened" and _identity(change) not in ended]
+    ends = [change for change in changes if change.kind not in ("opened", "withdrawn")]
+    ended = {change.asset: change.day for change in sorted(ends, key=lambda change: change.day)}
+    openings = [change for change in changes if change.kind == "opened"]
+    return [change for change in openings if change.day > ended.get(change.asset, date.min)]
 
 
 def tell(night: Night, rows: Mapping[str, Row], names: Mapping[str, str]) -> list[News]:
     """One item for each asset and kind. An alert that opened and ended is told once, by its ending."""
-    opened = {_identity(change) for change in night.changes if change.kind == "opened"}
+    openings = still_open(night.changes)
+    brief = {change.asset for change in night.changes if change.kind == "opened" and change not in openings}
     endings = [change for change in night.changes if change.kind != "opened"]
     items: dict[tuple[str, str], News] = {}
-    for change in sorted(still_open(night.changes) + endings, key=lambda change: change.day):
+    for change in sorted(openings + endings, key=lambda change: change.day):
         row, label = rows.get(change.asset), _LABELS[change.kind]
         if change.kind != "opened":
             text = sentences.ended_alert(change, row.close if row else None, night.day, night.method.alerts)
-            if change.kind != "withdrawn" and _identity(change) in opened:
+            if change.kind != "withdrawn" and change.asset in brief:
                 label = f"Opened and {change.kind}"
             if row and row.status is Status.ALERT:
                 text += " Another alert on it is open."
@@ -94,7 +98,3 @@ def moved(night: Night, names: Mapping[str, str]) -> list[Moved]:
         if move.asset not in told:
             groups[move.after if move.before else None].append(names[move.asset])
     return [Moved(label, sorted(groups[status])) for status, label in _MOVES.items() if status in groups]
-
-
-def _identity(change: Change) -> tuple[object, ...]:
-    return change.asset, change.alert.window, change.alert.opened

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from stadf.report import charts, sentences
 from stadf.report.charts import Episode
 from stadf.report.drawing import Drawing
-from stadf.report.formats import one_line, sentence
+from stadf.report.formats import one_line
 from stadf.report.sentences import Close
 from stadf.settings import Method
 from stadf.watch.night import Detail
@@ -78,23 +78,33 @@ class Row:
 
     @property
     def reason(self) -> str:
-        return sentence(self.result.reason)
+        return sentences.reason(self.result)
 
     @property
     def sentence(self) -> str:
-        if self.alert is None:
-            return self.reason
-        return sentences.open_alert(self.alert, self.result, self.close, self.method.alerts)
+        result = self.result
+        if self.alert:
+            return sentences.open_alert(self.alert, result, self.close, self.method.alerts)
+        if self.rise is not None and self.off_peak is not None:
+            return f"{self.reason} {sentences.rise_so_far(self.rise, self.off_peak)}"
+        if self.status in (Status.WATCH, Status.FALLING) and result.span_end and result.span_end < result.day:
+            then = self._close_by(result.span_end)
+            if then and self.close:
+                return f"{self.reason} {sentences.since_then(self.close.price / then.price - 1)}"
+        return self.reason
 
     @cached_property
     def close(self) -> Close | None:
         if self.tested and self.result.close is not None:
             return Close(self.result.day, self.result.close)
-        if self.detail:
-            days = self.detail.prices.days.astype("datetime64[D]")
-            if known := int(np.searchsorted(days, np.datetime64(self.result.day), side="right")):
-                return Close(days[known - 1].item(), float(self.detail.prices.closes[known - 1]))
-        return None
+        return self._close_by(self.result.day)
+
+    def _close_by(self, day: date) -> Close | None:
+        if self.detail is None:
+            return None
+        days = self.detail.prices.days.astype("datetime64[D]")
+        known = int(np.searchsorted(days, np.datetime64(day), side="right"))
+        return Close(days[known - 1].item(), float(self.detail.prices.closes[known - 1])) if known else None
 
     @property
     def rising(self) -> bool:

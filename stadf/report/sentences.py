@@ -49,7 +49,22 @@ def ended_alert(change: Change, close: Close | None, today: date, rule: AlertRul
     return f"{text} {_at(close, today)} {_against_peak(close, alert, 'that peak')}."
 
 
-def strength(p: float, rule: AlertRule) -> str:
+def reason(result: Result) -> str:
+    """The stored reason, less the words about an open alert that precede why it was not tested."""
+    return sentence(result.reason.rpartition("Not tested today.")[2] if result.cause else result.reason)
+
+
+def rise_so_far(rise: float, off_peak: float) -> str:
+    place = "at its peak" if off_peak > -0.0005 else f"{percent(-off_peak)} below its peak"
+    return f"The price is {'up' if rise >= 0 else 'down'} {percent(abs(rise))} since then, and {place}."
+
+
+def since_then(move: float) -> str:
+    """An explosive stretch may be months old, so say where the price has gone since."""
+    return f"Since then the price has {'risen' if move >= 0 else 'fallen'} {percent(abs(move))}."
+
+
+def _strength(p: float, rule: AlertRule) -> str:
     if p > rule.fade_level:
         return "gone"
     grades = ((0.002, "very strong"), (0.01, "strong"), (0.05, "moderate"))
@@ -81,8 +96,8 @@ def _against_peak(close: Close, alert: Alert, peak: str) -> str:
 
 def _evidence(result: Result, rule: AlertRule) -> str:
     if result.cause or result.p_live is None:
-        return f"It could not be tested tonight. {sentence(result.reason)}"
-    word, p = strength(result.p_live, rule), p_equals(result.p_live)
+        return f"It could not be tested tonight. {reason(result)}"
+    word, p = _strength(result.p_live, rule), p_equals(result.p_live)
     if word == "gone":
         nights = counted(rule.fade_days, "such night")
         return f"Tonight shows no evidence of a further rise ({p}); the alert fades after {nights} in a row."

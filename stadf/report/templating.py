@@ -19,6 +19,7 @@ from stadf.version import __version__
 _OURS = "stadf/"
 _FILTERS = (
     formats.counted,
+    formats.glued,
     formats.joined,
     formats.level,
     formats.one_line,
@@ -26,6 +27,7 @@ _FILTERS = (
     formats.percent,
     formats.price,
     formats.pvalue,
+    formats.sentence,
     formats.spoken_day,
     formats.statistic,
     svg,

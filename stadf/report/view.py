@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from stadf.report import charts, headline
 from stadf.report.drawing import Drawing
-from stadf.report.formats import counted, one_line, sentence, spoken_day
+from stadf.report.formats import sentence, spoken_day
 from stadf.report.news import Moved, News, moved, still_open, tell
 from stadf.report.rows import ORDER, Row, short_names
-from stadf.watch.night import Night
+from stadf.report.sentences import reason
+from stadf.watch.night import Night, Note
 from stadf.watch.records import Cause, Status
 
 # These need no mending, so they come after the failures.
@@ -114,7 +115,7 @@ class View:
         rows = sorted(self.rows, key=lambda row: (row.alert is None, row.result.cause in _EXPECTED))
         whole = [Problem(row.name, row.reason) for row in rows if not row.tested]
         return whole + [
-            Problem(row.name, f"{result.window}-day window only: {sentence(result.reason)}")
+            Problem(row.name, f"{result.window}-day window only: {reason(result)}")
             for row in rows
             if row.tested
             for result in row.untested_windows
@@ -122,22 +123,11 @@ class View:
 
     @cached_property
     def notes(self) -> list[Problem]:
-        """The stored notes, newest first, then what is missing from tonight's samples."""
-        notes = [
-            Problem(
-                self.names[note.asset], f"{spoken_day(note.day)}, {_kind(note.kind)}: {sentence(note.detail)}"
-            )
-            for note in sorted(self.night.notes, key=lambda note: note.day, reverse=True)
-        ]
-        for row in self.rows:
-            if row.tested and row.result.missing_days:
-                missing = counted(row.result.missing_days, "missing day")
-                notes.append(Problem(row.name, f"Tested across {missing}."))
-            if row.tested and row.result.break_day:
-                start = spoken_day(row.result.break_day)
-                notes.append(Problem(row.name, f"The sample starts on {start}, after a break in the prices."))
-        return notes
+        """Newest first, and the gaps that are noted every night last."""
+        notes = sorted(self.night.notes, key=lambda note: (note.kind != "gap", note.day), reverse=True)
+        return [Problem(self.names[note.asset], _noted(note)) for note in notes]
 
 
-def _kind(kind: str) -> str:
-    return one_line(kind).replace("-", " ").replace("_", " ")
+def _noted(note: Note) -> str:
+    text = sentence(note.detail)
+    return text if note.kind == "gap" else f"{spoken_day(note.day)}: {text}"

@@ -12,12 +12,14 @@ from stadf.settings import AlertRule, Method
 from stadf.version import __version__
 from stadf.watch.night import DayCount, Move, Note
 from stadf.watch.records import Status
+from stadf.watch.status import judge
 from tests.report.nights import DAY, ago, asset, ending, night, opening
 from tests.report.reading import Page, everywhere
 
 A, B = asset("A/USD", "alert", opened=0), asset("B/USD", "alert", opened=0)
 OLD, CALM, GONE = asset("OLD/USD", "alert"), asset("CALM/USD"), asset("GONE/USD", "untested")
-STALE = asset("STALE/USD", "alert", cause="stale", reason="the last price is 2 days old")
+STALE = asset("STALE/USD", "alert", cause="stale", reason="the last price is from 2021-02-18")
+STALE = replace(STALE, result=STALE.result._replace(reason=judge(STALE.result, STALE.alert, 0.05)[1]))
 WARM = asset("WARM/USD", "watch")
 
 
@@ -81,6 +83,14 @@ def test_an_alert_says_since_when_how_far_and_how_strong():
     assert all(told in text for text in everywhere(render(OLD)))
 
 
+def test_a_watch_says_where_the_price_has_gone():
+    past = asset("X", "watch", p_live=0.6, p_corrected=0.01)
+    past.detail.prices.closes[-11] = 900
+    now, then = (row.sentence for row in View(night(WARM, past)).rows)
+    assert now.endswith("The price is up 200% since then, and 10% below its peak.")
+    assert then.endswith("Since then the price has fallen 50%.")
+
+
 def test_an_alert_that_is_losing_its_evidence_says_when_it_will_fade():
     rule = Method(alerts=AlertRule(fade_days=3))
     text = View(night(asset("X", "alert", p_live=0.4), method=rule)).rows[0].sentence
@@ -92,7 +102,7 @@ def test_a_stale_alert_dates_its_price_and_claims_no_evidence():
     older = replace(prices, days=prices.days[:-2], closes=prices.closes[:-2])
     for text in everywhere(render(replace(STALE, detail=replace(STALE.detail, prices=older)), CALM)):
         assert "At its last close, 480.00 on 18 Feb 2021, the price was up 220%" in text
-        assert "It could not be tested tonight. The last price is 2 days old." in text
+        assert "It could not be tested tonight. The last price is from 18 Feb 2021." in text
         assert "Tonight's evidence" not in text
 
 
@@ -159,7 +169,7 @@ def test_the_page_gives_charts_figures_notes_and_settings(busy):
         "SADF p <0.001* statistic 2.51 GSADF p 0.11 statistic 3.12 STADF p 0.23 statistic 1.73",
         "SADF_b p 0.017* second opinion SBZ p 0.027* second opinion Sign union p 0.037*",
         "0.000008123",
-        "Tested across 2 missing days.",
+        "across 2 missing days.",
         "from 51,000 to 51,200",
         "burst_drop = 0.3",
         f"stadf {__version__}, method 1, settings hash {Method().digest}",

@@ -1,0 +1,45 @@
+"""How long a large night takes to render, and how large its mail is.
+
+python -m benchmarks.report_speed [--assets 500]
+"""
+
+import argparse
+import platform
+import time
+
+from stadf.report.message import report_message
+from stadf.report.render import render_night
+from stadf.settings import Email
+from tests.report.nights import crowded
+
+MIXES = {
+    "a fifth with charts": ["alert", "watch", "explained", "explained", "untested", *["clear"] * 15],
+    "all in alert": ["alert"],
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--assets", type=int, default=500)
+    count = parser.parse_args().assets
+    print(f"{count} assets, {platform.machine()}, Python {platform.python_version()}")
+    print("The first line includes loading matplotlib.\n")
+    print("| Night | Page, text and CSV | Mail with its charts | Page | HTML part | Message |")
+    print("|---|---|---|---|---|---|")
+    for name, statuses in MIXES.items():
+        night = crowded(count, statuses)
+        start = time.perf_counter()
+        rendered = render_night(night, None)
+        middle = time.perf_counter()
+        message = report_message(rendered, Email(), "benchmark@stadf.invalid")
+        raw = message.as_bytes()
+        end = time.perf_counter()
+        print(
+            f"| {name} | {middle - start:.1f} s | {end - middle:.1f} s "
+            f"| {len(rendered.page.encode()) / 1e6:.1f} MB "
+            f"| {len(message.get_body('html').as_bytes()) / 1e3:.0f} kB | {len(raw) / 1e6:.1f} MB |"
+        )
+
+
+if __name__ == "__main__":
+    main()
