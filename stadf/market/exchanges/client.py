@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import ccxt
@@ -51,6 +51,7 @@ class Client:
             {"session": self._transport, "enableRateLimit": any(source.rate_limit for source in sources)}
         )
         self.venue = venue_of(self._exchange)
+        self._markets: dict[str, Market] = {}
         self._last_good: str | None = None
         self._adapt_ccxt()
 
@@ -68,10 +69,12 @@ class Client:
     def close(self) -> None:
         self._transport.close()
 
-    @cached_property
+    # Not a cached_property: before Python 3.12 all instances share its lock, and so would wait in turn.
+    @property
     def markets(self) -> dict[str, Market]:
         """Spot markets by symbol in upper case, or perpetual swaps where the exchange has no spot trade."""
-        return self._persist(self._load_markets)
+        self._markets = self._markets or self._persist(self._load_markets)
+        return self._markets
 
     def _load_markets(self) -> dict[str, Market]:
         listed = self._exchange.load_markets(reload=True).values()

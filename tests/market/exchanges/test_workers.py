@@ -32,6 +32,18 @@ def test_exchanges_run_side_by_side(practice):
         assert [type(event) for event in seen if event.exchange == exchange] == [Watchlist, Fetched]
 
 
+def test_an_exchange_that_is_slow_to_list_its_markets_holds_up_no_other(practice):
+    both = threading.Barrier(2)
+
+    def listing(request):
+        if request.path.endswith(("exchangeInfo", "instruments")):
+            both.wait(10)
+
+    practice.intercept = listing
+    seen = pull([source(practice, name, retries=0) for name in ("binance", "okx")], wanted=spanning(0, 9))
+    assert sum(isinstance(event, Fetched) for event in seen) == 2
+
+
 def test_one_failing_exchange_does_not_stop_another(practice):
     practice.intercept = lambda request: Reply.html(451) if request.path.startswith("/api/v3") else None
     last = {e.exchange: e for e in pull([source(practice), source(practice, "okx")], wanted=spanning(0, 9))}
