@@ -9,6 +9,8 @@ from stadf.watch.records import Status
 
 # Longer lists of names would push the rest of the news out of a subject line.
 _NAMED_LENGTH = 26
+# Times the level: once for the live test, and a half for the corrected one, which must also point up.
+CHANCE_FLAGS = 1.5
 
 
 def news(night: Night, rows: Sequence[Row], names: Mapping[str, str] | None = None) -> str:
@@ -78,10 +80,10 @@ def chance(rows: Sequence[Row], level: float) -> str:
     tested = [row for row in rows if row.tested]
     if not tested:
         return ""
-    # The live test alone flags `level` of them. Each window adds at most that, and half as much again
-    # for the corrected test, whose false rejections point up half the time.
-    low = level * len(tested)
-    high = sum(min(1, 1.5 * level * sum(map(is_tested, row.results))) for row in tested)
+    # An asset's windows overlap, so together they flag between as many as one does and their sum.
+    rate = CHANCE_FLAGS * level
+    low = rate * len(tested)
+    high = sum(min(1, rate * sum(map(is_tested, row.results))) for row in tested)
     ends = [f"{end:.1g}" if end < 0.95 else f"{end:.0f}" for end in (low, high)]
     flagged = sum(row.status in (Status.ALERT, Status.WATCH) for row in tested)
     return (

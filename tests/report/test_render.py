@@ -2,10 +2,12 @@ import csv
 import io
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stadf.report.headline import CHANCE_FLAGS
 from stadf.report.render import render_index, render_night
 from stadf.report.view import View
 from stadf.settings import AlertRule, Method
@@ -148,9 +150,24 @@ def test_the_mail_keeps_its_order(busy):
 def test_every_medium_gives_the_odds_and_the_caveat():
     assets = [asset(f"C{k}") for k in range(118)]
     for text in everywhere(render(*assets, OLD, WARM, GONE)):
-        assert "Among 120 tested assets, chance alone would put about 6 to 9 in alert or on watch" in text
+        assert "Among 120 tested assets, chance alone would put about 9 in alert or on watch" in text
         assert "tonight there are 2." in text
         assert "not a forecast" in text
+
+
+def test_the_odds_grow_with_the_windows():
+    twice = replace(CALM, results=(CALM.result._replace(window=180), CALM.result))
+    assert "about 3 to 6 in alert" in View(night(*[twice] * 40)).chance
+
+
+@pytest.mark.slow
+def test_the_odds_are_those_of_random_walks():
+    from stadf.stats.screen import screen
+
+    walks = np.exp(np.random.default_rng(1).normal(0, 0.03, (3000, 366)).cumsum(axis=1))
+    tests = [screen(walk, scale="log") for walk in walks]
+    flags = [test.p_live <= 0.05 or (test.p_corrected <= 0.05 and test.direction == "up") for test in tests]
+    assert np.mean(flags) == pytest.approx(CHANCE_FLAGS * 0.05, abs=0.012)
 
 
 def test_simulated_and_revised_nights_say_so(busy):
