@@ -2,7 +2,7 @@
 
 import re
 
-from stadf.market.files.grid import Row
+from stadf.market.files.grid import Row, tidy
 from stadf.market.files.headings import folded, meaning
 from stadf.market.files.numbers import is_number
 from stadf.market.files.records import FileError, quoted
@@ -18,23 +18,23 @@ def price_rows(table: Table, dates: int, closes: list[int]) -> tuple[list[Row], 
     skipped: list[Row] = []
     last = next((row.line for row in reversed(table.body) if is_date(row.cell(dates))), table.body[-1].line)
     headings = [folded(heading) for heading in table.headings if heading]
-    width = len(table.headings) or _usual_width(table)
+    usual = sorted(table.sample, key=lambda row: len(row.cells))[len(table.sample) // 2]
+    width = len(table.headings) or len(usual.cells)
     for row in table.body:
         cell = row.cell(dates)
         priced = any(is_number(row.cell(column)) for column in closes)
         if _is_remark(row, dates, below=row.line > last):
             skipped.append(row)
         elif priced or is_date(cell):
-            if table.grid.separator and any(row.cells[width:]):
-                raise FileError(
-                    f"line {row.line} has {len(row.cells)} cells where {width} are expected, so its columns "
-                    "cannot be trusted. Quote numbers that hold a comma, or remove the extra cells."
-                )
+            if table.grid.separator:
+                _refuse_extra_cells(row, width, usual)
             rows.append(row)
         else:
             if row.line < last and rows:
                 _refuse_second_table(row, headings)
             skipped.append(row)
+    for row in table.titles + skipped:
+        _refuse_other_separator(row)
     if not rows:
         raise FileError("no row has both a date and a price. Check --date-column and --price-column.")
     return rows, skipped
@@ -49,8 +49,23 @@ def _is_remark(row: Row, dates: int, below: bool) -> bool:
     return footer or ((comment or cell.lower().rstrip(":") in _SUMS) and not is_date(cell))
 
 
-def _usual_width(table: Table) -> int:
-    return sorted(len(row.cells) for row in table.sample)[len(table.sample) // 2]
+def _refuse_extra_cells(row: Row, width: int, usual: Row) -> None:
+    # The cell that a split number pushes past the last heading may be an empty one.
+    longer = len(row.cells) > max(width, len(usual.cells)) and row.cells.count("") <= usual.cells.count("")
+    if longer or any(row.cells[width:]):
+        raise FileError(
+            f"line {row.line} has {len(row.cells)} cells where {width} are expected, so its columns cannot "
+            "be trusted. Quote numbers that hold a comma, or remove the extra cells."
+        )
+
+
+def _refuse_other_separator(row: Row) -> None:
+    cells = [tidy(cell) for cell in re.split(r"[,;|\t]", row.cells[0])]
+    if len(cells) > 1 and is_date(cells[0]) and any(map(is_number, cells[1:])):
+        raise FileError(
+            f"line {row.line} ({quoted(row.cells[0])}) is separated unlike the rest. Use one separator "
+            "throughout, or save the parts as files of their own."
+        )
 
 
 def _refuse_second_table(row: Row, headings: list[str]) -> None:

@@ -19,6 +19,20 @@ def check_readable(series: list[PriceSeries]) -> None:
         raise FileError(f"it has no positive price.{example} Download it again, or check --price-column.")
 
 
+def check_closes(series: list[PriceSeries], column: str) -> None:
+    """A column that we chose ourselves must behave as a price does."""
+    candles = [candle for one in series for candle in one.candles]
+    negative = sum(flaw.kind == "negative" for one in series for flaw in one.flaws)
+    outside = sum(not c.low / 2 <= c.close <= 2 * c.high for c in candles if c.low and c.high)
+    if negative > max(2, len(candles) // 4):
+        doubt = f"{negative} of its values are negative, as returns are"
+    elif outside > max(2, len(candles) // 2):
+        doubt = "most of its values are far outside the day's low and high"
+    else:
+        return
+    raise FileError(f"{column} may not hold prices: {doubt}. Name the closes with --price-column.")
+
+
 def check_magnitudes(series: list[PriceSeries]) -> None:
     """A spreadsheet that takes 47680.02 for 4768002 leaves prices that leap up and down by powers of ten."""
     steps = [pair for one in series for pair in pairwise(one.candles)]

@@ -38,7 +38,7 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
     return re.compile(rf"[-+]?(?:(?:{whole})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d{{1,3}})?")
 
 
-_PLAIN = re.compile(r"\d{1,20}(?:\.\d+)?").fullmatch
+_PLAIN = re.compile(r"\d{1,20}(?:\.\d{1,60})?").fullmatch
 _PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
 _GROUPING = {"point": re.compile(r"[,\s'\u2019]"), "comma": re.compile(r"[.\s'\u2019]")}
 
@@ -48,13 +48,15 @@ def is_null(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return number(cell, "point") is not None or number(cell, "comma") is not None
+    return bool(_PLAIN(cell)) or number(cell, "point") is not None or number(cell, "comma") is not None
 
 
 def number(cell: str, mark: DecimalMark) -> float | None:
     if not cell or len(cell) > 100:
         return None
-    if isinstance(cell, Typed) or (mark == "point" and _PLAIN(cell)):
+    if mark == "point" and _PLAIN(cell):
+        return float(cell)
+    if isinstance(cell, Typed):
         value = float(cell)
     else:
         if cell[0] == "(" and cell[-1] == ")":
@@ -109,7 +111,7 @@ def _evidence(rows: list[Row], columns: list[int]) -> tuple[dict[DecimalMark, st
     for row in rows:
         for column in columns:
             cell = row.cell(column)
-            if isinstance(cell, Typed) or cell.isdigit() or ("point" in proofs and _PLAIN(cell)):
+            if ("point" in proofs and "," not in cell and cell.count(".") < 2) or isinstance(cell, Typed):
                 continue
             point, comma = quantity(cell.rstrip("% "), "point"), quantity(cell.rstrip("% "), "comma")
             if point == comma:

@@ -6,7 +6,7 @@ from statistics import median_high
 from stadf.market.files import account
 from stadf.market.files.assets import by_asset, named
 from stadf.market.files.body import price_rows
-from stadf.market.files.checks import check_magnitudes, check_readable
+from stadf.market.files.checks import check_closes, check_magnitudes, check_readable
 from stadf.market.files.columns import price_columns, settle_open_and_close, symbol_column
 from stadf.market.files.delimited import text_grid
 from stadf.market.files.grid import Row
@@ -15,7 +15,7 @@ from stadf.market.files.options import ReadOptions
 from stadf.market.files.records import FileError, PriceFile, listed, quoted
 from stadf.market.files.series import Rules, build_series
 from stadf.market.files.table import Table, find_table
-from stadf.market.files.timeline import date_column, dated_rows
+from stadf.market.files.timeline import date_column, dated_rows, refuse_rival_dates
 from stadf.market.files.unpack import load
 from stadf.market.files.workbook import sheet_grids
 
@@ -33,10 +33,14 @@ def _read(path: Path, options: ReadOptions) -> PriceFile:
         raise FileError(f"{quoted(options.symbol)} is no symbol. Give --symbol a name such as BTC.")
     table, dates = _open(path, options)
     layout = price_columns(table, dates, options.price_column)
-    rows, skipped = price_rows(table, dates, [one.close for one in layout])
+    closes = [one.close for one in layout]
+    if not (options.date_column and options.price_column):
+        refuse_rival_dates(table, dates, closes)
+    rows, skipped = price_rows(table, dates, closes)
     prices = [column for one in layout for column in one.prices]
-    symbols = symbol_column(table, rows, {dates, *prices}, options)
-    others = [column for column in range(table.width) if column not in {dates, *prices}][:20]
+    used = {dates, *prices}
+    symbols = symbol_column(table, rows, used, options)
+    others = [column for column in range(table.width) if column not in used][:20]
     mark, assumed = (
         (options.decimal, False)
         if options.decimal
@@ -58,6 +62,8 @@ def _read(path: Path, options: ReadOptions) -> PriceFile:
         for name, (columns, own) in named(assets, table, options.symbol, path).items()
     ]
     check_readable(series)
+    if not options.price_column:
+        check_closes(series, table.names(closes))
     if not options.decimal:
         check_magnitudes(series)
 

@@ -47,7 +47,7 @@ def build_series(symbol: str, entries: list[Entry], columns: Columns, rules: Rul
                 flaws.append(found)
             else:
                 bars[moment if intraday else None].append(found)
-        agreed = [same[0] for same in bars.values() if len({bar.close for bar in same}) == 1]
+        agreed = [same[0] for same in bars.values() if all(bar.close == same[0].close for bar in same[1:])]
         flaws += [_duplicate(same) for same in bars.values() if len(same) > 1]
         if len(agreed) < len(bars):
             clashes.append(group)

@@ -3,13 +3,13 @@
 import difflib
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
 
 from stadf.market.files.grid import Grid, Row
 from stadf.market.files.headings import CLOSES, EXTRAS, Meaning, folded, meaning
 from stadf.market.files.numbers import is_null, is_number
 from stadf.market.files.records import FileError, listed, quoted
 from stadf.market.files.spellings import is_date
+from stadf.market.files.unpack import check_cells
 
 _MOST_TITLE_ROWS = 150
 _FIELDS = CLOSES + EXTRAS
@@ -73,9 +73,7 @@ def find_table(grid: Grid) -> Table:
         raise FileError("it is empty. Download or save it again.")
     at = _heading_row(rows)
     if at is None:
-        first = next(
-            (n for n, row in enumerate(rows[:_MOST_TITLE_ROWS]) if any(map(is_number, row.cells))), 0
-        )
+        first = next((n for n, row in enumerate(rows[:_MOST_TITLE_ROWS]) if _opens_body(row)), 0)
         return Table(grid, [], [], rows[:first], rows[first:])
     headings, tickers, top, end = list(rows[at].cells), [], at, at + 1
     if end < len(rows) and _holds_tickers(rows[end], headings):
@@ -92,6 +90,7 @@ def find_table(grid: Grid) -> Table:
         )
     if _has_row_names(headings, rows[end]):
         headings.insert(0, "")
+    check_cells(len(headings) * (len(rows) - end))
     return Table(grid, headings, tickers, rows[:top], rows[end:])
 
 
@@ -111,6 +110,10 @@ def _heading_row(rows: list[Row]) -> int | None:
         return None
     later = [n for n in wide if n > best and _filled(head[n]) > _filled(head[best])]
     return later[0] if later and not _holds_tickers(head[later[0]], head[best].cells) else best
+
+
+def _opens_body(row: Row) -> bool:
+    return len(row.cells) > 1 and (is_date(row.cells[0]) or any(map(is_number, row.cells)))
 
 
 def _is_value(cell: str) -> bool:
@@ -141,8 +144,10 @@ def _holds_tickers(row: Row, headings: list[str]) -> bool:
 
 def _spread(cells: list[str]) -> list[str]:
     """A merged cell has its text in the first of its columns only."""
-    filled = list(accumulate(cells[1:], lambda before, cell: cell or before))
-    return cells[:1] + filled
+    filled = cells[:2]
+    for cell in cells[2:]:
+        filled.append(cell or filled[-1])
+    return filled
 
 
 def _has_row_names(headings: list[str], row: Row) -> bool:

@@ -6,7 +6,7 @@ from operator import attrgetter
 from stadf.market.files.dates import read_dates
 from stadf.market.files.days import MIDNIGHT, are_midnights, on_one_clock
 from stadf.market.files.grid import Entry, Row
-from stadf.market.files.headings import folded
+from stadf.market.files.headings import Meaning, folded
 from stadf.market.files.options import ReadOptions
 from stadf.market.files.records import FileError, listed, quoted
 from stadf.market.files.spellings import SERIAL, is_bare_number, is_clock, is_date, spelling
@@ -34,6 +34,23 @@ def date_column(table: Table, wanted: str | None) -> int:
         f"no column holds dates; line {line} has {listed([*map(quoted, cells)], 4)}. "
         "Give each day a row with its date and its price, or name the dates with --date-column."
     )
+
+
+def refuse_rival_dates(table: Table, dates: int, closes: list[int]) -> None:
+    """Histories pasted side by side each have their own dates, which need not line up."""
+    among = range(min(closes), max(closes))
+    priced = set(closes)
+    for column in range(table.width):
+        twin = table.meanings[column] == table.meanings[dates] != Meaning(None)
+        between = column in among and column not in priced
+        if column == dates or not (twin or between) or not (cells := _dates_in(table, column)):
+            continue
+        differ = any(row.cell(column) != row.cell(dates) for row in table.body)
+        if differ and (twin or not all(map(is_bare_number, cells))):
+            raise FileError(
+                f"columns {dates + 1} and {column + 1} hold different dates, as if two histories stood side "
+                "by side. Read one at a time, giving --date-column and --price-column their numbers."
+            )
 
 
 def dated_rows(

@@ -11,6 +11,7 @@ from stadf.market.files.records import FileError
 
 MAX_BYTES = 100_000_000
 MAX_ROWS = 2_000_000
+MAX_CELLS = 30_000_000
 
 _ZIP = b"PK\x03\x04"
 _FOREIGN = {
@@ -55,6 +56,12 @@ def load(path: Path) -> tuple[bytes, bool]:
 def check_rows(count: int) -> None:
     if count > MAX_ROWS:
         raise FileError(f"it has more than {MAX_ROWS:,} rows, the limit. Split it by asset or by year.")
+
+
+def check_cells(count: int) -> None:
+    """Blank cells cost next to nothing in a file, so its size alone does not bound the work."""
+    if count > MAX_CELLS:
+        raise FileError(f"it spans more than {MAX_CELLS:,} cells, the limit. Split it by asset or by year.")
 
 
 def _check_size(size: int) -> None:

@@ -8,7 +8,7 @@ from datetime import date, time
 from stadf.market.files.delimited import packed_lines, split
 from stadf.market.files.grid import Grid, Row, Typed, tidy
 from stadf.market.files.records import FileError, listed, quoted
-from stadf.market.files.unpack import MAX_BYTES, check_rows
+from stadf.market.files.unpack import check_cells, check_rows
 
 
 def sheet_grids(data: bytes, wanted: str | None) -> list[Grid]:
@@ -48,9 +48,7 @@ def _grid(title: str, records: Iterable[tuple[object, ...]]) -> Grid:
     for line, values in enumerate(records, 1):
         check_rows(line)
         size += len(values)
-        # One cell in the far right column pads a row to thousands, at no cost in file size.
-        if size > MAX_BYTES // 4:
-            raise FileError(f"sheet {quoted(title)} spans too many cells. Copy the prices to a new workbook.")
+        check_cells(size)
         if any(cells := [_text(value) for value in values]):
             rows.append(Row(line, cells))
     if lines := packed_lines(rows):

@@ -132,6 +132,9 @@ def test_a_file_over_the_limit(tmp_path):
 
 
 def test_the_limits_apply_to_unpacked_bytes_and_to_rows(monkeypatch, refusal):
+    monkeypatch.setattr(unpack, "MAX_CELLS", 70)
+    assert "more than 70 cells" in refusal(PLAIN)
+    assert "more than 70 cells" in refusal(workbook(S=TABLE[1:]))
     monkeypatch.setattr(unpack, "MAX_ROWS", 30)
     assert "more than 30 rows" in refusal(PLAIN)
     monkeypatch.setattr(unpack, "MAX_BYTES", 5000)

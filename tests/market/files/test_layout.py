@@ -1,6 +1,8 @@
+from datetime import date
+
 import pytest
 
-from tests.market.files.samples import CANDLES, CLEAN, OTHER, PLAIN, closes, lines, ohlc
+from tests.market.files.samples import CANDLES, CLEAN, OTHER, PLAIN, closes, lines, made_up, ohlc
 
 PAIRS = list(zip(CANDLES, OTHER, strict=True))
 BOTH = {"AAA": closes(CANDLES), "BBB": closes(OTHER)}
@@ -133,6 +135,33 @@ def test_an_unclear_close_is_not_guessed(only, refusal, text):
     assert "--price-column" in refusal(text)
     column = "5" if text.count(",") > 100 else "2"
     assert closes(only(text, price_column=column).candles) == closes(CANDLES)
+
+
+@pytest.mark.parametrize("heading", ["date,AAA,date,BBB", "date,x,date,close", "a,AAA,b,BBB"])
+def test_histories_side_by_side_keep_their_own_dates(only, refusal, heading):
+    later = made_up(start=date(2023, 6, 1), seed=3)
+    text = lines(
+        heading,
+        lambda p: f"{p[0].day},{p[0].close},{p[1].day},{p[1].close}",
+        zip(CANDLES, later, strict=True),
+    )
+    assert "columns 1 and 3 hold different dates" in refusal(text)
+    assert closes(only(text, date_column="3", price_column="4").candles) == closes(later)
+
+
+@pytest.mark.parametrize("head", [1, 6, 30])
+def test_two_separators_in_one_file(refusal, head):
+    assert "separated unlike the rest" in refusal(PLAIN.replace(",", ";", head + 1))
+
+
+def test_a_bad_first_row_without_headings_is_a_flaw_not_a_title(only):
+    series = only("2023-02-28,oops\n" + PLAIN.partition("\n")[2])
+    assert [flaw[:2] for flaw in series.flaws] == [(date(2023, 2, 28), "unreadable")]
+
+
+def test_columns_that_do_not_behave_as_prices(refusal):
+    assert "as returns are" in refusal(lines("date,AAA", lambda c: f"{c.day},{c.close / c.open - 1}"))
+    assert "far outside" in refusal(lines("date,open,high,low,x,value", lambda c: f"{c.day},{ohlc(c)},99999"))
 
 
 def test_several_price_columns_by_flag(read):

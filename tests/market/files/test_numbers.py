@@ -75,6 +75,11 @@ def test_bare_decimal_commas_between_commas(refusal, heading):
     assert ("3 cells where 2" if heading else "--price-column") in message
 
 
+def test_one_bare_thousands_comma_before_an_empty_cell(refusal):
+    text = lines("date,close,note", lambda c: f"{c.day},{c.close:{',' if c == FIFTH else ''}},")
+    assert "line 6 has 4 cells" in refusal(text)
+
+
 def test_decimal_marks_that_a_spreadsheet_dropped(only, refusal):
     digits = [candle._replace(close=int(str(candle.close).replace(".", ""))) for candle in CANDLES]
     text = lines("date;close", lambda c: f"{c.day};{german(c.close)}", digits)
