@@ -1,1 +1,5 @@
-"""Entry points: the Prefect flows and the command line."""
+"""Entry points: thin Prefect flows and the command line."""
+
+from .environment import prepare_prefect
+
+prepare_prefect()

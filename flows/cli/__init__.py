@@ -1,1 +1,75 @@
-"""The command line."""
+"""The `stadf` command. Commands import what they need when they run, so that each starts quickly."""
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from typing import NoReturn
+
+from cyclopts import App, CycloptsError, Parameter
+
+from stadf.errors import StadfError
+from stadf.version import __version__
+
+from . import care, export, files, runs, scorecard
+
+app = App(
+    name="stadf",
+    help="Nightly bubble surveillance for crypto markets. Try `stadf demo`.",
+    help_epilogue="Exit status: 0 done; 1 failed; 2 bad usage, settings or input; 3 done, but with problems.",
+    version=__version__,
+    default_parameter=Parameter(negative=()),
+    result_action="return_value",
+)
+_COMMANDS: dict[str, Callable[..., int]] = {
+    "demo": runs.demo,
+    "run": runs.run,
+    "backfill": runs.backfill,
+    "serve": runs.serve,
+    "report": runs.report,
+    "status": care.status,
+    "export": export.export,
+    "import": files.import_files,
+    "test": files.test_file,
+    "evaluate": scorecard.evaluate,
+    "init": care.init,
+    "check": care.check,
+}
+for _order, (_name, _command) in enumerate(_COMMANDS.items()):
+    app.command(_command, name=_name, sort_key=_order)
+
+
+def execute(arguments: Sequence[str]) -> int:
+    """Run one command and return its exit status."""
+    tokens = _home_last(list(arguments))
+    try:
+        return int(app(tokens, exit_on_error=False, print_error=False) or 0)
+    except CycloptsError as error:
+        command = f" {tokens[0]}" if tokens and tokens[0] in _COMMANDS else ""
+        print(f"Error: {error} See `stadf{command} --help`.", file=sys.stderr)
+        return 2
+    except StadfError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return error.exit_status
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = execute(sys.argv[1:])
+        sys.stdout.flush()
+    except OSError as error:
+        # Python flushes again on exit, and would print a traceback.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # A reader such as `head` may stop early.
+        status = 0 if isinstance(error, BrokenPipeError) else 1
+        if status:
+            print(f"Error: cannot use {error.filename or 'the output'}: {error.strerror}.", file=sys.stderr)
+    sys.exit(status)
+
+
+def _home_last(tokens: list[str]) -> list[str]:
+    """Accept --home before the command too."""
+    taken = 2 if tokens[:1] == ["--home"] else 1 if tokens and tokens[0].startswith("--home=") else 0
+    return tokens[taken:] + tokens[:taken]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, func, insert, select, update
 
 from stadf.settings import Method
-from stadf.store.tables import alerts, assets, configs, prices
+from stadf.store.tables import assets, configs, prices
 
 FILE_SOURCE = "file"
 
@@ -58,15 +58,9 @@ def note_fetch(
     connection.execute(update(assets).where(assets.c.id == asset_id), values)
 
 
-def assets_in_alert(connection: Connection, config: int, windows: Collection[int]) -> set[int]:
-    query = select(alerts.c.asset_id).where(
-        alerts.c.config_id == config, alerts.c.window.in_(windows), alerts.c.closed.is_(None)
-    )
-    return set(connection.scalars(query))
-
-
 def find_config(connection: Connection, method: Method) -> int | None:
-    return connection.scalar(select(configs.c.id).where(configs.c.digest == method.digest))
+    found: int | None = connection.scalar(select(configs.c.id).where(configs.c.digest == method.digest))
+    return found
 
 
 def add_config(connection: Connection, method: Method) -> int:

@@ -12,7 +12,7 @@ from stadf.errors import StoreError
 from stadf.settings import Settings
 from stadf.store import migrate
 from stadf.store.engines import database_url, describe, make_engine, sqlite_file, store_error
-from stadf.store.locks import writer_lock
+from stadf.store.locks import is_held, writer_lock
 
 
 class Database:
@@ -31,12 +31,20 @@ class Database:
         with _translated(self._url, self._settings), self._connection.begin():
             yield self._connection
 
+    def is_busy(self) -> bool:
+        """Whether another process is writing now."""
+        with _translated(self._url, self._settings):
+            return is_held(self._connection, sqlite_file(self._url))
+
 
 @contextmanager
 def open_database(
-    settings: Settings, mode: Literal["read", "write"], on_wait: Callable[[], object] = lambda: None
+    settings: Settings, mode: Literal["read", "create", "write"], on_wait: Callable[[], object] = lambda: None
 ) -> Iterator[Database]:
-    """Writers queue for a lock, and `on_wait` is called if they must. Readers never wait for a run."""
+    """Writers queue for a lock, and `on_wait` is called if they must. Readers never wait for a run.
+
+    "create" reads too, but makes the SQLite file if there is none.
+    """
     url = database_url(settings)
     file = sqlite_file(url)
     if file and mode == "read" and not file.exists():

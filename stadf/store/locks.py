@@ -36,6 +36,13 @@ def writer_lock(
         lock.release()
 
 
+def is_held(connection: Connection, file: Path | None) -> bool:
+    lock = _FileLock(file) if file else _AdvisoryLock(connection)
+    if free := lock.try_acquire():
+        lock.release()
+    return not free
+
+
 class _FileLock:
     def __init__(self, database: Path) -> None:
         self._lock = FileLock(f"{database.resolve()}.lock", thread_local=False)

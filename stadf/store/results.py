@@ -111,6 +111,14 @@ def save_updates(connection: Connection, config: int, updates: Sequence[tuple[in
     insert_new(connection, pending_days, [{"config_id": config, "day": day} for day in days])
 
 
+def open_alerts(connection: Connection, config: int, windows: Collection[int]) -> list[tuple[int, Alert]]:
+    """Each with its asset's id."""
+    query = select(alerts.c.asset_id, *ALERT_COLUMNS).where(
+        alerts.c.config_id == config, alerts.c.window.in_(windows), alerts.c.closed.is_(None)
+    )
+    return [(row.asset_id, to_alert(row[1:])) for row in connection.execute(query)]
+
+
 def drop_unpriced(connection: Connection, config: int, asset_ids: Collection[int], span: Span) -> None:
     """Forget the untested days of assets that never had a price, such as a symbol that was misspelt."""
     for asset_id in asset_ids:

@@ -25,6 +25,7 @@ class Run(NamedTuple):
     assets: int | None
     scored: int | None
     problem: str | None
+    config_id: int
 
 
 def start_run(connection: Connection, kind: Kind, span: Span, config: int) -> int:
@@ -73,8 +74,10 @@ def latest_runs(connection: Connection, count: int) -> list[Run]:
     return list(map(Run._make, connection.execute(query.limit(count))))
 
 
-def last_night(connection: Connection) -> Run | None:
+def last_night(connection: Connection, *, finished: bool = False) -> Run | None:
     """The latest attempt at the latest day: running an old day again says nothing about last night."""
     query = select(*(runs.c[name] for name in Run._fields)).filter_by(kind="nightly")
+    if finished:
+        query = query.where(_FINISHED)
     row = connection.execute(query.order_by(runs.c.last_day.desc(), runs.c.id.desc()).limit(1)).first()
     return Run._make(row) if row else None

@@ -1,0 +1,36 @@
+"""The backfill flow."""
+
+from datetime import date
+
+from prefect import flow
+
+from stadf.errors import StadfError
+from stadf.job.backfill import run_backfill
+from stadf.job.summary import Summary
+from stadf.settings import load_settings
+
+from .reporting import current_progress, leave_artifact, leave_summary
+from .runners import prefect_runner
+
+
+@flow(name="stadf-backfill", persist_result=False)
+def backfill(
+    first_day: date, last_day: date | None = None, assets: list[str] | None = None, home: str | None = None
+) -> Summary:
+    """Fetch and score a range of days, skipping finished work. No mail is sent.
+
+    Args:
+        first_day: The first day to score.
+        last_day: The last day to score; by default yesterday.
+        assets: Names such as binance:BTC/USDT; by default all that a night would take.
+        home: The folder that holds stadf.toml.
+    """
+    try:
+        settings = load_settings(home)
+        with prefect_runner(settings) as runner:
+            summary = run_backfill(settings, first_day, last_day, assets or (), runner, current_progress())
+    except StadfError as error:
+        leave_artifact("backfill", "The run failed.", str(error))
+        raise
+    leave_summary("backfill", summary)
+    return summary

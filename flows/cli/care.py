@@ -1,0 +1,91 @@
+"""The operator's commands."""
+
+from datetime import UTC, datetime
+from importlib.resources import files
+
+from stadf.errors import InputError, StadfError
+from stadf.report.formats import counted, names, one_line
+
+from .options import Home
+from .terminal import print_table
+
+
+def init(*, home: Home = None) -> int:
+    """Write a commented settings file into the home folder."""
+    from stadf.settings import FILE_NAME, find_home
+
+    path = find_home(home) / FILE_NAME
+    if path.exists():
+        raise InputError(f"{path} exists already and was left as it is. Edit it, or move it away first.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(files("stadf.settings").joinpath("example.toml").read_bytes())
+    print(f"Wrote {path}\nEdit it, then try it with `stadf check`.")
+    return 0
+
+
+def check(*, home: Home = None) -> int:
+    """Try the settings, the database, each exchange and the mail server. Nothing is sent."""
+    from stadf.job.health import run_checks
+    from stadf.settings import load_settings
+
+    from ..server import check_configured_server, configured_url
+
+    settings = load_settings(home)
+    status = 0
+    for name, found in run_checks(settings, {"prefect": check_configured_server} if configured_url() else {}):
+        if isinstance(found, StadfError):
+            status = max(status, found.exit_status)
+        print(
+            f"{'FAILED' if isinstance(found, StadfError) else 'ok':<7}{name}: {one_line(str(found))}",
+            flush=True,
+        )
+    return status
+
+
+def status(*, home: Home = None) -> int:
+    """Show last runs, freshness, open alerts and unsent mail; exit 1 if the night is missing or failed."""
+    from stadf.job.guard import guarded
+    from stadf.job.health import read_health
+    from stadf.settings import load_settings
+
+    settings = load_settings(home)
+    with guarded(settings):
+        health = read_health(settings, datetime.now(UTC))
+    print(
+        f"NOT OK: {one_line(health.trouble)}" if health.trouble else "OK: the last night is done.", end="\n\n"
+    )
+    if health.runs:
+        rows = [
+            (
+                run.kind,
+                run.first_day,
+                run.last_day,
+                run.state,
+                _utc(run.started_at),
+                run.assets or 0,
+                run.scored or 0,
+            )
+            for run in health.runs
+        ]
+        print_table(("Run", "From", "To", "State", "Started (UTC)", "Assets", "Tested"), rows, text_columns=5)
+        if problem := health.runs[0].problem:
+            print(f"The latest run's problems: {one_line(problem, 600)}")
+    stale = [
+        f"{one_line(asset.name)} ({asset.last_price or 'no prices'})"
+        for asset in health.watched
+        if not asset.last_price or asset.last_price < health.due
+    ]
+    fresh = f"{len(health.watched) - len(stale):,} of {counted(len(health.watched), 'watched asset')}"
+    print(f"Prices up to {health.due}: {fresh}." + (f" Behind: {names(stale, 10)}." if stale else ""))
+    print(f"Open alerts: {len(health.alerts):,}.")
+    for asset, alert in health.alerts:
+        print(f"  {one_line(asset)} since {alert.opened} (window {alert.window})")
+    print(f"Unsent mail: {len(health.unsent):,}.")
+    for letter in health.unsent:
+        print(f'  "{letter.subject}": {one_line(letter.problem or "not tried yet")}')
+    return 1 if health.trouble else 0
+
+
+def _utc(moment: datetime) -> str:
+    # SQLite drops the zone of a time, and we store only UTC.
+    return f"{moment.astimezone(UTC) if moment.tzinfo else moment:%Y-%m-%d %H:%M}"

@@ -1,0 +1,86 @@
+"""`stadf export`."""
+
+import csv
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from cyclopts import Parameter
+
+from stadf.errors import InputError
+from stadf.report.cells import csv_cell
+
+from .options import Assets, First, Home, Last
+from .terminal import warn
+
+
+def export(
+    dataset: Literal["prices", "results", "profiles", "alerts"],
+    /,
+    *,
+    format: Literal["csv", "json"] = "csv",
+    assets: Assets = (),
+    first: First = None,
+    last: Last = None,
+    windows: Annotated[tuple[int, ...], Parameter(name="--window")] = (),
+    all_settings: bool = False,
+    lead_in: bool = False,
+    home: Home = None,
+) -> int:
+    """Write stored data to standard output.
+
+    Parameters
+    ----------
+    dataset
+        What to export.
+    format
+        JSON is a list of objects.
+    windows
+        Only this window. Repeat it for several.
+    all_settings
+        Include what was computed under other settings; the column settings_hash tells them apart.
+    lead_in
+        Include the days scored only to learn whether an alert was already open.
+    """
+    from stadf.job.choosing import stored_assets
+    from stadf.job.guard import guarded
+    from stadf.settings import load_settings
+    from stadf.store.assets import list_assets
+    from stadf.store.database import open_database
+    from stadf.store.exports import COLUMNS, Selection, count_configs, export_rows
+
+    if first and last and first > last:
+        raise InputError(f"The first day, {first}, is after the last, {last}. Swap --from and --to.")
+    settings = load_settings(home)
+    digest = None if all_settings else settings.method.digest
+    with guarded(settings), open_database(settings, "read") as database, database.begin() as connection:
+        known = list_assets(connection)
+        chosen = [known[name] for name in (stored_assets(assets, known) if assets else known)]
+        if digest and dataset != "prices" and count_configs(connection, other_than=digest):
+            warn("What was computed under other settings is left out; --all-settings includes it.")
+        selection = Selection(chosen, first or date.min, last or date.max, windows, digest, lead_in)
+        if hasattr(sys.stdout, "reconfigure"):
+            sys.stdout.reconfigure(encoding="utf-8", newline="")
+        write = _write_json if format == "json" else _write_csv
+        write(COLUMNS[dataset], export_rows(connection, dataset, selection))
+    return 0
+
+
+def _write_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    plain = csv.writer(sys.stdout, lineterminator="\n")
+    # The writer quotes only its own line ending, and a bare carriage return would split the row.
+    quoted = csv.writer(sys.stdout, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    plain.writerow(columns)
+    for row in rows:
+        cells = (csv_cell(cell) if isinstance(cell, str | bool) else cell for cell in row)
+        (quoted if "\r" in row[0] else plain).writerow(cells)
+
+
+def _write_json(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    encode = json.JSONEncoder(default=str).encode
+    sys.stdout.write("[")
+    for index, row in enumerate(rows):
+        sys.stdout.write(("," if index else "") + "\n" + encode(dict(zip(columns, row, strict=True))))
+    sys.stdout.write("\n]\n")

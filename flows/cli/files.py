@@ -1,0 +1,136 @@
+"""The commands that read price files."""
+
+import json
+import sys
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from cyclopts import Parameter
+
+from stadf.errors import InputError
+from stadf.market.files import ReadOptions
+from stadf.report.formats import one_line, pvalue, statistic
+
+from .options import First, Home, Json, Last
+from .terminal import print_table, warn
+
+if TYPE_CHECKING:
+    from stadf.job.one_file import FileTests
+
+Reading = Annotated[ReadOptions | None, Parameter(name="*", group="Reading the file")]
+
+
+def import_files(files: list[Path], /, *, reading: Reading = None, home: Home = None) -> int:
+    """Store price files under the source `file`. Each is stored whole or not at all.
+
+    Parameters
+    ----------
+    files
+        CSV, text or xlsx files of daily prices.
+    """
+    from stadf.job.guard import guarded
+    from stadf.job.importing import Importer
+    from stadf.settings import load_settings
+
+    settings = load_settings(home)
+    refused = 0
+    with (
+        guarded(settings),
+        Importer(settings, lambda: warn("Waiting for another run to finish.")) as importer,
+    ):
+        for path in files:
+            try:
+                lines = importer.store(path, reading or ReadOptions())
+            except InputError as error:
+                refused += 1
+                print(f"Error: {error}", file=sys.stderr)
+                continue
+            print(one_line(lines[0]), *(f"  {one_line(line)}" for line in lines[1:]), sep="\n", flush=True)
+    return 2 if refused else 0
+
+
+def test_file(
+    file: Path,
+    /,
+    *,
+    as_json: Json = False,
+    html: Path | None = None,
+    scale: Literal["log", "level"] = "log",
+    min_window: int | None = None,
+    lags: int | Literal["bic"] = 0,
+    first: First = None,
+    last: Last = None,
+    reading: Reading = None,
+    home: Home = None,
+) -> int:
+    """Run every test on one price file, with no database.
+
+    Parameters
+    ----------
+    file
+        Daily, business-day, weekly or monthly prices.
+    html
+        Write a page with charts to this file.
+    scale
+        Test log prices, or the prices as they are.
+    min_window
+        The shortest window, in differences; by default T (0.01 + 1.8 / sqrt(T)).
+    lags
+        Lagged differences: a number, or bic.
+    """
+    from stadf.job.disk import write_whole
+    from stadf.job.one_file import run_file_tests
+    from stadf.settings import find_home
+
+    if html and html.resolve() == file.resolve():
+        raise InputError("--html names the price file itself. Give the page a name of its own.")
+    found = run_file_tests(
+        file, reading or ReadOptions(), first or date.min, last or date.max, scale, min_window, lags
+    )
+    for caveat in found.caveats:
+        warn(caveat)
+    if as_json:
+        print(json.dumps(found.to_dict(), indent=2))
+    else:
+        _print_tests(found)
+    if html:
+        from stadf.report.file_page import render_file_page
+
+        said = " ".join([found.reading, *found.caveats])
+        page = render_file_page(
+            found.symbol, said, found.prices, found.tested, found.results, find_home(home)
+        )
+        print(
+            f"Page: {write_whole(html.resolve(), page.encode())}", file=sys.stderr if as_json else sys.stdout
+        )
+    return 0
+
+
+def _print_tests(found: "FileTests") -> None:
+    first, last = found.prices.index[0].date(), found.prices.index[-1].date()
+    print(one_line(found.reading))
+    print(
+        f"{one_line(found.symbol)}: {len(found.prices):,} {found.frequency} prices from {first} to {last}, "
+        f"tested as {'logs' if found.scale == 'log' else 'levels'}.\n"
+    )
+    rows = [
+        (
+            result.name,
+            result.calibration,
+            f"{result.span[0].date()} to {result.span[1].date()} {result.direction}" if result.span else "",
+            statistic(result.statistic),
+            statistic(result.critical_value(0.05)),
+            pvalue(result.pvalue),
+        )
+        for result in found.results.values()
+    ]
+    print_table(("Test", "Null from", "Strongest span", "Statistic", "5% value", "p"), rows, text_columns=3)
+    corrected, live = found.results["corrected_tadf"], found.results["live_tadf"]
+    move = "rise" if corrected.direction == "up" else "fall"
+    print(
+        f"An explosive {move} survives the correction for volatility and jumps, at the 5% level."
+        if corrected.rejects()
+        else "Nothing in the whole sample survives the correction for volatility and jumps, at the 5% level."
+    )
+    print(f"The price {'was' if live.rejects() else 'was not'} rising explosively on {last}.")

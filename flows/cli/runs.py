@@ -1,0 +1,143 @@
+"""The commands that run the job or show its report."""
+
+import os
+from datetime import date, timedelta
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+from .options import Assets, Day, Home, Last
+from .terminal import print_table, showing_progress, warn
+
+if TYPE_CHECKING:
+    from stadf.job.summary import Summary
+
+_MOST_ROWS = 30
+
+
+def demo(*, home: Home = None) -> int:
+    """Run a night offline on a simulated market, in a home of its own."""
+    from stadf.job.days import yesterday
+    from stadf.job.demo import HISTORY_DAYS, demo_home, demo_market
+    from stadf.job.guard import guarded
+    from stadf.settings import find_home, load_settings
+
+    from ..launch import launcher
+
+    folder, day = demo_home(find_home(home), chosen=home is not None), yesterday()
+    # The demo must never reach the user's database or readers.
+    for name in [name for name in os.environ if name.upper().startswith("STADF_")]:
+        if name != "STADF_CACHE_DIR":
+            del os.environ[name]
+    with demo_market(folder, day), showing_progress() as progress:
+        settings = load_settings(folder)
+        with guarded(settings), launcher(settings, progress, own_server=True) as launch:
+            launch.backfill(day - timedelta(HISTORY_DAYS), day - timedelta(1), ())
+            summary = launch.night(day)
+    return _show(summary)
+
+
+def run(*, as_of: Annotated[date | None, Day] = None, home: Home = None) -> int:
+    """Run the night: fetch prices, score every day since the last night, and mail the report.
+
+    Parameters
+    ----------
+    as_of
+        The last closed UTC day to include; by default yesterday.
+    """
+    from stadf.job.days import closed_day
+    from stadf.job.guard import guarded
+    from stadf.job.notices import load_or_announce
+
+    from ..launch import launcher
+
+    day = closed_day(as_of)
+    settings = load_or_announce(home)
+    with guarded(settings), showing_progress() as progress, launcher(settings, progress) as launch:
+        summary = launch.night(day)
+    return _show(summary)
+
+
+def backfill(
+    *,
+    first: Annotated[date, Day, Parameter(name="--from", help="The first day, as YYYY-MM-DD.")],
+    last: Last = None,
+    assets: Assets = (),
+    home: Home = None,
+) -> int:
+    """Fetch and score past days, up to yesterday by default. Skips finished work; sends no mail."""
+    from stadf.job.days import closed_span
+    from stadf.job.guard import guarded
+    from stadf.settings import load_settings
+
+    from ..launch import launcher
+
+    span = closed_span(first, last)
+    settings = load_settings(home)
+    with guarded(settings), showing_progress() as progress, launcher(settings, progress) as launch:
+        summary = launch.backfill(span.first, span.last, assets)
+    return _show(summary)
+
+
+def serve(*, home: Home = None) -> int:
+    """Run the night on a schedule, and offer the backfill in Prefect's UI."""
+    from stadf.job.guard import guarded
+    from stadf.settings import load_settings
+
+    settings = load_settings(home)
+    with guarded(settings):
+        from ..schedule import serve_schedule
+
+        serve_schedule(settings, lambda line: print(line, flush=True))
+    return 0
+
+
+def report(*, as_of: Annotated[date | None, Day] = None, send: bool = False, home: Home = None) -> int:
+    """Render a stored day again.
+
+    Parameters
+    ----------
+    as_of
+        The day; by default the latest that is stored.
+    send
+        Mail it too.
+    """
+    from stadf.job.guard import guarded
+    from stadf.job.publish import report_again
+    from stadf.settings import load_settings
+
+    settings = load_settings(home)
+    with guarded(settings):
+        return _show(report_again(settings, as_of, send=send), work=False)
+
+
+def _show(summary: "Summary", *, work: bool = True) -> int:
+    from stadf.report.formats import one_line, pvalue
+    from stadf.watch.market import RANK
+
+    if summary.night:
+        entries = sorted(
+            summary.night.assets, key=lambda entry: (RANK[entry.result.status], entry.result.p_live or 1)
+        )
+        rows = [
+            (entry.asset, r.status, r.window, *map(pvalue, (r.p_sadf, r.p_stadf, r.p_corrected, r.p_live)))
+            for entry in entries[:_MOST_ROWS]
+            for r in [entry.result]
+        ]
+        print(f"\n{summary.subject}\n")
+        print_table(
+            ("Asset", "Status", "Window", "p SADF", "p STADF", "p corr.", "p live"), rows, text_columns=2
+        )
+        if entries[_MOST_ROWS:]:
+            print(f"The report has {len(entries) - _MOST_ROWS:,} more assets.")
+    if work:
+        print(summary.work)
+    for line in summary.mail:
+        print(one_line(line))
+    if summary.report:
+        print(f"Report: {summary.report}", flush=True)
+    for problem in summary.problems[:_MOST_ROWS]:
+        warn(problem)
+    if summary.problems[_MOST_ROWS:]:
+        warn(f"There are {len(summary.problems) - _MOST_ROWS:,} more problems; the runs table has them all.")
+    return summary.exit_status

@@ -1,0 +1,85 @@
+"""Start a flow from the terminal. If Prefect fails, the work is done without it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from datetime import date
+from importlib import import_module
+
+from stadf.errors import StadfError
+from stadf.job.progress import Progress
+from stadf.job.runner import Runner, warm_up
+from stadf.job.summary import Summary
+from stadf.redaction import redact
+from stadf.settings import Settings
+
+from .environment import silence_prefect
+from .server import PrefectError, check_configured_server, configured_url, temporary_server
+
+
+class Launcher:
+    """`trouble` says why Prefect cannot be used."""
+
+    def __init__(self, settings: Settings, progress: Progress, trouble: str | None) -> None:
+        self._settings, self._progress, self._trouble = settings, progress, trouble
+
+    def night(self, day: date) -> Summary:
+        from stadf.job.nightly import run_night
+
+        from .nightly import nightly
+
+        return self._run(
+            lambda: nightly(str(self._settings.home), day),
+            lambda runner: run_night(self._settings, day, runner, self._progress),
+        )
+
+    def backfill(self, first: date, last: date, assets: Sequence[str]) -> Summary:
+        from stadf.job.backfill import run_backfill
+
+        from .backfill import backfill
+
+        return self._run(
+            lambda: backfill(first, last, list(assets), str(self._settings.home)),
+            lambda runner: run_backfill(self._settings, first, last, assets, runner, self._progress),
+        )
+
+    def _run(self, as_flow: Callable[[], Summary], plainly: Callable[[Runner], Summary]) -> Summary:
+        from .reporting import terminal
+
+        if not self._trouble:
+            token = terminal.set(self._progress)
+            try:
+                return as_flow()
+            except StadfError:
+                raise
+            except Exception as error:
+                # The job raises only StadfError, so this is Prefect's. Repeating the job is harmless.
+                cause = redact(f"{type(error).__name__}: {error}", self._settings).partition("\n")[0]
+                self._trouble = f"Prefect failed ({cause}). Check its server."
+            finally:
+                terminal.reset(token)
+        with closing(Runner(self._settings)) as runner:
+            runner.problems.append(f"{self._trouble} The run went ahead without Prefect.")
+            return plainly(runner)
+
+
+@contextmanager
+def launcher(settings: Settings, progress: Progress, *, own_server: bool = False) -> Iterator[Launcher]:
+    silence_prefect()
+    progress.start("Starting Prefect")
+    with ExitStack() as stack:
+        trouble = None
+        try:
+            if configured_url() and not own_server:
+                check_configured_server()
+            else:
+                stack.enter_context(temporary_server(meanwhile=_load))
+        except PrefectError as error:
+            trouble = str(error)
+        except OSError as error:
+            trouble = f"Prefect's server did not start ({error.strerror}). Check the temporary folder."
+        yield Launcher(settings, progress, trouble)
+
+
+def _load() -> None:
+    import_module(".nightly", __package__)
+    warm_up()

@@ -1,0 +1,47 @@
+"""The nightly flow. Prefect stores parameters in clear, so it takes a home and reads the rest there."""
+
+from contextlib import suppress
+from datetime import date
+from typing import Any
+
+from prefect import Flow, State, flow
+from prefect.client.schemas import FlowRun
+
+from stadf.errors import StadfError
+from stadf.job.days import yesterday
+from stadf.job.nightly import run_night
+from stadf.job.notices import announce_failure, load_or_announce
+from stadf.job.summary import Summary
+from stadf.settings import load_settings
+
+from .reporting import current_progress, leave_artifact, leave_summary
+from .runners import prefect_runner
+
+
+def announce_crash(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
+    """Runs in the serving process when a scheduled night's own process has died."""
+    if flow_run.deployment_id:
+        problem = (
+            "The night's process was stopped, perhaps for lack of memory. `stadf run` finishes its work."
+        )
+        with suppress(StadfError):
+            announce_failure(load_settings(flow_run.parameters.get("home")), yesterday(), problem)
+
+
+@flow(name="stadf-nightly", persist_result=False, on_crashed=[announce_crash])
+def nightly(home: str | None = None, as_of: date | None = None) -> Summary:
+    """Fetch prices, score every day since the last night, and mail one report.
+
+    Args:
+        home: The folder that holds stadf.toml.
+        as_of: The last closed UTC day to include; by default yesterday.
+    """
+    try:
+        settings = load_or_announce(home)
+        with prefect_runner(settings) as runner:
+            summary = run_night(settings, as_of, runner, current_progress())
+    except StadfError as error:
+        leave_artifact("nightly", "The run failed.", str(error))
+        raise
+    leave_summary("nightly", summary)
+    return summary

@@ -1,0 +1,34 @@
+"""Keep the `runs` table true, however a run ends."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from stadf.errors import StoreError
+from stadf.job.guard import explained
+from stadf.job.summary import Summary
+from stadf.settings import Settings
+from stadf.store.assets import add_config
+from stadf.store.database import Database
+from stadf.store.runs import Kind, State, finish_run, start_run
+
+
+@contextmanager
+def audited(database: Database, settings: Settings, kind: Kind, summary: Summary) -> Iterator[int]:
+    """Yields the id of the settings in use."""
+    with database.begin() as connection:
+        config = add_config(connection, settings.method)
+        run = start_run(connection, kind, summary.span, config)
+
+    def finish(state: State, problem: str | None) -> None:
+        with database.begin() as connection:
+            finish_run(connection, run, state, problem, summary.assets, summary.scored)
+
+    try:
+        yield config
+    except BaseException as error:
+        problem = explained(error, settings) if isinstance(error, Exception) else "The run was interrupted."
+        # If the database is what failed, the next run marks this one as crashed.
+        with suppress(StoreError):
+            finish("failed", str(problem))
+        raise
+    finish("partial" if summary.problems else "done", "\n".join(summary.problems) or None)

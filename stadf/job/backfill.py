@@ -1,0 +1,37 @@
+"""Fetch and score any range of days. No mail is sent."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from stadf.job.audit import audited
+from stadf.job.choosing import fetchable_assets
+from stadf.job.days import closed_span
+from stadf.job.guard import guarded
+from stadf.job.progress import Progress
+from stadf.job.runner import Runner
+from stadf.job.summary import Summary
+from stadf.job.update import fetch_and_score
+from stadf.market.exchanges import check_exchanges
+from stadf.settings import Settings
+from stadf.store.assets import list_assets
+from stadf.store.database import open_database
+
+
+def run_backfill(
+    settings: Settings,
+    first: date,
+    last: date | None,
+    assets: Sequence[str],
+    runner: Runner,
+    progress: Progress,
+) -> Summary:
+    """With no `assets`, takes all that a night would."""
+    summary = Summary(closed_span(first, last))
+    with guarded(settings):
+        check_exchanges(settings.sources)
+        with open_database(settings, "write", progress.waiting_for_lock) as database:
+            with database.begin() as connection:
+                only = fetchable_assets(assets, list_assets(connection), settings) if assets else None
+            with audited(database, settings, "backfill", summary) as config:
+                fetch_and_score(database, settings, config, summary, only, runner, progress)
+    return summary

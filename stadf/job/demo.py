@@ -1,0 +1,50 @@
+"""A home of its own for the demo, and the simulated market it watches."""
+
+import json
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+
+from stadf.errors import InputError
+from stadf.job.disk import write_whole
+from stadf.market.practice import PracticeExchange, simulated_market
+from stadf.settings import FILE_NAME
+
+# Days scored before the demo's night, so that its charts have a past.
+HISTORY_DAYS = 150
+_MARK = "# Written by `stadf demo`, which empties this folder's database, reports and outbox on each run.\n"
+
+
+def demo_home(home: Path, *, chosen: bool) -> Path:
+    """A folder given with --home is used if that harms nothing; otherwise the demo goes in a subfolder."""
+    for folder in (home, home / "demo") if chosen else (home / "demo",):
+        if _is_free(folder):
+            return folder
+    raise InputError(f"{home / 'demo'} holds other files. Give the demo an empty folder with --home.")
+
+
+def _is_free(folder: Path) -> bool:
+    file = folder / FILE_NAME
+    if file.is_file():
+        # With the mark alone, a demo home that was turned into a real one would be emptied.
+        content = file.read_bytes()
+        return content.startswith(_MARK.encode()) and b"SIM_" in content and content.count(b"exchange") == 1
+    return not folder.exists() or (folder.is_dir() and not any(folder.iterdir()))
+
+
+@contextmanager
+def demo_market(home: Path, day: date) -> Iterator[None]:
+    """Start afresh, since the simulated market always ends on `day`, and serve that market."""
+    for old in home.glob("stadf.db*"):
+        old.unlink()
+    for name in ("reports", "outbox"):
+        shutil.rmtree(home / name, ignore_errors=True)
+    market = simulated_market(day)
+    with PracticeExchange(market) as exchange:
+        source = (
+            f'exchange = "binance"\nsymbols = {json.dumps(sorted(market))}\nbase_url = "{exchange.url}"\n'
+        )
+        write_whole(home / FILE_NAME, f"{_MARK}\n[[sources]]\n{source}rate_limit = false\n".encode())
+        yield

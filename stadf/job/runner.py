@@ -1,0 +1,69 @@
+"""Where the steps of a run execute. The flows supply Prefect; this plain runner needs only threads."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from stadf.errors import StadfError
+from stadf.settings import Settings
+from stadf.version import __version__
+from stadf.watch.jobs import Job, Update
+
+T = TypeVar("T")
+Pending = Callable[[], list[Update]]
+
+
+class Batch:
+    """Jobs that travel together. Not a dataclass, since Prefect would walk through every field of one."""
+
+    def __init__(self, jobs: Sequence[Job]) -> None:
+        self.jobs = jobs
+        self.version = __version__
+
+    def run(self) -> list[Update]:
+        from stadf.watch.history import update_history
+
+        if self.version != __version__:
+            raise StadfError(
+                f"A worker has stadf {__version__}, not {self.version}. Install the same on all."
+            )
+        return [update_history(job) for job in self.jobs]
+
+
+class Runner:
+    """Scores on all cores: the kernels release the GIL."""
+
+    # About two seconds of work, so that little is lost to a crash and little is held in memory.
+    batch_days = 2000
+
+    def __init__(self, settings: Settings) -> None:
+        self.workers = worker_count(settings)
+        self.problems: list[str] = []
+        self._threads = ThreadPoolExecutor(self.workers, "score")
+
+    def stage(self, name: str, work: Callable[[], T]) -> T:
+        return work()
+
+    def submit(self, batch: Batch) -> Pending:
+        """Start a batch. Calling what this returns waits for it."""
+        return self._threads.submit(batch.run).result
+
+    def close(self) -> None:
+        self._threads.shutdown(cancel_futures=True)
+
+
+def worker_count(settings: Settings) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return settings.compute.workers or cores or 1
+
+
+def warm_up() -> None:
+    """Load the kernels, or on first use compile them, while something else is being waited for."""
+    import numpy as np
+
+    from stadf.stats.screen import screen, second_opinions
+
+    prices = np.exp(np.random.default_rng(0).normal(0, 0.03, 60).cumsum())
+    screen(prices, scale="log")
+    second_opinions(prices, scale="log")

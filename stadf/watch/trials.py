@@ -1,0 +1,159 @@
+"""Try three rules on one asset: as it was, with random signs, and with planted bubbles."""
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from stadf.market.names import is_currency
+from stadf.settings import Method
+from stadf.watch.alerts import follow
+from stadf.watch.breaks import find_breaks
+from stadf.watch.records import Prices, Result
+from stadf.watch.samples import Sampler
+from stadf.watch.score import score
+
+RULES = ("stadf alert", "SADF rejects", "STADF rejects")
+HORIZONS = (30, 90, 180)
+BUBBLE_DAYS = 60
+# The whole planted rise, in standard deviations of the year's daily log returns before it.
+BUBBLE_SIZES = (15, 30)
+
+Flags = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+
+
+class Watched(NamedTuple):
+    """For each priced day: whether it was tested, and by rule whether it was flagged."""
+
+    tested: Flags
+    flagged: Flags
+
+    @property
+    def onsets(self) -> Flags:
+        """The first day of each run of flagged days: what a reader would call a new alert."""
+        before = np.pad(self.flagged[:, :-1], ((0, 0), (1, 0)))
+        return self.flagged & ~before
+
+
+class Planted(NamedTuple):
+    """By rule: the days until the bubble was flagged, or NaN; and whether those days were flagged anyway."""
+
+    size: int
+    delay: Floats
+    anyway: Flags
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`after` holds, for each horizon, each day's later return and worst drawdown; NaN where unknown."""
+
+    real: Watched
+    random: Watched
+    planted: list[Planted]
+    after: dict[int, tuple[Floats, Floats]]
+
+
+def run_trial(asset: str, prices: Prices, windows: Sequence[int], method: Method, seed: int) -> Trial | None:
+    """None if no day can be tested. An asset's draws do not depend on which others take part."""
+    if is_currency(asset.partition(":")[2]):
+        return None
+    days: list[date] = prices.days.tolist()
+    results = _scored(prices, days, windows, method)
+    real = _watched(results, method)
+    if not real.tested.any():
+        return None
+    rng = np.random.default_rng([seed, zlib.crc32(asset.encode())])
+    random = _watched(_scored(with_random_signs(prices, method, rng), days, windows, method), method)
+    planted = []
+    for start in _plots(prices, real.tested, method, rng):
+        plot = slice(start + 1, start + 1 + BUBBLE_DAYS)
+        for size in BUBBLE_SIZES:
+            grown = _scored(with_bubble(prices, start, size), days[plot], windows, method)
+            joined = [before[: start + 1] + after for before, after in zip(results, grown, strict=True)]
+            seen = _watched(joined, method).flagged[:, plot]
+            delay = np.where(seen.any(axis=1), seen.argmax(axis=1) + 1.0, np.nan)
+            planted.append(Planted(size, delay, np.asarray(real.flagged[:, plot].any(axis=1))))
+    return Trial(real, random, planted, {horizon: aftermath(prices, horizon, method) for horizon in HORIZONS})
+
+
+def with_random_signs(prices: Prices, method: Method, rng: np.random.Generator) -> Prices:
+    """The same sizes of returns on the same days, so the same volatility and jumps, but no bubble."""
+    steps = np.diff(np.log(prices.closes), prepend=np.log(prices.closes[0]))
+    signs = rng.choice([-1.0, 1.0], len(steps))
+    breaks = [found.position for found in find_breaks(prices, method.max_gap)]
+    signs[breaks] = 1
+    closes = prices.closes[0] * np.exp(np.cumsum(signs * steps))
+    opens = np.concatenate(([np.nan], closes[:-1]))
+    opens[breaks] = (prices.opens * closes / prices.closes)[breaks]
+    return Prices(prices.days, closes, opens)
+
+
+def with_bubble(prices: Prices, start: int, size: float) -> Prices:
+    """Add a rise that grows as exp(3t/60) over the 60 days after position `start`, and stop there."""
+    end = start + 1 + BUBBLE_DAYS
+    spread = np.diff(np.log(prices.closes[max(0, start - 365) : start + 1])).std()
+    shape = np.expm1(3 * np.clip(np.arange(end) - start, 0, None) / BUBBLE_DAYS) / np.expm1(3)
+    factor = np.exp(size * spread * shape)
+    return Prices(prices.days[:end], prices.closes[:end] * factor, prices.opens[:end] * np.roll(factor, 1))
+
+
+def aftermath(prices: Prices, horizon: int, method: Method) -> tuple[Floats, Floats]:
+    """Each day's return `horizon` days on, and its worst fall from a running peak on the way."""
+    offsets = (prices.days - prices.days[0]).astype(np.int64)
+    calendar = np.full(offsets[-1] + 1 + horizon, np.nan)
+    calendar[offsets] = prices.closes
+    paths = sliding_window_view(calendar, horizon + 1)[offsets]
+    gain = paths[:, -1] / paths[:, 0] - 1
+    for found in find_breaks(prices, method.max_gap):
+        gain[(offsets < offsets[found.position]) & (offsets + horizon >= offsets[found.position])] = np.nan
+    drawdown = np.nanmin(paths / np.fmax.accumulate(paths, axis=1), axis=1) - 1
+    return gain, np.where(np.isnan(gain), np.nan, drawdown)
+
+
+def _scored(
+    prices: Prices, days: Sequence[date], windows: Sequence[int], method: Method
+) -> list[list[Result]]:
+    samplers = {window: Sampler(prices, window, method) for window in windows}
+    return [
+        [score(sampler.cut(day), window, method)[0] for day in days] for window, sampler in samplers.items()
+    ]
+
+
+def _watched(by_window: Sequence[Sequence[Result]], method: Method) -> Watched:
+    """An asset is flagged when any of its windows is."""
+    marks = []
+    for results in by_window:
+        open_on = follow(results, method.alerts).open_on
+        marks.append(
+            [
+                (
+                    not r.cause,
+                    r.day in open_on,
+                    (r.p_sadf or 1) <= method.level,
+                    (r.p_stadf or 1) <= method.level,
+                )
+                for r in results
+            ]
+        )
+    merged = np.any(marks, axis=0).T
+    return Watched(merged[0], merged[1:])
+
+
+def _plots(prices: Prices, tested: Flags, method: Method, rng: np.random.Generator) -> list[int]:
+    """About one start for each tested year, with 60 tested days after it and no break in the year before."""
+    breaks = [found.position for found in find_breaks(prices, method.max_gap)]
+    usable = [
+        start
+        for start in range(len(tested) - BUBBLE_DAYS)
+        if tested[start : start + BUBBLE_DAYS + 1].all()
+        and (prices.days[start + BUBBLE_DAYS] - prices.days[start]).item() == timedelta(BUBBLE_DAYS)
+        and not any(start - 365 < position <= start + BUBBLE_DAYS for position in breaks)
+    ]
+    count = min(len(usable), max(1, round(int(tested.sum()) / 365)))
+    return sorted(rng.choice(usable, count, replace=False).tolist()) if usable else []
