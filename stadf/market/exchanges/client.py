@@ -34,6 +34,10 @@ class Stopped(BaseException):
     """Nobody wants the answer any more. Not an Exception, since ccxt swallows those in places."""
 
 
+def _forbids_more(failure: Failure) -> bool:
+    return failure.kind is Kind.FATAL or failure.wait > _WITNESS_TIMEOUT
+
+
 class Client:
     """Every method raises `Failure`. Unless its kind is FATAL, other markets are still worth asking for."""
 
@@ -111,8 +115,8 @@ class Client:
         try:
             rows = self._persist(partial(self._rows, market.symbol, since, days))
         except Failure as failure:
-            if self._is_outage(failure, market):
-                raise Failure(self.name, Kind.FATAL, failure.cause, failure.remedy) from None
+            if outage := self._outage(failure, market):
+                raise Failure(self.name, Kind.FATAL, outage.cause, outage.remedy) from None
             raise
         self._last_good = market.symbol
         return rows
@@ -123,31 +127,40 @@ class Client:
             raise Unreadable
         return rows
 
-    def _is_outage(self, failure: Failure, market: Market) -> bool:
+    def _outage(self, failure: Failure, market: Market) -> Failure | None:
         """Tell one broken market from a broken exchange, so that an outage is waited out only once."""
-        if failure.kind in (Kind.FATAL, Kind.THROTTLED) or failure.wait:
-            return True
         if failure.kind is Kind.REFUSED:
-            return False
-        others = [other.symbol for other in self.markets.values() if other.active and other != market]
-        spread = others[:: -max(1, len(others) // _WITNESSES)]
-        known = [self._last_good] if self._last_good not in (None, market.symbol) else []
-        witnesses = list(dict.fromkeys([*known, *spread]))[:_WITNESSES]
-        return bool(witnesses) and not any(self._answers(str(symbol)) for symbol in witnesses)
+            return None
+        if _forbids_more(failure):
+            return failure
+        wait, witnesses = failure.wait, self._witnesses(market)
+        for symbol in witnesses:
+            self._stop.wait(wait)
+            answer = self._try_once(symbol)
+            if answer is None or answer.kind is Kind.REFUSED:
+                return None
+            if _forbids_more(answer):
+                return answer
+            wait = answer.wait
+        return failure if witnesses else None
 
-    def _answers(self, symbol: str) -> bool:
+    def _witnesses(self, market: Market) -> list[str]:
+        """The last market that answered, then others from all over the list."""
+        others = [other.symbol for other in self.markets.values() if other.active and other != market]
+        known = [self._last_good] if self._last_good and self._last_good != market.symbol else []
+        return list(dict.fromkeys(known + others[:: -max(1, len(others) // _WITNESSES)]))[:_WITNESSES]
+
+    def _try_once(self, symbol: str) -> Failure | None:
         policy = self._policy
         self._policy = Policy(min(policy.timeout, _WITNESS_TIMEOUT), retries=0, backoff=0)
         try:
             self._persist(partial(self._rows, symbol, None, 1))
         except Failure as failure:
-            if failure.kind in (Kind.FATAL, Kind.THROTTLED):
-                raise Failure(self.name, Kind.FATAL, failure.cause, failure.remedy) from None
-            return failure.kind is not Kind.PASSING
+            return failure
         finally:
             self._policy = policy
         self._last_good = symbol
-        return True
+        return None
 
     def _request(
         self, send: Callable[..., Any], path: str, api: Any = "public", *args: Any, **more: Any

@@ -13,7 +13,6 @@ from stadf.market.exchanges.venues import Venue
 
 class Kind(Enum):
     PASSING = auto()  # worth every retry
-    THROTTLED = auto()  # likewise, but it holds for the whole exchange
     DOUBTFUL = auto()  # worth one retry
     REFUSED = auto()  # this request will never work
     FATAL = auto()  # no request will work
@@ -88,7 +87,7 @@ def _from_reply(venue: Venue, error: Exception, reply: requests.Response) -> tup
     if status in (401, 407):
         return _NEEDS_KEY
     if status == 429 or isinstance(error, ccxt.RateLimitExceeded | ccxt.DDoSProtection):
-        return Kind.THROTTLED, "says that this address sends too many requests", _SLOWER
+        return Kind.PASSING, "says that this address sends too many requests", _SLOWER
     if status >= 500 or status == 408:
         return Kind.PASSING, f"answered with a server error (HTTP {status})", _LATER
     if status >= 400:

@@ -146,6 +146,19 @@ def test_broken_markets_do_not_stop_the_others(practice, exchange):
     )
 
 
+def test_a_stray_429_does_not_turn_a_broken_market_into_an_outage(practice):
+    practice.market = many(4)
+    answer_candles(practice, Reply.html(500), PASSING["429"], PASSING["429"])
+    assert [type(event) for event in events(practice, retries=1)] == [Watchlist, AssetFailed, *[Fetched] * 3]
+
+
+def test_a_ban_that_follows_errors_is_reported_as_a_ban(practice):
+    practice.market = many(4)
+    answer_candles(practice, Reply.html(500), Reply.html(418))
+    assert "banned" in outcome(practice, retries=0).reason
+    assert len(candle_requests(practice)) == 2
+
+
 @on_all_four
 def test_a_market_that_vanishes_after_the_listing_fails_alone(practice, exchange):
     practice.market = many(2)

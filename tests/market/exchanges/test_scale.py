@@ -1,0 +1,18 @@
+"""A night's requests grow with the number of assets and nothing else. `--durations=0` shows the times."""
+
+import pytest
+
+from stadf.market.exchanges import pull
+from stadf.market.practice import PracticeExchange
+from tests.market.exchanges.kit import series, source, spanning
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("assets", "days"), [(500, 5), (5000, 5), (500, 730)])
+def test_one_request_per_asset(assets, days):
+    candles = series(range(900))
+    with PracticeExchange({f"C{n}/USDT": candles for n in range(assets)}) as practice:
+        stream = pull([source(practice)], wanted=spanning(900 - days, 899))
+        next(stream)
+        assert sum(event.candles == candles[-days:] for event in stream) == assets
+    assert len(practice.requests) == assets + 1
