@@ -27,5 +27,6 @@ def candidate_reaches(size: int, bandwidth: float | None = None) -> Floats:
         bandwidths = size**-0.5 + 0.01 * np.arange(count)
     else:
         bandwidths = np.array([bandwidth])
-    reaches: Floats = bandwidths * size + 1e-9
+    # Rounded, so that a whole number of observations does not come out just below itself.
+    reaches: Floats = np.round(bandwidths * size, 9)
     return reaches

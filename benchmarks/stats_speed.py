@@ -1,0 +1,188 @@
+"""Times the public tests beside pyexuber, on the same series in one run: `make bench`.
+
+Exits with status 1 if a target is missed.
+"""
+
+import os
+
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from functools import partial
+from importlib.metadata import version
+
+import numpy as np
+
+import stadf
+from stadf.stats.screen import screen, second_opinions
+
+FIRST_CALL = """
+import time, numpy
+from numba.core import event
+from stadf.stats.screen import screen
+prices = numpy.exp(0.03 * numpy.random.default_rng(0).standard_normal(366).cumsum())
+with event.install_recorder("numba:compile") as compilations:
+    started = time.process_time()
+    screen(prices, scale="log")
+print(time.process_time() - started, sum(step.is_start for _, step in compilations.buffer))
+"""
+
+
+def walks(size, count):
+    return list(stadf.simulate(size, count=count, seed=size))
+
+
+def seconds(call, series):
+    """Mean CPU time of a warm call. It passes over the series until half a second has gone."""
+    call(series[0])
+    started, calls = time.process_time(), 0
+    while time.process_time() - started < 0.5:
+        for y in series:
+            call(y)
+        calls += len(series)
+    return (time.process_time() - started) / calls
+
+
+def duration(value):
+    unit, scale = ("s", 1) if value >= 1 else ("ms", 1e3) if value >= 1e-3 else ("µs", 1e6)
+    return f"{value * scale:.3g} {unit}"
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*cells):
+    print()
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def against_pyexuber():
+    """Whether every ratio meets its target."""
+    from exuber import radf
+    from exuber.cv import radf_wb_cv
+    from exuber.radf_tt import radf_tt
+
+    seeds = iter(range(10**9))
+
+    def our_bootstrap(y):
+        # A new seed each time, so that both sides pay for their random numbers.
+        return stadf.gsadf(y, calibration="wild-bootstrap", draws=199, seed=next(seeds))
+
+    def our_night(y):
+        return screen(np.exp(0.03 * y), scale="log")
+
+    cases = [
+        ("`gsadf`", stadf.gsadf, "`radf`", radf, 400, 200, 15),
+        ("`gsadf`", stadf.gsadf, "`radf`", radf, 4000, 16, 35),
+        ("`gstadf`", stadf.gstadf, "`radf_tt`", radf_tt, 400, 200, 100),
+        ("`gstadf`", stadf.gstadf, "`radf_tt`", radf_tt, 4000, 16, 1000),
+        (
+            "`gsadf`, 199 bootstraps",
+            our_bootstrap,
+            "`radf_wb_cv`",
+            partial(radf_wb_cv, nboot=199),
+            400,
+            8,
+            20,
+        ),
+        ("`screen`", our_night, "`radf` and `radf_tt`", lambda y: (radf(y), radf_tt(y)), 365, 400, 5),
+    ]
+    header("stadf", "pyexuber", "T", "stadf's time", "pyexuber's time", "Ratio", "Target")
+    met = True
+    for our_name, ours, their_name, theirs, size, count, target in cases:
+        series = walks(size, count)
+        our_time, their_time = seconds(ours, series), seconds(theirs, series)
+        ratio = their_time / our_time
+        met &= ratio >= target
+        verdict = f"{target:,}x" + ("" if ratio >= target else " MISSED")
+        row(
+            our_name,
+            their_name,
+            f"{size:,}",
+            duration(our_time),
+            duration(their_time),
+            f"{ratio:,.0f}x",
+            verdict,
+        )
+    gap = max(abs(stadf.gsadf(y).statistic - float(radf(y).gsadf[0])) for y in walks(400, 200))
+    print(f"\nLargest gap between the two GSADF statistics on the 200 series of T = 400: {gap:.0e}")
+    return met and gap < 1e-6
+
+
+def peak_bytes(call, y):
+    tracemalloc.start()
+    call(y)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def growth():
+    """Whether gstadf's time and memory grow about linearly from T = 4,000 to 40,000."""
+    header("T", "`gsadf`", "`gstadf`", "Peak memory of `gstadf`")
+    times, peaks = {}, {}
+    for size in (400, 4000, 40_000, 100_000):
+        series = walks(size, 2_000_000 // size)
+        times[size], peaks[size] = seconds(stadf.gstadf, series), peak_bytes(stadf.gstadf, series[0])
+        row(
+            f"{size:,}",
+            duration(seconds(stadf.gsadf, series)),
+            duration(times[size]),
+            f"{peaks[size] / 1e3:,.0f} kB",
+        )
+    slower, larger = times[40_000] / times[4000], peaks[40_000] / peaks[4000]
+    print(f"\ngstadf from T = 4,000 to 40,000: {slower:.1f}x the time (target 25x), {larger:.1f}x the memory")
+    return slower <= 25 and larger <= 11
+
+
+def other_calls():
+    header("Call, T = 365", "Time")
+    logs = [0.03 * y for y in walks(365, 40)]
+    calls = {
+        "`gstadf`, 999 sign flips": partial(stadf.gstadf, calibration="sign-flip"),
+        "`gstadf`, Gaussian kernel": partial(stadf.gstadf, kernel="gaussian"),
+        "`gsadf`, one lag": partial(stadf.gsadf, lags=1),
+        "`second_opinions`": lambda y: second_opinions(np.exp(y), scale="log"),
+        "`run_all`": stadf.run_all,
+    }
+    for name, call in calls.items():
+        row(name, duration(seconds(call, logs)))
+
+
+def compiling():
+    """Whether a second process finds every kernel of the nightly job compiled."""
+    header("First call of `screen`", "Time", "Kernels compiled")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("First process", "Second process"):
+            output = subprocess.check_output(
+                [sys.executable, "-c", FIRST_CALL], env={**os.environ, "NUMBA_CACHE_DIR": folder}, text=True
+            )
+            taken, compiled = output.split()
+            row(name, duration(float(taken)), compiled)
+    return compiled == "0"
+
+
+def main():
+    try:
+        peer = version("pyexuber")
+    except ImportError:
+        sys.exit("This benchmark compares with pyexuber. Install it with: pip install pyexuber")
+    print(
+        f"CPU time on one thread. {platform.machine()}, Python {platform.python_version()}, "
+        f"numba {version('numba')}, pyexuber {peer}"
+    )
+    met = [against_pyexuber(), growth(), compiling()]
+    other_calls()
+    print("\nEvery target is met." if all(met) else "\nA target was MISSED.")
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
