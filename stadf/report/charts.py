@@ -94,6 +94,7 @@ def evidence_chart(evidence: Sequence[Evidence], last: date, method: Method) -> 
     tested = [night for night in nights if night.p_live is not None]
     if not tested:
         return None
+    nights = nights[nights.index(tested[0]) :]
     calendar = Calendar.ending(nights[0].day, last, _FEWEST_NIGHTS)
     scale = Scale(1, 0.0007, log=True)
     days = np.array([night.day for night in nights], dtype="datetime64[D]")

@@ -9,8 +9,8 @@ MISSING = "\N{EN DASH}"
 # strftime would follow the machine's locale, while the sentences around it stay English.
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _ISO_DAY = re.compile(r"(?<= )(\d{4})-(0[1-9]|1[0-2])-(\d\d)(?=[.,]?(?: |$))")
-_LOOSE = re.compile(rf" [=<] |\d (?:{'|'.join(MONTHS)}) ")
-_USUAL_LEVELS = (0.001, 0.01, 0.05, 0.1)
+_LOOSE = re.compile(rf"(?: p)? [=<] | \([+-]|\d (?:{'|'.join(MONTHS)}) ")
+_USUAL_LEVELS = (0.01, 0.05, 0.1)
 
 
 def price(x: float | None) -> str:
@@ -89,7 +89,7 @@ def one_line(text: str, limit: int | None = None) -> str:
 
 
 def glued(text: str) -> str:
-    """Keeps "p = 0.001" and "20 Feb" from breaking across lines."""
+    """Keeps "live p = 0.001", "X (+5%)" and "20 Feb" from breaking across lines."""
     return _LOOSE.sub(lambda match: match[0].replace(" ", "\N{NO-BREAK SPACE}"), text)
 
 

@@ -50,7 +50,7 @@ def _with_coverage(parts: list[str], alarming: bool, rows: Sequence[Row]) -> str
         return ", ".join(["no bubble alert", *parts] if parts else [f"no bubble alert among {total}"])
     count, state = (untested, "untested") if untested else (partly, "partly untested")
     if alarming and 2 * count < len(rows):
-        return ", ".join([*parts, f"{count} {state}"])
+        return ", ".join([*parts, f"{counted(count, 'asset')} {state}"])
     # A phone cuts the subject short, so the gap goes before anything that sounds calm.
     rest = [] if alarming else ["no alert among the rest" if untested else "no alert"]
     return ", ".join([f"{count} of {total} {state}", *rest, *parts])

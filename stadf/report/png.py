@@ -14,7 +14,7 @@ from stadf.report.drawing import Drawing, strokes
 _WIDTH, _HEIGHT = 440, 150
 _DPI = 180
 _FONT = 12
-_INK, _MUTED, _GRID = "#16222f", "#566270", "#e3e6ea"
+_INK, _MUTED = "#16222f", "#566270"
 _ALIGN = {"start": "left", "middle": "center", "end": "right"}
 _BANDS = {"rise": "#fbe0da", "fall": "#dbe8f6", "span": "#e4e7eb"}
 
@@ -37,7 +37,7 @@ def _figure(drawing: Drawing) -> Figure:
     axes.set_xticks([tick.at for tick in drawing.x_ticks], [tick.label for tick in drawing.x_ticks])
     axes.set_yticks([tick.at for tick in drawing.y_ticks], [tick.label for tick in drawing.y_ticks])
     axes.tick_params(colors=_MUTED, labelsize=_FONT, left=False, pad=2)
-    axes.grid(axis="y", color=_GRID)
+    axes.grid(axis="y", color=_INK, alpha=0.11)
     axes.set_axisbelow(True)
     for side, spine in axes.spines.items():
         spine.set(visible=side == "bottom", color=_MUTED)

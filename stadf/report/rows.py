@@ -11,7 +11,7 @@ import numpy as np
 from stadf.report import charts, sentences
 from stadf.report.charts import Episode
 from stadf.report.drawing import Drawing
-from stadf.report.formats import one_line
+from stadf.report.formats import one_line, percent
 from stadf.report.sentences import Close
 from stadf.settings import Method
 from stadf.watch.night import Detail
@@ -90,7 +90,12 @@ class Row:
         if self.status in (Status.WATCH, Status.FALLING) and result.span_end and result.span_end < result.day:
             then = self._close_by(result.span_end)
             if then and self.close:
-                return f"{self.reason} {sentences.since_then(self.close.price / then.price - 1)}"
+                # The stretch may be months old, and the price somewhere else by now.
+                return (
+                    f"{self.reason} {sentences.price_move('Since then', self.close.price / then.price - 1)}"
+                )
+        if self.status is Status.EXPLAINED and self.month is not None:
+            return f"{self.reason} {sentences.price_move('In the last 30 days', self.month)}"
         return self.reason
 
     @cached_property
@@ -105,6 +110,19 @@ class Row:
         days = self.detail.prices.days.astype("datetime64[D]")
         known = int(np.searchsorted(days, np.datetime64(day), side="right"))
         return Close(days[known - 1].item(), float(self.detail.prices.closes[known - 1])) if known else None
+
+    @property
+    def month(self) -> float | None:
+        """The price's change over the last 30 days, if it is known and crosses no break."""
+        day = self.result.day - timedelta(30)
+        then = self._close_by(day)
+        if not (then and self.close and then.day == day and day >= (self.result.sample_start or date.max)):
+            return None
+        return self.close.price / then.price - 1
+
+    @property
+    def name_and_month(self) -> str:
+        return self.name if self.month is None else f"{self.name} ({percent(self.month, signed=True)})"
 
     @property
     def rising(self) -> bool:
@@ -163,11 +181,11 @@ class Row:
 
     @property
     def urgency(self) -> tuple[int, bool, float, float, float, str]:
-        """Sorts by status, then new alerts first, then the strongest evidence and the largest rise."""
+        """Sorts by status, then new alerts first, then the strongest evidence or the largest move."""
         result = self.result
         live, corrected = result.p_live or 1.0, result.p_corrected or 1.0
         if self.status is Status.EXPLAINED:
-            first, second = min(result.p_sadf or 1.0, result.p_gsadf or 1.0), corrected
+            first, second = -abs(self.month or 0), corrected
         elif self.alert or self.rising:
             first, second = live, 0.0
         else:

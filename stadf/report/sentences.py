@@ -59,9 +59,8 @@ def rise_so_far(rise: float, off_peak: float) -> str:
     return f"The price is {'up' if rise >= 0 else 'down'} {percent(abs(rise))} since then, and {place}."
 
 
-def since_then(move: float) -> str:
-    """An explosive stretch may be months old, so say where the price has gone since."""
-    return f"Since then the price has {'risen' if move >= 0 else 'fallen'} {percent(abs(move))}."
+def price_move(period: str, move: float) -> str:
+    return f"{period} the price has {'risen' if move >= 0 else 'fallen'} {percent(abs(move))}."
 
 
 def _strength(p: float, rule: AlertRule) -> str:
@@ -97,7 +96,7 @@ def _against_peak(close: Close, alert: Alert, peak: str) -> str:
 def _evidence(result: Result, rule: AlertRule) -> str:
     if result.cause or result.p_live is None:
         return f"It could not be tested tonight. {reason(result)}"
-    word, p = _strength(result.p_live, rule), p_equals(result.p_live)
+    word, p = _strength(result.p_live, rule), f"live {p_equals(result.p_live)}"
     if word == "gone":
         nights = counted(rule.fade_days, "such night")
         return f"Tonight shows no evidence of a further rise ({p}); the alert fades after {nights} in a row."

@@ -65,6 +65,10 @@ class View:
     def having(self, status: str) -> list[Row]:
         return [row for row in self.rows if row.status == Status(status)]
 
+    @property
+    def older_alerts(self) -> list[Row]:
+        return [row for row in self.having(Status.ALERT) if not row.is_new]
+
     @cached_property
     def counts(self) -> dict[Status, int]:
         seen = Counter(row.status for row in self.rows)
@@ -125,7 +129,13 @@ class View:
     def notes(self) -> list[Problem]:
         """Newest first, and the gaps that are noted every night last."""
         notes = sorted(self.night.notes, key=lambda note: (note.kind != "gap", note.day), reverse=True)
-        return [Problem(self.names[note.asset], _noted(note)) for note in notes]
+        # Their reason for being untested tells of the break already.
+        broken = {row.asset for row in self.rows if row.result.cause is Cause.SHORT and row.result.break_day}
+        return [
+            Problem(self.names[note.asset], _noted(note))
+            for note in notes
+            if not (note.kind == "break" and note.asset in broken)
+        ]
 
 
 def _noted(note: Note) -> str:

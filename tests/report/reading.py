@@ -2,7 +2,7 @@
 
 from html.parser import HTMLParser
 
-_INLINE = {"a", "b", "i", "span", "code"}
+_INLINE = {"a", "b", "i", "span", "code", "wbr"}
 
 
 class Page(HTMLParser):

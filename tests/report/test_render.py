@@ -33,10 +33,10 @@ def render(*assets, **fields):
     ("assets", "changes", "news"),
     [
         ([A, B, CALM], [opening(A), opening(B), ending(CALM)], "2 new bubble alerts (A/USD, B/USD), 1 burst"),
-        ([A, OLD, GONE], [opening(A)], "1 new bubble alert (A/USD), 2 open in all, 1 untested"),
+        ([A, OLD, GONE], [opening(A)], "1 new bubble alert (A/USD), 2 open in all, 1 asset untested"),
         ([OLD, CALM], [ending(CALM)], "1 bubble alert burst (CALM/USD), 1 open"),
         ([OLD, CALM], [], "1 bubble alert open"),
-        ([STALE, CALM, WARM], [], "1 bubble alert open, 1 untested"),
+        ([STALE, CALM, WARM], [], "1 bubble alert open, 1 asset untested"),
         ([OLD, GONE], [], "1 of 2 assets untested, 1 bubble alert open"),
         ([CALM], [], "no bubble alert among 1 asset"),
         ([CALM, WARM], [], "no bubble alert, 1 on watch"),
@@ -80,7 +80,8 @@ def test_an_untested_window_is_reported():
 def test_an_alert_says_since_when_how_far_and_how_strong():
     told = (
         "In alert since 31 Jan 2021 (20 days). At 450.00, the price is up 200% since its run-up began on "
-        "22 Dec 2020, and 10% below its peak of 17 Feb 2021. Tonight's evidence is very strong (p = 0.001)."
+        "22 Dec 2020, and 10% below its peak of 17 Feb 2021. "
+        "Tonight's evidence is very strong (live p = 0.001)."
     )
     assert all(told in text for text in everywhere(render(OLD)))
 
@@ -93,10 +94,24 @@ def test_a_watch_says_where_the_price_has_gone():
     assert then.endswith("Since then the price has fallen 50%.")
 
 
+def test_an_explained_asset_shows_how_far_it_has_moved():
+    crashed = asset("CRASH", "explained")
+    crashed.detail.prices.closes[-31] = 1800
+    page, *mails = everywhere(render(asset("MILD", "explained"), crashed))
+    assert "In the last 30 days the price has fallen 75%." in page
+    assert all("30 days: CRASH (-75%), MILD (" in text for text in mails)
+
+
+def test_a_break_is_told_once():
+    young = asset("NEW", "untested", cause="short", break_day=ago(5))
+    notes = tuple(Note(item.asset, ago(5), "break", "the price jumped") for item in (young, CALM))
+    assert View(night(young, CALM, notes=notes)).notes == [("CALM/USD", "15 Feb 2021: The price jumped.")]
+
+
 def test_an_alert_that_is_losing_its_evidence_says_when_it_will_fade():
     rule = Method(alerts=AlertRule(fade_days=3))
     text = View(night(asset("X", "alert", p_live=0.4), method=rule)).rows[0].sentence
-    assert "(p = 0.40); the alert fades after 3 such nights in a row" in text
+    assert "(live p = 0.40); the alert fades after 3 such nights in a row" in text
 
 
 def test_a_stale_alert_dates_its_price_and_claims_no_evidence():
