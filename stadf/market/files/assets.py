@@ -5,6 +5,7 @@ from pathlib import Path
 
 from stadf.market.files.columns import Columns
 from stadf.market.files.grid import Entry
+from stadf.market.files.headings import folded
 from stadf.market.files.numbers import is_null
 from stadf.market.files.records import FileError, listed, quoted
 from stadf.market.files.table import Table
@@ -28,6 +29,7 @@ def by_asset(table: Table, entries: list[Entry], layout: list[Columns], symbols:
             f"line {groups[''][0].row.line} names no asset under {table.name(symbols)}. "
             "Fill it in, or give another --symbol-column."
         )
+    _refuse_twins(groups)
     return {name: (layout[0], own) for name, own in groups.items()}
 
 
@@ -39,7 +41,7 @@ def named(assets: Assets, table: Table, symbol: str | None, path: Path) -> Asset
         if table.grid.guessed_encoding and not name.isascii():
             raise FileError(f"the asset {quoted(name)} is in an unknown code page. Give --encoding.")
         if not name.isprintable():
-            raise FileError(f"the asset {quoted(name)} has a control character in its name. Remove it.")
+            raise FileError(f"the asset {quoted(name)} has an unprintable character in its name. Remove it.")
     if symbol is None:
         return dict(sorted(assets.items()))
     if (name := symbol.strip().upper()) not in assets:
@@ -48,6 +50,18 @@ def named(assets: Assets, table: Table, symbol: str | None, path: Path) -> Asset
             "Give --symbol one of them, or leave it out to read them all."
         )
     return {name: assets[name]}
+
+
+def _refuse_twins(groups: dict[str, list[Entry]]) -> None:
+    """BTC-USD and BTC/USD that never share a day are one history, which must not be split in two."""
+    first: dict[str, str] = {}
+    for name, entries in groups.items():
+        other = first.setdefault(folded(name), name)
+        if other != name and {e.moment for e in entries}.isdisjoint(e.moment for e in groups[other]):
+            raise FileError(
+                f"{quoted(other)} on line {groups[other][0].row.line} and {quoted(name)} on line "
+                f"{entries[0].row.line} look like one asset. Spell them alike, or more differently."
+            )
 
 
 def _while_listed(entries: list[Entry], close: int) -> list[Entry]:

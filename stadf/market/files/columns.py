@@ -40,6 +40,10 @@ def price_columns(table: Table, dates: int, wanted: str | None) -> list[Columns]
         return _assets(table, closes)
     numeric = [n for n in range(table.width) if n != dates and _is_numeric(table, n)]
     if not table.headings:
+        if table.grid.separator == " " and sum(map(_is_word, table.body[0].cells)) > 2:
+            raise FileError(
+                "it reads as sentences, not as a table. Check the path, or save the prices as CSV."
+            )
         return [_by_values(table, [column for column in numeric if column > dates] or numeric)]
     unknown = [n for n in numeric if table.meanings[n].role is None and table.headings[n]]
     if closes := [column for column in table.with_role(*CLOSES) if column != dates]:
@@ -111,7 +115,7 @@ def _which(table: Table, columns: list[int]) -> FileError:
         )
     return FileError(
         f"it is not clear which of {table.names(columns)} holds the closing prices. "
-        "Give its heading or number with --price-column."
+        "Give --price-column its heading or number, or several with commas for several assets."
     )
 
 

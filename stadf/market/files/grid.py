@@ -1,5 +1,6 @@
 """Cells, before any of them has a meaning."""
 
+import unicodedata
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -45,7 +46,7 @@ _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 def tidy(cell: str) -> str:
     """A cell without padding, and without the wrappers that make a spreadsheet keep it as text."""
     if not cell.isascii():
-        cell = cell.removeprefix(_MISREAD_MARK).translate(_FULL_WIDTH)
+        cell = unicodedata.normalize("NFC", cell.removeprefix(_MISREAD_MARK).translate(_FULL_WIDTH))
     cell = cell.strip(_PADDING)
     if cell.startswith(("'", '"', '="')):
         return cell.removeprefix("=").strip(_PADDING + "'\"")

@@ -95,7 +95,8 @@ def _clock_column(table: Table, dates: int) -> int | None:
 
 
 def _dates_in(table: Table, column: int) -> list[str]:
-    cells = [row.cell(column) for row in table.sample if any(row.cells[1:])]
+    rows = [row for row in table.sample if any(row.cells[1:])] or table.sample
+    cells = [row.cell(column) for row in rows]
     dates = [cell for cell in cells if is_date(cell)]
     return dates if 2 * len(dates) >= len(cells) else []
 

@@ -100,6 +100,8 @@ REFUSED = {
     "no prices": "date,close\n",
     "no column holds dates": "close\n1.5\n2.5\n",
     "no column holds prices": "date,what\n2024-01-01,rain\n",
+    "no positive price": "date,close\n2024-01-01,\n",
+    "sentences": "On 2024-01-01 the download failed after 3 tries\n",
     "web page": "<!DOCTYPE html><html>Too many requests</html>",
     "JSON": '{"prices": [[1704067200000, 5.5]]}',
     "old .xls": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(64),

@@ -115,6 +115,12 @@ def test_assets_under_an_unknown_heading(read, refusal):
     assert assets(read(stacked("date,thing,close"), symbol_column="THING")) == BOTH
 
 
+def test_one_asset_spelled_in_two_ways(read, refusal):
+    text = stacked("date,symbol,close")
+    assert "'AAA.' on line 2 and 'AAA' on line 4" in refusal(text.replace("aaa", "aaa.", 1))
+    assert list(assets(read(text.replace("aaa", "e\u0301", 1).replace("aaa", "é")))) == ["BBB", "É"]
+
+
 def test_a_row_without_its_asset(refusal):
     assert "line 2 names no asset" in refusal(stacked("date,symbol,close").replace("aaa", "", 1))
 
