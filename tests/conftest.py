@@ -6,6 +6,11 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from stadf.market.practice import PracticeExchange
+from tests.postgres import Postgres
+from tests.smtp import MailServer
+from tests.world import Site, simulated
+
 for name in [name for name in os.environ if name.startswith(("STADF_", "PREFECT_"))]:
     if not name.startswith("STADF_TEST_"):
         del os.environ[name]
@@ -29,3 +34,33 @@ def shared():
     if not (SHARED / "data").is_dir():
         pytest.skip("needs the reference data in ../shared")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with Postgres() as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database_url(request):
+    """An empty database on each engine. None is the SQLite file in the home folder."""
+    return request.getfixturevalue("postgres").new_database() if request.param == "postgresql" else None
+
+
+@pytest.fixture
+def exchange():
+    """The practice exchange, serving a copy of the simulated market that a test may change."""
+    with PracticeExchange({symbol: list(candles) for symbol, candles in simulated().items()}) as server:
+        yield server
+
+
+@pytest.fixture
+def site(tmp_path, exchange):
+    return Site(tmp_path / "home", exchange)
+
+
+@pytest.fixture
+def mail():
+    with MailServer() as server:
+        yield server

@@ -15,7 +15,7 @@ from stadf.job.mailing import deliver, outbox_file
 from stadf.report import chat, smtp
 from stadf.report.message import failure_message
 from stadf.settings import Settings, load_settings
-from stadf.settings.salvage import salvage_settings
+from stadf.settings.load import salvage_settings
 from stadf.store import outbox
 from stadf.store.database import open_database
 

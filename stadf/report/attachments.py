@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 # Before base64 adds its 37%. With the body and its charts, the message stays under 5 MB.
-ROOM = 3_100_000
+ROOM = 2_900_000
 
 
 class Attachment(NamedTuple):

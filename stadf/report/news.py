@@ -24,7 +24,8 @@ _MOVES: dict[Status | None, str] = {
     Status.UNTESTED: "Now untested",
     Status.ALERT: "Now in alert",
     Status.WATCH: "Now on watch",
-    Status.FALLING: "Now falling",
+    # Not "now falling": the fall may be months old.
+    Status.FALLING: "Explosive fall found",
     Status.EXPLAINED: "Now explained",
     Status.CLEAR: "Now clear",
     None: "First reported",

@@ -94,7 +94,7 @@ class Row:
                 return (
                     f"{self.reason} {sentences.price_move('Since then', self.close.price / then.price - 1)}"
                 )
-        if self.status is Status.EXPLAINED and self.month is not None:
+        if self.status in (Status.FALLING, Status.EXPLAINED) and self.month is not None:
             return f"{self.reason} {sentences.price_move('In the last 30 days', self.month)}"
         return self.reason
 

@@ -6,6 +6,7 @@ import os
 import re
 import tomllib
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, get_args
 
@@ -53,7 +54,21 @@ def find_home(home: Path | str | None = None) -> Path:
 def load_settings(home: Path | str | None = None) -> Settings:
     """The settings of a home folder. The environment wins over the file, which need not exist."""
     folder = find_home(home)
-    values = _merged(_from_file(folder / FILE_NAME), _from_environment())
+    return _validated(_merged(_from_file(folder / FILE_NAME), _from_environment()), folder)
+
+
+def salvage_settings(home: Path | str | None = None) -> Settings | None:
+    """The mail and chat settings alone, for telling people that the rest is broken."""
+    with suppress(SettingsError):
+        folder, values = find_home(home), {}
+        with suppress(SettingsError):
+            values = _from_file(folder / FILE_NAME)
+        values = _merged(values, _from_environment())
+        return _validated({key: values[key] for key in ("email", "chat") if key in values}, folder)
+    return None
+
+
+def _validated(values: dict[str, Any], folder: Path) -> Settings:
     _refuse_stray_switches(values, folder / FILE_NAME)
     try:
         settings = Settings.model_validate({**values, "home": folder})

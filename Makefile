@@ -1,0 +1,59 @@
+# Every target sets up .venv itself. They need only Python 3.11+ and make.
+PYTHON ?= python3
+BIN := .venv/bin
+UV := $(BIN)/uv
+
+# uv is several times faster, but only pip knows a mirror that is set in pip's own configuration.
+install = $(UV) pip install --quiet --python $(BIN)/python --compile-bytecode $(1) || $(BIN)/pip install --quiet $(1)
+
+.PHONY: demo install test lint test-slow test-live bench bench-pipeline replicate pins
+
+demo: .venv/.image
+	$(BIN)/stadf demo
+
+install: .venv/.image
+
+test: .venv/.dev
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict stadf flows
+	$(BIN)/mypy --strict sql
+
+test-slow: .venv/.dev
+	$(BIN)/pytest -m slow
+
+test-live: .venv/.dev
+	$(BIN)/pytest -m live
+
+bench: .venv/.peer
+	$(BIN)/python -m benchmarks.stats_speed
+
+bench-pipeline: .venv/.peer
+	$(BIN)/python -m benchmarks.pipeline_backfill $(if $(PRICES),--prices $(PRICES))
+	$(BIN)/python -m benchmarks.pipeline_night
+	$(BIN)/python -m benchmarks.report_speed
+
+replicate: .venv/.image
+	$(BIN)/python -m benchmarks.replicate $(if $(PRICES),--prices $(PRICES))
+
+PIN := $(UV) pip compile --quiet pyproject.toml --universal --python-version 3.11 --no-header --no-annotate
+pins: $(UV)
+	$(PIN) --extra dev --no-emit-package stadf -o requirements/dev.txt
+	$(PIN) --extra postgres --extra dask -c requirements/dev.txt -o requirements/image.txt
+
+$(UV):
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "stadf needs Python 3.11 or later: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check uv
+
+.venv/.image .venv/.dev: .venv/.%: requirements/%.txt pyproject.toml | $(UV)
+	$(call install,-r $< -e .)
+	@touch $@
+
+# The peer is GPL, and is installed for the benchmarks alone.
+.venv/.peer: .venv/.dev
+	$(call install,-c requirements/dev.txt pyexuber==0.1.0)
+	@touch $@

@@ -1,0 +1,119 @@
+from datetime import date, timedelta
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from stadf.settings import AlertRule
+from stadf.watch.alerts import follow
+from stadf.watch.records import Cause, Result, Status
+from stadf.watch.status import judge
+
+START = date(2021, 1, 1)
+STRONG, MIDDLING, WEAK = 0.01, 0.10, 0.11
+
+
+def result(offset, p_live, close=100.0, **fields):
+    """`p_live` None is an untested day."""
+    base = Result(START + timedelta(offset), 365, Status.UNTESTED, "It is stale.", "", Cause.STALE)
+    if p_live is not None:
+        base = base._replace(cause=None, p_live=p_live, p_corrected=0.5, close=close, peak_close=100.0)
+        base = base._replace(runup_start=date(2020, 10, 1), runup_close=40.0, peak_day=START)
+    return base._replace(**fields)
+
+
+def life(*days, **rule):
+    rows = [day if isinstance(day, Result) else result(offset, day) for offset, day in enumerate(days)]
+    return [
+        ((alert.opened - START).days, alert.closed and (alert.closed - START).days, alert.outcome)
+        for alert in follow(rows, AlertRule(**rule)).alerts
+    ]
+
+
+def test_it_opens_on_the_second_strong_day_running():
+    assert life(STRONG, 0.011, STRONG) == []
+    assert life(WEAK, STRONG, STRONG) == [(2, None, None)]
+    assert life(STRONG, open_days=1) == [(0, None, None)]
+
+
+def test_it_opens_only_near_the_peak():
+    assert life(result(0, STRONG, 85.0), result(1, STRONG, 85.0)) == [(1, None, None)]
+    assert life(result(0, STRONG, 84.9), result(1, STRONG, 85.0)) == []
+
+
+def test_an_untested_or_missing_day_neither_opens_nor_fades():
+    assert life(STRONG, None, STRONG) == []
+    assert life(result(0, STRONG), result(2, STRONG)) == []
+    assert life(STRONG, STRONG, *[WEAK] * 4, None, *[WEAK] * 4) == [(1, None, None)]
+
+
+def test_it_fades_after_five_weak_days():
+    assert life(STRONG, STRONG, *[WEAK] * 4, MIDDLING, *[WEAK] * 5) == [(1, 11, "faded")]
+
+
+def test_it_bursts_30_percent_below_the_highest_close():
+    rise = [STRONG, STRONG, result(2, MIDDLING, 200.0)]
+    assert life(*rise, result(3, MIDDLING, 140.1)) == [(1, None, None)]
+    assert life(*rise, result(3, MIDDLING, 140.0)) == [(1, 3, "burst")]
+
+
+def test_a_redenomination_is_not_a_burst():
+    broken = result(2, None, cause=Cause.SHORT, break_day=START + timedelta(2))._replace(close=0.1)
+    assert life(STRONG, STRONG, broken) == [(1, 2, "interrupted")]
+
+
+def test_an_alert_does_not_outlive_its_prices_for_ever():
+    assert life(STRONG, STRONG, *[None] * 30, MIDDLING) == [(1, None, None)]
+    assert life(STRONG, STRONG, *[None] * 40) == [(1, 32, "interrupted")]
+    assert life(STRONG, STRONG, result(90, MIDDLING)) == [(1, 32, "interrupted")]
+
+
+@given(
+    st.lists(
+        st.tuples(st.sampled_from([STRONG, STRONG, WEAK, WEAK, MIDDLING]), st.floats(65, 110)), min_size=30
+    )
+)
+def test_it_equals_the_rule_as_written(days):
+    expected, opened = [], None
+    for today in range(len(days)):
+        last_two, last_five = days[max(0, today - 1) : today + 1], days[max(0, today - 4) : today + 1]
+        if opened is None:
+            if len(last_two) == 2 and all(p <= 0.01 and close >= 85 for p, close in last_two):
+                opened = today
+            continue
+        burst = days[today][1] <= 0.7 * max(100, *(close for _, close in days[opened + 1 : today + 1]))
+        if burst or (len(last_five) == 5 and all(p > 0.10 for p, _ in last_five)):
+            expected.append((opened, today, "burst" if burst else "faded"))
+            opened = None
+    expected += [(opened, None, None)] * (opened is not None)
+    assert life(*(result(offset, *day) for offset, day in enumerate(days))) == expected
+
+
+@pytest.mark.parametrize(
+    ("fields", "status", "words"),
+    [
+        ({"p_live": 0.05, "p_corrected": 0.01, "direction": "down"}, "watch", "The rise since 2020-10-01"),
+        ({"p_corrected": 0.05, "direction": "up", "p_sadf": 0.01}, "watch", "corrected p = 0.050"),
+        ({"p_corrected": 0.05, "direction": "down", "p_sadf": 0.01}, "falling", "The fall from"),
+        ({"p_sadf": 0.05}, "explained", "SADF rejects, but"),
+        (
+            {"p_gsadf": 0.01, "p_stadf": 0.01, "p_gstadf": 0.01},
+            "explained",
+            "GSADF, STADF and GSTADF reject,",
+        ),
+        ({"p_sadf": 0.051}, "clear", "No test rejects at the 5% level."),
+    ],
+)
+def test_the_first_status_that_applies_wins(fields, status, words):
+    found, reason = judge(result(0, 0.5)._replace(**fields), None, 0.05)
+    assert found == status
+    assert words in reason
+
+
+def test_an_untested_day_in_alert_says_both_and_can_be_judged_again():
+    alert = follow([result(0, STRONG), result(1, STRONG)], AlertRule()).alerts[0]
+    status, reason = judge(result(2, None), alert, 0.05)
+    assert (status, reason) == ("alert", "An alert is open since 2021-01-02. Not tested today. It is stale.")
+    judged = result(2, None, status=status, reason=reason)
+    assert judge(judged, alert, 0.05) == (status, reason)
+    assert judge(judged, None, 0.05) == ("untested", "It is stale.")

@@ -1,0 +1,71 @@
+from datetime import date, timedelta
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import false_discovery_control
+
+from stadf.settings import Method
+from stadf.watch.market import q_values, strongest
+from stadf.watch.news import alert_changes, reason_to_mail
+from stadf.watch.night import Move, Night
+from stadf.watch.records import Alert, Outcome, Result, Status
+
+SINCE = date(2021, 2, 10)
+
+
+def alert(opened, closed=None, window=365):
+    end = (SINCE + timedelta(closed), Outcome.BURST) if closed else ()
+    return Alert(window, SINCE + timedelta(opened), SINCE, 1.0, SINCE, 2.0, *end)
+
+
+@pytest.mark.parametrize(
+    ("alerts", "known", "news"),
+    [
+        ([alert(1)], False, ["opened"]),
+        ([alert(-5)], True, []),
+        ([alert(-5)], None, []),
+        ([alert(-5)], False, ["opened"]),
+        ([alert(-5, 2)], True, ["burst"]),
+        ([alert(-5, 2)], False, []),
+        ([alert(1, 3)], False, ["opened", "burst"]),
+        ([alert(-5, 2), alert(4)], True, ["burst", "opened"]),
+        ([alert(-5), alert(2, window=180)], True, []),
+        ([alert(-5, 3), alert(2, window=180)], True, []),
+        ([alert(-5, 3), alert(2, 4, window=180)], True, ["burst"]),
+    ],
+)
+def test_news_is_per_asset_and_relative_to_what_readers_were_told(alerts, known, news):
+    assert [change.kind for change in alert_changes("a", alerts, SINCE, known=known)] == news
+
+
+def test_when_to_speak():
+    def reason(send="changes", move=None, **facts):
+        night = Night(SINCE, SINCE, Method(), (), moves=(Move("a", Status.CLEAR, move),) if move else ())
+        return reason_to_mail(
+            night, send, **{"first": False, "correcting": False, "recovered": False} | facts
+        )
+
+    assert reason() is None
+    assert reason(move=Status.EXPLAINED) is None
+    assert reason("always") == "every night"
+    assert reason(first=True) == "first report"
+    assert reason(correcting=True) == "corrected report"
+    assert reason(recovered=True) == "running again"
+    assert (
+        reason(move=Status.UNTESTED) == reason(move=Status.WATCH) == "an asset is newly on watch or untested"
+    )
+
+
+@given(st.lists(st.sampled_from([0.001, 0.05, 1.0]) | st.floats(0.001, 1), min_size=1, max_size=30))
+def test_q_values_equal_scipys(p):
+    assert q_values(p) == pytest.approx(false_discovery_control(p).tolist(), rel=1e-12)
+
+
+def test_an_untested_window_is_outranked_by_evidence_but_not_by_clear():
+    def best(*statuses):
+        return strongest(Result(SINCE, 100 + n, status, "", "") for n, status in enumerate(statuses)).status
+
+    assert best(Status.UNTESTED, Status.WATCH, Status.CLEAR) == "watch"
+    assert best(Status.CLEAR, Status.UNTESTED) == "untested"
+    assert best(Status.WATCH, Status.ALERT) == "alert"
