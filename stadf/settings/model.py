@@ -93,7 +93,8 @@ class Source(Section):
 class Analysis(Section):
     """How samples are cut and tested."""
 
-    windows: Annotated[tuple[Annotated[int, Field(ge=30, le=5000)], ...], Listed, NoDecode] = (365,)
+    # Past ten years, a variance profile outgrows its 1.5 kB.
+    windows: Annotated[tuple[Annotated[int, Field(ge=30, le=3650)], ...], Listed, NoDecode] = (365,)
     scale: Annotated[Literal["log", "level"], Word] = "log"
     level: Level = 0.05
     min_sample: int = Field(120, ge=30)

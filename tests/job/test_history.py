@@ -9,6 +9,7 @@ from scipy.stats import false_discovery_control
 import stadf
 from stadf.job.progress import Progress
 from stadf.market.practice import ROLES, PracticeExchange
+from stadf.stats.screen import screen
 from tests.world import DAY, Site, ago, named, simulated
 
 FIRST = ago(59)
@@ -25,6 +26,9 @@ def reference(tmp_path_factory):
     return stored
 
 
+@pytest.mark.parametrize(
+    "database_url", ["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)], indirect=True
+)
 def test_sixty_nights_equal_one_backfill(site, database_url, reference):
     site.configure(database_url=database_url, email={"send": "changes"})
     for back in range(59, -1, -1):
@@ -145,7 +149,9 @@ def test_stored_figures_are_those_of_the_library(site):
         for name in ("sadf", "gsadf", "stadf", "gstadf"):
             test = getattr(stadf, name)(y)
             assert (row[name], row[f"p_{name}"]) == pytest.approx((test.statistic, test.pvalue))
-        assert row["p_live"] == stadf.live_tadf(y).pvalue
+        assert row["live_tadf"] == pytest.approx(stadf.live_tadf(y).statistic)
+        nightly = screen(np.exp(y), scale="log")
+        assert (row["p_live"], row["p_corrected"]) == (nightly.p_live, nightly.p_corrected)
         eta = [point["eta"] for point in site.rows("profiles") if point["asset"] == row["asset"]]
         assert eta == pytest.approx(np.asarray(stadf.variance_profile(y).eta), abs=1e-4)
         assert (row["p_sbz"] is not None) == (row["status"] in ("alert", "watch"))

@@ -45,7 +45,9 @@ def test_a_failing_asset_is_untested_with_its_reason_and_healed_the_next_night(s
     assert (named("bubble"), "opened") in [change[:2] for change in site.night().night.changes]
     undisturbed = site.twin("undisturbed")
     undisturbed.backfill(ago(1))
-    assert site.everything() == undisturbed.everything()
+    # It first fetched a day later, so its history starts a day later.
+    assert site.everything() | {"prices": None} == undisturbed.everything() | {"prices": None}
+    assert site.rows("prices", first=ago(800)) == undisturbed.rows("prices", first=ago(800))
 
 
 def test_a_run_that_changes_the_days_verdicts_mails_a_correction(site, exchange, mail):
@@ -74,6 +76,7 @@ def test_an_exchange_that_is_down_fails_the_night_aloud(site, exchange, mail):
 
 
 def test_a_ranking_that_never_arrived_does_not_read_as_all_clear(site, exchange):
+    del exchange.market[ROLES["stablecoin"]]
     site.configure(
         sources=[site.source(top=3, quote="USDT"), site.source(exchange="okx", symbols=[ROLES["surge"]])]
     )
@@ -92,7 +95,7 @@ def test_an_asset_in_alert_stays_watched_outside_the_top(site, exchange):
     bubble[-1] = bubble[-1]._replace(volume=1e-6)
     site.watch(top=1, quote="USDT").night(ago(1))
     assert site.statuses(ago(1))[named("bubble")] == "alert"
-    assert named("stablecoin") not in site.statuses(ago(1))
+    assert named("surge") not in site.statuses(ago(1))
 
 
 def test_an_alert_whose_asset_is_removed_is_withdrawn_not_dropped(site):

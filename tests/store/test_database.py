@@ -71,7 +71,8 @@ def test_a_newer_or_foreign_database_is_refused_untouched(site, statements, word
 def test_one_writer_at_a_time_and_a_dead_one_does_not_block(site):
     site.configure(compute={"lock_timeout": 0})
     script = (
-        "import sys; from stadf.settings import load_settings; from stadf.store.database import open_database\n"
+        "import sys\nfrom stadf.settings import load_settings\n"
+        "from stadf.store.database import open_database\n"
         "with open_database(load_settings(sys.argv[1]), 'write'): print(flush=True); input()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

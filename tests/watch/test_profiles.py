@@ -7,12 +7,12 @@ from stadf.stats.screen import screen
 from stadf.watch.profiles import pack_profile, unpack_profile
 
 
-@pytest.mark.parametrize("size", [30, 365, 1000, 3000, 5000])
+@pytest.mark.parametrize(("size", "gaps"), [(30, 0.1), (365, 0.1), (2000, 0.1), (3650, 0.002)])
 @pytest.mark.parametrize("tails", [3, 1000])
-def test_a_profile_is_kept_to_1e_4_in_at_most_1500_bytes(size, tails):
+def test_a_profile_is_kept_to_1e_4_in_at_most_1500_bytes(size, gaps, tails):
     rng = np.random.default_rng(size)
     eta = screen(np.exp(0.02 * rng.standard_t(tails, size + 1).cumsum()), scale="log").eta
-    ordinals = date(2010, 1, 1).toordinal() + np.cumsum(1 + (rng.random(size + 1) < 0.002))
+    ordinals = date(2010, 1, 1).toordinal() + np.cumsum(1 + (rng.random(size + 1) < gaps))
     packed = pack_profile(ordinals, eta)
     profile = unpack_profile(packed)
     assert len(packed) <= 1500
