@@ -9,7 +9,7 @@ import sys
 
 import numpy as np
 
-from stadf.stats.screen import screen
+from stadf import screen
 
 SIZE = 365
 DAILY_SD = 0.02

@@ -19,12 +19,12 @@ from importlib.metadata import version
 import numpy as np
 
 import stadf
-from stadf.stats.screen import screen, second_opinions
+from stadf import screen, second_opinions
 
 FIRST_CALL = """
 import time, numpy
 from numba.core import event
-from stadf.stats.screen import screen
+from stadf import screen
 prices = numpy.exp(0.03 * numpy.random.default_rng(0).standard_normal(366).cumsum())
 with event.install_recorder("numba:compile") as compilations:
     started = time.process_time()

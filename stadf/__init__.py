@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from stadf.stats.errors import OptionError, SampleError
     from stadf.stats.profile import VarianceProfile, variance_profile
     from stadf.stats.result import BubbleTest
+    from stadf.stats.screen import Screening, SecondOpinions, screen, second_opinions
     from stadf.stats.simulator import simulate, volatility_path
 
 __all__ = [
@@ -37,6 +38,8 @@ __all__ = [
     "Episode",
     "OptionError",
     "SampleError",
+    "Screening",
+    "SecondOpinions",
     "VarianceProfile",
     "__version__",
     "bz",
@@ -48,6 +51,8 @@ __all__ = [
     "run_all",
     "sadf",
     "sbz",
+    "screen",
+    "second_opinions",
     "sign_gsadf",
     "sign_sadf",
     "sign_union",
@@ -64,8 +69,12 @@ _HOMES = {
     "Episode": "dating",
     "OptionError": "errors",
     "SampleError": "errors",
+    "Screening": "screen",
+    "SecondOpinions": "screen",
     "VarianceProfile": "profile",
     "run_all": "battery",
+    "screen": "screen",
+    "second_opinions": "screen",
     "simulate": "simulator",
     "variance_profile": "profile",
     "volatility_path": "simulator",

@@ -46,7 +46,7 @@ class Sample(NamedTuple):
 def checked(series: ArrayLike) -> Sample:
     """A private copy of the series, fit to be tested."""
     values = as_floats(series)
-    labels = None if isinstance(series, np.ndarray) else _labels(series)
+    labels = checked_labels(series)
     y, unit = standardise(values)
     if math.isnan(unit):
         raise _not_finite(values, labels)
@@ -104,7 +104,8 @@ def undefined(name: str) -> SampleError:
     )
 
 
-def _labels(series: object) -> Any:
+def checked_labels(series: object) -> Any:
+    """A Series' index, whose dates must ascend; None for anything else."""
     index = getattr(series, "index", None)
     if not hasattr(index, "is_monotonic_increasing"):
         return None

@@ -4,6 +4,7 @@ import math
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from stadf.stats.arrays import Floats
 from stadf.stats.defaults import candidate_reaches, default_window
@@ -12,7 +13,7 @@ from stadf.stats.errors import OptionError
 from stadf.stats.kernels.comparators import precisions
 from stadf.stats.kernels.flips import DRAWS, screen_sample
 from stadf.stats.null import Resampled
-from stadf.stats.sample import Sample, as_floats, checked, require_positive, undefined
+from stadf.stats.sample import Sample, as_floats, checked, checked_labels, require_positive, undefined
 from stadf.stats.tables import shipped
 from stadf.stats.unions import UNION_LEVEL, comparators, union
 
@@ -41,8 +42,20 @@ class Screening(NamedTuple):
     eta: Floats
 
 
-def screen(prices: Floats, *, scale: Scale) -> Screening:
-    """Test positive closes, oldest first. The same prices always give the same result."""
+class SecondOpinions(NamedTuple):
+    """p-values of the wild-bootstrap SADF, of SBZ and of the sign union."""
+
+    p_sadf_b: float
+    p_sbz: float
+    p_sign_union: float
+
+
+def screen(prices: ArrayLike, *, scale: Scale) -> Screening:
+    """The figures that the nightly job stores for these positive closes, oldest first.
+
+    `p_corrected` and `p_live` use the draws of `corrected_tadf` and `live_tadf`, but stop at the tenth
+    that reaches the statistic. They equal those tests' p-values up to 0.01, and are coarser above it.
+    """
     sample = _on_scale(prices, scale)
     size, compound = sample.size, scale == "level"
     m, reaches = default_window(size), candidate_reaches(size)
@@ -82,21 +95,20 @@ def screen(prices: Floats, *, scale: Scale) -> Screening:
     )
 
 
-def second_opinions(prices: Floats, *, scale: Scale) -> tuple[float, float, float]:
-    """p-values of the wild-bootstrap SADF, of SBZ and of the sign union, from the same 999 draws."""
+def second_opinions(prices: ArrayLike, *, scale: Scale) -> SecondOpinions:
+    """What the nightly job adds for a flagged asset: three bootstrap tests on the same 999 draws."""
     sample = _on_scale(prices, scale)
     sadf, bz, sign = comparators(sample.y, precisions(sample.y), default_window(sample.size), DRAWS, 0)
     if not math.isfinite(sadf[0]):
         raise undefined("SADF")
-    plain, with_bz, with_sign = (
-        Resampled(row[1:]).pvalue(row[0]) for row in (sadf, union(sadf, bz), union(sadf, sign))
-    )
-    return plain, with_bz, with_sign
+    rows = sadf, union(sadf, bz), union(sadf, sign)
+    return SecondOpinions(*(Resampled(row[1:]).pvalue(row[0]) for row in rows))
 
 
-def _on_scale(prices: Floats, scale: Scale) -> Sample:
+def _on_scale(prices: ArrayLike, scale: Scale) -> Sample:
     if scale not in ("log", "level"):
         raise OptionError(f"scale must be 'log' or 'level', not {scale!r}.")
     values = as_floats(prices)
+    checked_labels(prices)
     require_positive(values)
     return checked(np.log(values) if scale == "log" else values)

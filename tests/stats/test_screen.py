@@ -7,11 +7,10 @@ import pytest
 
 import stadf
 from benchmarks.calibration import NULLS, OTHERS, RISES, rejection_rate, screenings
-from stadf import OptionError, SampleError
+from stadf import OptionError, SampleError, screen, second_opinions
 from stadf.stats.draws import sign_flips
 from stadf.stats.kernels.flips import screen_sample
-from stadf.stats.screen import screen, second_opinions
-from tests.stats.series import make, rise, walk
+from tests.stats.series import dated, make, rise, walk
 
 both_scales = pytest.mark.parametrize("scale", ["log", "level"])
 
@@ -45,6 +44,8 @@ def test_it_gives_the_figures_of_the_public_tests(kind, scale):
 
 
 def sequential_pvalue(observed, draws):
+    if np.isnan(observed):
+        return 1.0
     hits = 0
     for count, draw in enumerate(draws, start=1):
         hits += draw >= observed
@@ -54,7 +55,7 @@ def sequential_pvalue(observed, draws):
 
 
 @both_scales
-@pytest.mark.parametrize("height", [0, 12, 80])
+@pytest.mark.parametrize("height", [0, 6, 12, 80])
 def test_its_pvalues_follow_the_stopping_rule_on_fully_recomputed_draws(height, scale):
     prices = np.exp(0.01 * (walk(100, 5) + rise(100, 40, height)))
     y = np.log(prices) if scale == "log" else prices
@@ -71,6 +72,19 @@ def test_its_pvalues_follow_the_stopping_rule_on_fully_recomputed_draws(height, 
     assert night.p_corrected == sequential_pvalue(corrected(y), map(corrected, flips))
     assert night.p_live == sequential_pvalue(live(y), map(live, flips))
     assert stadf.corrected_tadf(y).statistic == pytest.approx(corrected(y))
+
+
+@pytest.mark.parametrize(("scale", "flips"), [("log", "sign-flip"), ("level", "log-sign-flip")])
+def test_stopping_early_changes_no_pvalue_up_to_one_percent(scale, flips):
+    pairs = []
+    for seed in range(30):
+        prices = dated(np.exp(0.01 * (walk(100, seed) + rise(100, 40, 1.5 * seed))))
+        night, y = screen(prices, scale=scale), np.log(prices) if scale == "log" else prices
+        pairs.append((night.p_live, stadf.live_tadf(y, calibration=flips).pvalue))
+        pairs.append((night.p_corrected, stadf.corrected_tadf(y, calibration=flips).pvalue))
+    small = [(early, full) for early, full in pairs if min(early, full) <= 0.01]
+    assert 10 < len(small) < len(pairs) - 10
+    assert all(early == full for early, full in small)
 
 
 def test_threads_get_the_same_results_and_the_kernel_frees_the_gil():
@@ -103,12 +117,13 @@ def test_the_currency_changes_no_pvalue(scale, factor):
         ([2.0] * 100, "constant"),
         ([2.0] * 99 + [3.0], "undefined"),
         (prices_of("walk")[:20], "too short"),
+        (dated(prices_of("walk"))[::-1], "out of order"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_what_cannot_be_tested_raises_a_sample_error(function, scale, prices, message):
     with pytest.raises(SampleError, match=message):
-        function(np.array(prices), scale=scale)
+        function(prices, scale=scale)
 
 
 def test_an_unknown_scale_is_refused():
