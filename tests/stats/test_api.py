@@ -208,7 +208,7 @@ def test_bic_finds_the_order_of_the_differences(slopes):
 
 
 def test_lags_restore_the_size_of_stadf_under_serial_correlation():
-    series = [autoregressive((0.5,), 300, seed) for seed in range(300)]
+    series = [autoregressive((0.5,), 300, seed) for seed in range(1500)]
     plain, lagged = (np.mean([stadf.stadf(y, lags=lags).rejects() for y in series]) for lags in (0, 1))
     assert plain > 0.25
     assert lagged < 0.09

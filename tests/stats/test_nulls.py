@@ -124,7 +124,10 @@ def test_critical_values_refuses_what_has_no_table(arguments, message):
         stadf.critical_values(**{"test": "sign_sadf", "size": 100, **arguments})
 
 
-@pytest.mark.parametrize(("size", "lags"), [(500, 2), pytest.param(1200, 2, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("size", "lags"),
+    [(240, 2), pytest.param(500, 2, marks=pytest.mark.slow), pytest.param(1200, 2, marks=pytest.mark.slow)],
+)
 def test_the_null_of_a_long_gsadf_with_lags_is_close_to_one_simulated_in_full(cache, monkeypatch, size, lags):
     statistic = Adf(size, default_window(size), lags, True)
     full = table_null(statistic, Plan(seed=1, draws=4000))

@@ -6,9 +6,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import stadf
-from stadf.stats.screen import screen
 from tests.stats import formulas
 
+NIGHTLY = ("sadf", "gsadf", "stadf", "gstadf")
 # Phillips, Shi and Yu (2015), at 10%, 5% and 1%.
 PUBLISHED_GSADF = {
     100: (1.65, 2.00, 2.57),
@@ -41,18 +41,21 @@ def test_every_reference_statistic(shared, closes):
     for row in rows.itertuples():
         prices = closes(row.asset)[row.first_day : row.last_day]
         y = np.log(prices) if row.scale == "log" else prices
-        profile, night = stadf.variance_profile(y), screen(prices.to_numpy(), scale=row.scale)
+        profile, options = stadf.variance_profile(y), {"min_window": row.min_window, "draws": 19}
         found = {
             "bandwidth": profile.bandwidth,
             "truncation": profile.truncation,
             "mean_variance": profile.mean_variance,
-            **{name: getattr(stadf, name)(y).statistic for name in ("stadf", "gstadf", "sadf", "gsadf")},
-            "sadf_lag1": stadf.sadf(y, lags=1).statistic,
-            "gsadf_lag1": stadf.gsadf(y, lags=1, draws=19).statistic,
+            **{name: getattr(stadf, name)(y, **options).statistic for name in NIGHTLY},
+            "sadf_lag1": stadf.sadf(y, lags=1, **options).statistic,
+            "gsadf_lag1": stadf.gsadf(y, lags=1, **options).statistic,
         }
         assert found == pytest.approx({name: getattr(row, name) for name in found}, rel=1e-6), row
-        for name in ("min_window", "bandwidth", "stadf", "gstadf", "sadf", "gsadf"):
-            assert getattr(night, name) == pytest.approx(getattr(row, name), rel=1e-6), (name, row)
+        # The screen takes no window, and its default is one row longer than the reference's.
+        night = stadf.screen(prices, scale=row.scale)
+        assert night.bandwidth == pytest.approx(row.bandwidth, rel=1e-6)
+        for name in NIGHTLY:
+            assert getattr(night, name) == pytest.approx(getattr(stadf, name)(y).statistic), (name, row)
 
 
 def test_every_reference_live_statistic_and_its_pvalue(shared, closes):
@@ -64,7 +67,7 @@ def test_every_reference_live_statistic_and_its_pvalue(shared, closes):
         assert result.statistic == pytest.approx(row.live_tadf, rel=1e-6, nan_ok=True)
         error = np.sqrt(2 * row.p_live * (1 - row.p_live) / 19_999)
         assert result.pvalue == pytest.approx(row.p_live, abs=3.5 * error)
-        nightly = screen(prices.to_numpy(), scale="log").live_tadf
+        nightly = stadf.screen(prices, scale="log").live_tadf
         assert nightly == (None if np.isnan(row.live_tadf) else pytest.approx(row.live_tadf, rel=1e-6))
 
 

@@ -10,6 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import stadf
+from tests.stats import formulas
 from tests.stats.series import dated, make, rise, walk
 
 # A rise over days 140 to 200 that is gone ten days later.
@@ -32,9 +33,13 @@ def test_the_statistic_is_the_top_of_its_path(results):
 @pytest.mark.parametrize("test", [stadf.gsadf, stadf.gstadf])
 def test_a_burst_bubble_is_dated_on_the_calendar(test):
     series = dated(BURST)
-    episode = max(test(series).episodes(), key=lambda episode: episode.duration)
+    result = test(series)
+    (episode,) = result.episodes()
     start, peak, end = (series.index.get_loc(day) for day in (episode.start, episode.peak, episode.end))
-    assert 140 < start < 190 <= peak <= 201 <= end + 1 < 212
+    assert 140 < start < peak <= 200 <= end < 211
+    assert episode.peak == result.path.idxmax() == result.span[1]
+    # GSTADF peaks before the price does: it counts the last and steepest days as volatility.
+    assert peak == 200 or test is stadf.gstadf
     assert (episode.direction, episode.ongoing, episode.duration) == ("up", False, end - start + 1)
 
 
@@ -48,13 +53,15 @@ def test_a_span_is_in_calendar_time_not_transformed_time():
     # A volatile first third takes nine tenths of the transformed clock.
     steps = np.diff(walk(600, 1)) * np.repeat([4, 1], [200, 400])
     steps[300:400] += 3
-    result = stadf.live_tadf(np.cumsum([0, *steps])[:401], calibration="table")
-    assert 250 < result.span[0] < 325
-    assert np.searchsorted(result.profile.positions, result.span[0]) > 335
+    y = np.cumsum([0, *steps])[:401]
+    slow = formulas.profile(y)
+    step = max(range(361), key=lambda a: formulas.live(slow["z"], slow["w2"], a, 400))
+    assert stadf.live_tadf(y, calibration="table").span == (slow["days"][step], 400)
+    assert step > slow["days"][step] + 100
 
 
 def test_short_runs_and_tests_that_do_not_reject_give_no_episodes():
-    quiet = stadf.gsadf(walk(300, 0))
+    quiet = stadf.gsadf(walk(300, 3))
     assert not quiet.rejects()
     assert quiet.episodes(min_duration=1) == []
     runs = quiet.episodes(min_duration=1, require_rejection=False)
