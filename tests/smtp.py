@@ -25,6 +25,7 @@ class MailServer:
     refuse: replies by recipient, as in {"a@example.com": "550 No such user"}.
     refuse_sender, refuse_message: a reply such as "451 Try later".
     The three refusals are attributes, and can be changed while the server runs.
+    `on_message`, if set, is called before each message is accepted.
     """
 
     def __init__(
@@ -42,7 +43,7 @@ class MailServer:
         self.refuse = dict(refuse or {})
         self.refuse_sender, self.refuse_message = refuse_sender, refuse_message
         self.options = options
-        self.ca_file = None
+        self.ca_file = self.on_message = None
         self.messages, self.envelopes = [], []
 
     def settings(self, **changes):
@@ -136,6 +137,8 @@ class MailServer:
         return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):
+        if self.on_message:
+            self.on_message()
         if self.refuse_message:
             return self.refuse_message
         self.envelopes.append(envelope)

@@ -120,11 +120,24 @@ class Site:
     def command(self, *arguments):
         return [STADF, *map(str, arguments), "--home", str(self.home)]
 
-    def run(self, *arguments, env=None, **options):
+    def start(self, *arguments, env=None, stderr=subprocess.PIPE):
         """The installed command, in a process of its own."""
-        environment = os.environ | (env or {})
+        return subprocess.Popen(
+            self.command(*arguments),
+            env=os.environ | (env or {}),
+            stdout=subprocess.PIPE,
+            stderr=stderr,
+            text=True,
+            start_new_session=True,
+        )
+
+    def run(self, *arguments, env=None):
         return subprocess.run(
-            self.command(*arguments), capture_output=True, text=True, timeout=900, env=environment, **options
+            self.command(*arguments),
+            env=os.environ | (env or {}),
+            capture_output=True,
+            text=True,
+            timeout=900,
         )
 
 

@@ -1,0 +1,37 @@
+import pytest
+
+from stadf.errors import InputError
+from stadf.job.days import yesterday
+from stadf.job.demo import demo_home
+from tests.world import Site, body, named
+
+
+def test_the_demo_tells_the_simulated_assets_apart(tmp_path, exchange, mail):
+    site = Site(tmp_path / "home", exchange)
+    own = (site.home / "stadf.toml").read_text()
+    readers = {"HOST": "127.0.0.1", "PORT": str(mail.port), "SECURITY": "none", "RECIPIENTS": "a@example.com"}
+    done = site.run("demo", env={f"STADF_EMAIL__{key}": value for key, value in readers.items()})
+    assert done.returncode == 0, done.stderr
+    assert (mail.messages, exchange.requests, (site.home / "stadf.toml").read_text()) == ([], [], own)
+
+    site.home /= "demo"
+    statuses = site.statuses(yesterday())
+    roles = {"bubble": "alert", "surge": "explained", "crash": "falling", "stablecoin": "untested"}
+    assert {role: statuses[named(role)] for role in roles} == roles
+    assert {row["asset"]: row["outcome"] for row in site.rows("alerts")} == {
+        named("bubble"): None,
+        named("burst"): "burst",
+    }
+    (message,) = site.outbox()
+    assert "simulated" in message["Subject"]
+    assert "SIM_BUBBLE" in body(message)
+    assert done.stdout.splitlines()[-1] == f"Report: {site.home / 'reports' / f'{yesterday()}.html'}"
+    assert all(line.endswith(("...", "%")) for line in done.stderr.splitlines()), done.stderr
+
+
+def test_the_demo_never_takes_a_folder_that_holds_other_files(tmp_path):
+    assert demo_home(tmp_path, chosen=True) == tmp_path
+    (tmp_path / "demo").mkdir()
+    (tmp_path / "demo" / "notes.txt").touch()
+    with pytest.raises(InputError, match="holds other files"):
+        demo_home(tmp_path, chosen=True)

@@ -1,0 +1,217 @@
+"""The flows on a real Prefect server, started as docker/compose.yaml starts it."""
+
+import random
+import signal
+import socket
+import subprocess
+import threading
+import time
+from urllib.parse import quote
+
+import pytest
+
+from stadf.job.days import yesterday
+from stadf.market.practice import ROLES, Reply, simulated_market
+from tests.flows.services import PREFECT_PASSWORD, Stack, free_port, kill, wait_for
+from tests.postgres import PASSWORD
+from tests.smtp import MailServer
+from tests.world import DAY, ago, body, named
+
+MAIL_PASSWORD = "mail-s3cret"
+
+
+def flow_runs(stack, home):
+    runs = stack.ask("flow_runs/filter", sort="START_TIME_ASC")
+    return [run for run in runs if run["parameters"].get("home") == str(home)]
+
+
+def finished(stack, home):
+    return [run for run in flow_runs(stack, home) if run["end_time"]]
+
+
+def artifact(stack, run):
+    (found,) = stack.ask("artifacts/filter", artifacts={"flow_run_id": {"any_": [run["id"]]}})
+    return found["data"]
+
+
+def assert_no_secret(*texts):
+    for text in texts:
+        raw = text if isinstance(text, bytes) else text.encode()
+        for secret in (PASSWORD, quote(PASSWORD, safe=""), MAIL_PASSWORD, PREFECT_PASSWORD):
+            assert secret.encode() not in raw
+
+
+def test_a_served_schedule_fires_and_the_backfill_runs_from_prefect(stack, site, exchange, postgres):
+    exchange.market = simulated_market(yesterday())
+    with MailServer("starttls", ("stadf", MAIL_PASSWORD)) as mail:
+        site.mail_to(mail).configure(schedule={"cron": "* * * * *"}, database_url=postgres.new_database())
+        variables = {
+            "STADF_HOME": str(site.home),
+            "STADF_DATABASE_URL": site.values["database_url"].replace(f":{quote(PASSWORD, safe='')}", ""),
+            "PGPASSWORD": PASSWORD,
+        }
+        scheduler = stack.start("scheduler", variables)
+        (backfill,) = (d for d in stack.ask("deployments/filter") if not d["schedules"])
+        early = {"first_day": str(yesterday()), "assets": [named("crash")]}
+        asked = stack.ask(f"deployments/{backfill['id']}/create_flow_run", parameters=early)
+        wait_for(
+            lambda: {run["auto_scheduled"] for run in finished(stack, site.home)} == {True, False}, "runs"
+        )
+        scheduler.send_signal(signal.SIGTERM)
+        assert scheduler.wait(90) == 0, stack.log("scheduler")
+    runs = finished(stack, site.home)[:2]
+    assert [run["state_type"] for run in runs] == ["COMPLETED"] * 2, stack.log("scheduler")
+    (message,) = mail.messages
+    assert message["Subject"].startswith(str(yesterday()))
+    assert message["Subject"] in artifact(stack, next(run for run in runs if run["auto_scheduled"]))
+    assert "1 asset" in artifact(stack, asked)
+    assert site.statuses(yesterday())[named("crash")] == "falling"
+    reports = [path.read_bytes() for path in (site.home / "reports").iterdir()]
+    assert_no_secret(stack.records(), stack.log("scheduler"), message.as_bytes(), *reports)
+
+
+def test_failures_keep_passwords_out_of_every_record(stack, site, postgres):
+    loud = stack.client | {"PREFECT_LOGGING_LEVEL": "DEBUG"}
+    with MailServer("starttls", ("stadf", MAIL_PASSWORD)) as mail:
+        url = postgres.new_database()
+        site.mail_to(mail).configure(database_url=url.replace("/test_", "/gone_"))
+        no_database = site.run("run", "--as-of", DAY, env=loud)
+        site.configure(database_url=url)
+        mail.login = ("stadf", "another")
+        no_mail = site.run("run", "--as-of", DAY, env=loud)
+    assert (no_database.returncode, "does not exist" in no_database.stderr) == (1, True)
+    assert (no_mail.returncode, "stays in the outbox" in no_mail.stderr) == (1, True)
+    assert [run["state_type"] for run in flow_runs(stack, site.home)] == ["FAILED"] * 2
+    assert "does not exist" in body(mail.messages[0])
+    assert b"stays in the outbox" in stack.records()
+    assert_no_secret(
+        stack.records(),
+        *(done.stdout + done.stderr for done in (no_database, no_mail)),
+        body(mail.messages[0]),
+        str(site.sql("SELECT problem FROM runs UNION SELECT problem FROM outbox")),
+    )
+
+
+def test_failures_get_one_message_and_their_exit_status(stack, site, exchange):
+    exchange.intercept = lambda request: Reply.html(503)
+    done = site.run("run", "--as-of", DAY, env=stack.client)
+    errors = [line for line in done.stderr.splitlines() if line.startswith("Error")]
+    assert (done.returncode, len(errors), "Traceback" in done.stderr) == (1, 1, False)
+    exchange.intercept = None
+    done = site.watch(symbols=[ROLES["bubble"], "NOPE/USDT"]).run("run", "--as-of", DAY, env=stack.client)
+    assert (done.returncode, "Warning: binance:NOPE/USDT" in done.stderr) == (3, True)
+    assert site.statuses()["binance:NOPE/USDT"] == "untested"
+
+
+def test_the_night_goes_out_when_prefect_is_down(site):
+    done = site.run("run", "--as-of", DAY, env={"PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"})
+    assert (done.returncode, "went ahead without Prefect" in done.stderr) == (3, True)
+    assert len(site.outbox()) == 1
+
+
+def test_dask_gives_the_same_rows_though_a_worker_is_killed(stack, site, tmp_path):
+    from distributed import Client
+
+    plain = site.twin("plain")
+    plain.backfill(ago(59))
+    with Stack(tmp_path) as cluster:
+        cluster.ports["4200"] = stack.ports["4200"]
+        cluster.start("dask")
+        workers = {}
+        for name in ("first", "second"):
+            cluster.ports.pop("8788", None)
+            arguments = ["--name", name, "--nthreads", "1", "--host", "127.0.0.1"]
+            workers[name] = cluster.start("dask-worker", arguments=arguments)
+        address = f"tcp://127.0.0.1:{cluster.ports['8786']}"
+        site.configure(compute={"dask_address": address})
+        with Client(address) as client:
+            client.wait_for_workers(2)
+            victim = next(a for a, w in client.scheduler_info()["workers"].items() if w["name"] == "first")
+            run = site.start("backfill", "--from", ago(59), "--to", DAY, env=stack.client)
+            wait_for(lambda: run.poll() is not None or client.processing()[victim], "work on the victim")
+            assert run.poll() is None, run.communicate()
+            kill(workers["first"])
+            said = run.communicate(timeout=300)
+    assert run.returncode == 0, said
+    assert site.everything() == plain.everything()
+
+
+@pytest.mark.slow
+def test_this_machine_scores_when_the_dask_cluster_is_gone(stack, site):
+    site.configure(compute={"dask_address": f"tcp://127.0.0.1:{free_port()}"})
+    done = site.run("run", "--as-of", DAY, env=stack.client)
+    assert (done.returncode, "so this machine scored" in done.stderr) == (3, True)
+    assert site.statuses()[named("bubble")] == "alert"
+
+
+def run_and_kill(site, stack, mail, stage, dice):
+    """SIGKILL at a random moment of one stage."""
+    reached = threading.Event()
+
+    def hold(*_):
+        reached.set()
+        time.sleep(0.05)
+
+    site.exchange.intercept = hold if stage == "Fetching" else None
+    mail.on_message = hold if stage == "Mailing" else None
+    run = site.start("run", "--as-of", DAY, env=stack.client)
+    if stage in ("Fetching", "Mailing"):
+        assert reached.wait(120)
+    else:
+        next(line for line in run.stderr if line.startswith(stage))
+    time.sleep(dice.uniform(0, {"Fetching": 0.4, "Scoring": 0.5, "Writing": 0.5, "Mailing": 0.06}[stage]))
+    kill(run)
+    run.communicate()
+    assert run.returncode == -signal.SIGKILL
+    site.exchange.intercept = mail.on_message = None
+
+
+STAGES = ["Fetching", "Scoring", "Writing", "Mailing"]
+
+
+@pytest.mark.parametrize(
+    ("stages", "database_url"),
+    [
+        (STAGES, "sqlite"),
+        *(
+            pytest.param([stage], ("sqlite", "postgresql")[turn % 2], marks=pytest.mark.slow)
+            for stage in STAGES
+            for turn in range(5)
+        ),
+    ],
+    indirect=["database_url"],
+)
+def test_a_killed_night_is_finished_by_the_next(stack, site, mail, stages, database_url, request):
+    undisturbed = site.twin("undisturbed")
+    undisturbed.night(ago(59))
+    undisturbed.night()
+    site.configure(database_url=database_url).mail_to(mail).night(ago(59))
+    dice = random.Random(request.node.name)
+    for stage in stages:
+        run_and_kill(site, stack, mail, stage, dice)
+    assert site.night().exit_status == 0
+    assert site.everything() == undisturbed.everything()
+    assert {(message["Subject"], body(message)) for message in mail.messages} == {
+        (message["Subject"], body(message)) for message in undisturbed.outbox()
+    }
+    assert len({message["Message-ID"] for message in mail.messages}) == 2
+    assert site.sql("SELECT id FROM runs WHERE state = 'running'") == []
+
+
+@pytest.mark.slow
+def test_serve_starts_and_stops_a_server_of_its_own(site, exchange, mail):
+    exchange.market = simulated_market(yesterday())
+    port = free_port()
+    site.mail_to(mail).configure(schedule={"cron": "* * * * *", "port": port})
+    served = site.start("serve", stderr=subprocess.STDOUT)
+    try:
+        wait_for(lambda: mail.messages or served.poll() is not None, "the mail")
+        assert served.poll() is None, served.communicate()
+        wait_for(lambda: site.sql("SELECT id FROM runs WHERE state = 'done'"), "the run's end")
+        served.terminate()
+        said = served.communicate(timeout=90)[0]
+    finally:
+        kill(served)
+    assert (served.returncode, "Traceback" in said) == (0, False), said
+    with pytest.raises(ConnectionRefusedError):
+        socket.create_connection(("127.0.0.1", port))
