@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from contextvars import copy_context
 from typing import Any, TypeVar
 
 from prefect import task
@@ -70,6 +71,8 @@ class DaskRunner(ThreadRunner):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._cluster: Any = None
+        # Prefect ships the calling task with each batch, and a stage holds the database and the secrets.
+        self._in_flow = copy_context().run
         try:
             from prefect_dask.task_runners import DaskTaskRunner
 
@@ -84,7 +87,7 @@ class DaskRunner(ThreadRunner):
     def submit(self, batch: Batch) -> Pending:
         locally = super().submit
         try:
-            future = self._cluster and self._cluster.submit(score_batch, {"batch": batch})
+            future = self._cluster and self._in_flow(self._cluster.submit, score_batch, {"batch": batch})
         except Exception as error:
             self._abandon(str(error))
         if not self._cluster:

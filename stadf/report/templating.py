@@ -1,5 +1,6 @@
 """Jinja templates: ours, overridden by the user's."""
 
+import re
 import traceback
 from collections.abc import Callable
 from importlib import resources
@@ -17,6 +18,7 @@ from stadf.version import __version__
 
 # Lets an override build on the template it replaces: {% extends "stadf/report.html" %}.
 _OURS = "stadf/"
+_ATTRIBUTES = re.compile(r'(<\w+)((?: [\w:-]+="[^"]*")+)')
 _FILTERS = (
     formats.counted,
     formats.glued,
@@ -73,6 +75,8 @@ class Templates(jinja2.BaseLoader):
             if not self._overrides:
                 raise
             raise self._blame(error) from None
+        # The inliner leaves < and > bare inside attributes. That is valid, but mail filters parse loosely.
+        html = _ATTRIBUTES.sub(lambda tag: tag[1] + tag[2].replace("<", "&lt;").replace(">", "&gt;"), html)
         return "\n".join(line.strip() for line in html.splitlines() if line.strip())
 
     def get_source(

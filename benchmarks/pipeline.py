@@ -1,0 +1,77 @@
+"""Runs the installed command against the practice exchange, and measures it from outside."""
+
+import json
+import sqlite3
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import psutil
+
+from stadf.job.runner import warm_up
+from stadf.market.candles import Candle
+from stadf.market.practice import PracticeExchange
+from stadf.market.practice.wire import Market
+
+LAST_DAY = date(2024, 6, 30)
+
+
+class Cost(NamedTuple):
+    """Memory is the peak, in bytes, of the command and its Prefect server together."""
+
+    seconds: float
+    memory: int
+
+
+class Home:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def measure(self, *arguments: object) -> Cost:
+        command = [sys.executable, "-m", "stadf.flows.cli", *map(str, arguments), "--home", str(self.folder)]
+        started, peak = time.perf_counter(), 0
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(True)]))
+            time.sleep(0.2)
+        if process.returncode:
+            sys.exit(f"stadf {arguments[0]} ended with status {process.returncode}.")
+        return Cost(time.perf_counter() - started, peak)
+
+    def ask(self, query: str) -> list[Any]:
+        with closing(sqlite3.connect(self.folder / "stadf.db")) as database:
+            return database.execute(query).fetchall()
+
+
+@contextmanager
+def watching(market: Market) -> Iterator[Home]:
+    # Compiling happens once for an installation, so it is no part of a night.
+    warm_up()
+    with PracticeExchange(market) as exchange, tempfile.TemporaryDirectory() as folder:
+        Path(folder, "stadf.toml").write_text(
+            f'[[sources]]\nexchange = "binance"\nbase_url = "{exchange.url}"\nrate_limit = false\n'
+            f"symbols = {json.dumps(list(market))}\n"
+        )
+        yield Home(Path(folder))
+
+
+def random_market(assets: int, days: int) -> Market:
+    """Random walks with t(4) returns, ending on `LAST_DAY`."""
+    rng = np.random.default_rng(assets)
+    dates = [LAST_DAY - timedelta(back) for back in reversed(range(days))]
+    market = {}
+    for number in range(assets):
+        closes = np.exp(0.03 * rng.standard_t(4, days + 1).cumsum()).tolist()
+        market[f"SIM_{number}/USDT"] = [
+            Candle(day, close, before, max(before, close), min(before, close), 1000.0)
+            for day, before, close in zip(dates, closes, closes[1:], strict=False)
+        ]
+    return market
