@@ -23,11 +23,10 @@ def plan() -> dict[int, int]:
     steps = [size for size in range(MIN_SIZE, 200) if default_window(size + 1) > default_window(size)]
     short = sorted({MIN_SIZE, *steps, *(size + 1 for size in steps), 100, 200, 250, 300, 365, 400})
     return {
-        **dict.fromkeys(short, 100_000),
-        **dict.fromkeys((500, 650, 800, 1000, 1300, 1600, 2000), 50_000),
-        **dict.fromkeys((3000, 5000), 20_000),
-        **dict.fromkeys((10_000, 20_000), 10_000),
-        **dict.fromkeys((45_000, MAX_SIZE), 4_000),
+        **dict.fromkeys((*short, 500, 650, 800, 1000, 1300, 1600, 2000), 100_000),
+        **dict.fromkeys((3000, 5000), 50_000),
+        **dict.fromkeys((10_000, 20_000), 20_000),
+        **dict.fromkeys((45_000, MAX_SIZE), 5_000),
     }
 
 
