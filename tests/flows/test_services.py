@@ -6,8 +6,10 @@ import socket
 import subprocess
 import threading
 import time
+from datetime import timedelta
 from urllib.parse import quote
 
+import psutil
 import pytest
 
 from stadf.job.days import yesterday
@@ -137,9 +139,13 @@ def test_dask_gives_the_same_rows_though_a_worker_is_killed(stack, site, tmp_pat
 
 
 @pytest.mark.slow
-def test_this_machine_scores_when_the_dask_cluster_is_gone(stack, site):
-    site.configure(compute={"dask_address": f"tcp://127.0.0.1:{free_port()}"})
-    done = site.run("run", "--as-of", DAY, env=stack.client)
+@pytest.mark.parametrize("services", [[], ["dask"]], ids=["no scheduler", "no worker"])
+def test_this_machine_scores_when_the_dask_cluster_is_gone(stack, site, tmp_path, services):
+    with Stack(tmp_path) as cluster:
+        for name in services:
+            cluster.start(name)
+        site.configure(compute={"dask_address": f"tcp://127.0.0.1:{cluster.ports['8786']}"})
+        done = site.run("run", "--as-of", DAY, env=stack.client)
     assert (done.returncode, "so this machine scored" in done.stderr) == (3, True)
     assert site.statuses()[named("bubble")] == "alert"
 
@@ -215,3 +221,34 @@ def test_serve_starts_and_stops_a_server_of_its_own(site, exchange, mail):
     assert (served.returncode, "Traceback" in said) == (0, False), said
     with pytest.raises(ConnectionRefusedError):
         socket.create_connection(("127.0.0.1", port))
+
+
+@pytest.mark.slow
+def test_serve_catches_up_at_start_and_announces_a_killed_night(stack, site, exchange, mail):
+    exchange.market = simulated_market(yesterday())
+    site.mail_to(mail).configure(schedule={"cron": "0 0 * * *"}).night(yesterday() - timedelta(5))
+    exchange.requests.clear()
+    exchange.intercept = lambda request: Reply(hang=60)
+    served = site.start("serve", env=stack.client, stderr=subprocess.STDOUT)
+    try:
+        wait_for(lambda: exchange.requests, "the missed night")
+        psutil.Process(served.pid).children(recursive=True)[-1].kill()
+        wait_for(lambda: mail.messages[1:], "the failure notice", 60)
+    finally:
+        kill(served)
+    assert "process was stopped" in body(mail.messages[1])
+
+
+@pytest.mark.slow
+def test_serve_says_so_and_stops_when_its_prefect_server_is_gone(site, mail, tmp_path):
+    with Stack(tmp_path) as own:
+        server = own.start("prefect")
+        quick = {"PREFECT_RUNNER_POLL_FREQUENCY": "1", "PYTHONUNBUFFERED": "1"}
+        served = site.mail_to(mail).start("serve", env=own.client | quick, stderr=subprocess.STDOUT)
+        own.processes.append(served)
+        next(line for line in served.stdout if line.startswith("Serving"))
+        wait_for(lambda: any(d["status"] == "READY" for d in own.ask("deployments/filter")), "polling")
+        kill(server)
+        said = served.communicate(timeout=400)[0]
+    assert served.returncode == 1, said
+    assert "schedule has stopped" in body(mail.messages[0])
