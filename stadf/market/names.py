@@ -31,8 +31,9 @@ def base_of(symbol: str) -> str:
 
 
 def is_currency(symbol: str) -> bool:
-    """Whether the base is a known stablecoin or fiat currency."""
-    return base_of(symbol) in _CURRENCIES
+    """Whether the base is a known stablecoin or fiat currency, also in a file's name such as EURUSDT."""
+    base = base_of(symbol)
+    return any(base.removesuffix(quote) in _CURRENCIES for quote in ("", "USD", "USDT", "USDC"))
 
 
 def is_simulated(symbol: str) -> bool:

@@ -11,6 +11,7 @@ from stadf.market.names import is_currency, is_leveraged, is_simulated
 )
 def test_stablecoins_and_fiat_are_currencies(symbol):
     assert is_currency(symbol)
+    assert is_currency(symbol.replace("/", ""))
 
 
 @pytest.mark.parametrize(
@@ -18,6 +19,7 @@ def test_stablecoins_and_fiat_are_currencies(symbol):
 )
 def test_coins_and_gold_are_not_currencies(symbol):
     assert not is_currency(symbol)
+    assert not is_currency(symbol.replace("/", ""))
 
 
 @pytest.mark.parametrize("base", ["BTCUP", "ETHDOWN", "1INCHUP", "EOSBULL", "XRPBEAR", "BTC3L", "PEPE5S"])
