@@ -8,6 +8,7 @@ from pathlib import Path
 
 import css_inline
 import jinja2
+from jinja2.bccache import Bucket
 from markupsafe import Markup
 
 from stadf.decoding import decode_marked
@@ -36,6 +37,22 @@ _FILTERS = (
 )
 
 
+class _Compiled(jinja2.BytecodeCache):
+    """Compiling takes longer than rendering a small night. Jinja checks each entry against its source."""
+
+    def __init__(self) -> None:
+        self._code: dict[str, bytes] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.bytecode_from_string(self._code.get(bucket.key, b""))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._code[bucket.key] = bucket.bytecode_to_string()
+
+
+_COMPILED = _Compiled()
+
+
 class Templates(jinja2.BaseLoader):
     """Renders by name, looking first in `<home>/templates/`."""
 
@@ -44,6 +61,7 @@ class Templates(jinja2.BaseLoader):
         self._overrides: set[str] = set()
         self._jinja = jinja2.Environment(
             loader=self,
+            bytecode_cache=_COMPILED,
             autoescape=lambda name: not (name or "").endswith(".txt"),
             undefined=jinja2.StrictUndefined,
             trim_blocks=True,
