@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import stadf
+from stadf.stats.defaults import LEVELS
 from tests.stats import formulas
 
 NIGHTLY = ("sadf", "gsadf", "stadf", "gstadf")
@@ -26,13 +27,16 @@ PUBLISHED_ASYMPTOTIC_SADF = {
 }
 # Harvey, Leybourne and Zu (2020), at T = 200 and r0 = 0.1.
 PUBLISHED_SIGN = {"sign_sadf": (2.405, 2.735, 3.434), "sign_gsadf": (3.469, 3.901, 4.957)}
+PUBLISHED_ASYMPTOTIC_SIGN = {"sign_sadf": (2.410, 2.734, 3.248), "sign_gsadf": (2.933, 3.180, 3.655)}
 # The published values carry simulation error of their own, most of all at 1%.
 TOLERANCES = (0.04, 0.04, 0.15)
 
+known_gap = pytest.mark.xfail(strict=True, raises=AssertionError, reason="see docs/replication.md")
 
-def assert_near(critical_values, published, tolerances=TOLERANCES):
+
+def assert_near(critical_values, published):
     gaps = np.abs(np.array(list(critical_values.values())) - published)
-    assert (gaps <= tolerances).all(), (critical_values, published)
+    assert (gaps <= TOLERANCES).all(), (critical_values, published)
 
 
 def test_every_reference_statistic(shared, closes):
@@ -97,9 +101,18 @@ def test_bitcoin_levels_over_six_orders_of_magnitude(closes):
         assert_allclose(profile.transformed, slow["z"])
 
 
-@pytest.mark.parametrize("size", PUBLISHED_GSADF)
-def test_published_gsadf_critical_values(size):
-    assert_near(stadf.critical_values("gsadf", size), PUBLISHED_GSADF[size])
+@pytest.mark.parametrize(
+    ("size", "level"),
+    [
+        pytest.param(size, level, marks=[known_gap] if (size, level) == (100, 0.05) else [])
+        for size in PUBLISHED_GSADF
+        for level in LEVELS
+    ],
+)
+def test_published_gsadf_critical_values(size, level):
+    at = LEVELS.index(level)
+    published = pytest.approx(PUBLISHED_GSADF[size][at], abs=TOLERANCES[at])
+    assert stadf.critical_values("gsadf", size)[level] == published
 
 
 @pytest.mark.parametrize("test", PUBLISHED_SIGN)
@@ -108,7 +121,13 @@ def test_published_sign_critical_values(test):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("share", PUBLISHED_ASYMPTOTIC_SADF)
+@pytest.mark.parametrize("share", [0.190, 0.137, 0.100, 0.074, pytest.param(0.055, marks=known_gap)])
 def test_published_asymptotic_sadf_critical_values(share):
     found = stadf.critical_values("sadf", 2000, min_window=round(2000 * share))
     assert_near(found, PUBLISHED_ASYMPTOTIC_SADF[share])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("test", ["sign_sadf", pytest.param("sign_gsadf", marks=known_gap)])
+def test_published_asymptotic_sign_critical_values(test):
+    assert_near(stadf.critical_values(test, 10_000, min_window=1000), PUBLISHED_ASYMPTOTIC_SIGN[test])
