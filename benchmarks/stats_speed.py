@@ -142,6 +142,14 @@ def growth():
     return slower <= 25 and larger <= 11
 
 
+def worst_case():
+    """White noise has no window with a positive statistic, so neither search can skip any."""
+    header("White noise, T", "`gsadf`", "`gstadf`")
+    for size in (400, 4000, 40_000):
+        series = [np.diff(y) for y in walks(size + 1, max(40_000 // size, 1))]
+        row(f"{size:,}", *(duration(seconds(test, series)) for test in (stadf.gsadf, stadf.gstadf)))
+
+
 def other_calls():
     header("Call, T = 365", "Time")
     logs = [0.03 * y for y in walks(365, 40)]
@@ -149,6 +157,7 @@ def other_calls():
         "`gstadf`, 999 sign flips": partial(stadf.gstadf, calibration="sign-flip"),
         "`gstadf`, Gaussian kernel": partial(stadf.gstadf, kernel="gaussian"),
         "`gsadf`, one lag": partial(stadf.gsadf, lags=1),
+        "`gstadf` and its path": lambda y: stadf.gstadf(y).path,
         "`second_opinions`": lambda y: second_opinions(np.exp(y), scale="log"),
         "`run_all`": stadf.run_all,
     }
@@ -179,6 +188,7 @@ def main():
         f"numba {version('numba')}, pyexuber {peer}"
     )
     met = [against_pyexuber(), growth(), compiling()]
+    worst_case()
     other_calls()
     print("\nEvery target is met." if all(met) else "\nA target was MISSED.")
     return 0 if all(met) else 1
