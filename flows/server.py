@@ -75,10 +75,11 @@ def _running(
 ) -> Iterator[subprocess.Popen[bytes]]:
     url = f"http://127.0.0.1:{port}/api"
     log = folder / "server.log"
+    throwaway = [str(folder)] if kind == "temporary" else []
     with log.open("wb") as output:
         process = subprocess.Popen(
             # -P: a folder named stadf in the working directory must not stand in for the package.
-            [sys.executable, "-P", "-m", f"{__package__}.server_process", str(port), kind],
+            [sys.executable, "-P", "-m", f"{__package__}.server_process", str(port), *throwaway],
             env=_server_environment(folder, url, kind),
             stdin=subprocess.PIPE,
             stdout=output,

@@ -19,6 +19,7 @@ app = App(
     version=__version__,
     default_parameter=Parameter(negative=()),
     result_action="return_value",
+    suppress_keyboard_interrupt=False,
 )
 _COMMANDS: dict[str, Callable[..., int]] = {
     "demo": runs.demo,
@@ -50,6 +51,9 @@ def execute(arguments: Sequence[str]) -> int:
     except StadfError as error:
         print(f"Error: {error}", file=sys.stderr)
         return error.exit_status
+    except KeyboardInterrupt:
+        print("Interrupted. Finished work is kept, and the same command goes on from there.", file=sys.stderr)
+        return 130
 
 
 def main() -> NoReturn:

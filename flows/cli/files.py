@@ -129,8 +129,8 @@ def _print_tests(found: "FileTests") -> None:
     corrected, live = found.results["corrected_tadf"], found.results["live_tadf"]
     move = "rise" if corrected.direction == "up" else "fall"
     print(
-        f"An explosive {move} survives the correction for volatility and jumps, at the 5% level."
+        f"Allowing for volatility and jumps, Corrected TADF finds an explosive {move} at the 5% level."
         if corrected.rejects()
-        else "Nothing in the whole sample survives the correction for volatility and jumps, at the 5% level."
+        else "Allowing for volatility and jumps, Corrected TADF finds no explosive stretch at the 5% level."
     )
-    print(f"The price {'was' if live.rejects() else 'was not'} rising explosively on {last}.")
+    print(f"Live TADF finds {'an' if live.rejects() else 'no'} explosive rise under way on {last}.")

@@ -61,14 +61,14 @@ def _print_card(card: "Scorecard") -> None:
         "Accelerating rises of 60 days, planted in the real prices. Sizes are in daily standard deviations.\n"
     )
     print_table(
-        ("Rule", "Size", "Planted", "Flagged", "Median delay", "Flagged with none planted"),
+        ("Rule", "Size", "Planted", "Flagged", "Median delay, days", "Flagged with none planted"),
         (
             (
                 row.rule,
                 row.size_in_sd,
                 row.planted,
                 percent(row.detected),
-                MISSING if row.median_delay_days is None else f"{row.median_delay_days:g} days",
+                MISSING if row.median_delay_days is None else f"{row.median_delay_days:g}",
                 percent(row.flagged_without_bubble),
             )
             for row in card.planted

@@ -75,8 +75,10 @@ def _detection(trials: Sequence[Trial], size: int, rule: int) -> Detection:
     cases = [case for trial in trials for case in trial.planted if case.size == size]
     delays = np.array([case.delay[rule] for case in cases])
     found = ~np.isnan(delays)
-    anyway = np.array([case.anyway[rule] for case in cases])
-    return Detection(RULES[rule], size, len(cases), _mean(found * 1.0), _median(delays[found]), _mean(anyway))
+    anyway = np.array([case.anyway[rule] for case in cases], dtype=bool)
+    # A flag that was there without the bubble says nothing of how soon a rule finds one.
+    delay = _median(delays[found & ~anyway])
+    return Detection(RULES[rule], size, len(cases), _mean(found * 1.0), delay, _mean(anyway * 1.0))
 
 
 def _aftermath(trials: Sequence[Trial], horizon: int, rule: int | None) -> Aftermath:

@@ -194,7 +194,7 @@ def test_one_file_is_tested_without_a_database(site, call, price_file):
     assert status == 0
     assert json.loads(printed)["tests"]["gstadf"]["statistic"] == pytest.approx(stadf.gstadf(y).statistic)
     assert "GSTADF" in page.read_text()
-    assert f"The price was rising explosively on {DAY}." in call("test", price_file, "--from", ago(200))[1]
+    assert f"an explosive rise under way on {DAY}." in call("test", price_file, "--from", ago(200))[1]
     assert call("test", price_file, "--html", price_file)[0] == 2
     assert call("test", price_file, "--from", ago(5))[0] == 2
     assert not (site.home / "stadf.db").exists()

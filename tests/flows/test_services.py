@@ -252,3 +252,18 @@ def test_serve_says_so_and_stops_when_its_prefect_server_is_gone(site, mail, tmp
         said = served.communicate(timeout=400)[0]
     assert served.returncode == 1, said
     assert "schedule has stopped" in body(mail.messages[0])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_run_leaves_no_server_behind(site, tmp_path, stop):
+    (scratch := tmp_path / "scratch").mkdir()
+    run = site.start("backfill", "--from", ago(700), "--to", DAY, env={"TMPDIR": str(scratch)})
+    next(line for line in run.stderr if line.startswith("Scoring"))
+    (server,) = psutil.Process(run.pid).children()
+    assert list(scratch.glob("stadf-prefect-*"))
+    run.send_signal(stop)
+    said = run.communicate()[1]
+    assert stop == signal.SIGKILL or (run.returncode, said.splitlines()[-1][:11]) == (130, "Interrupted")
+    wait_for(lambda: not server.is_running() or server.status() == "zombie", "the server's end", 30)
+    assert list(scratch.glob("stadf-prefect-*")) == []

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 from stadf.flows.cli import execute
+from stadf.job.evaluation import evaluate
+from stadf.job.progress import Progress
 from stadf.market.practice import Faults, PracticeExchange, folder_market
 from tests.world import Site, body
 
@@ -124,3 +126,11 @@ def test_every_file_reaches_the_database_through_a_faulty_exchange(serving, shar
             "close"
         ]
     assert stored == {path.stem: closes(path) for path in (shared / "data" / "binance").glob("*.csv")}
+
+
+@pytest.mark.slow
+def test_random_signs_open_few_alerts(shared, site):
+    files = [path for path in (shared / "data" / "binance").glob("*.csv") if len(closes(path)) > 1200]
+    execute(site.command("import", *files)[1:])
+    ours, sadf, stadf = evaluate(site.settings, (), 0, Progress()).random_signs
+    assert ours.alerts_per_asset_year <= 0.3 < min(sadf.alerts_per_asset_year, stadf.alerts_per_asset_year)

@@ -51,9 +51,7 @@ def test_the_card_adds_up_as_by_hand():
     flags = np.zeros((3, 730), bool)
     flags[0, 10:20] = flags[0, 100] = True
     gain = np.where(np.arange(730) == 10, -0.5, 0.1)
-    planted = [
-        Planted(30, np.array([d, np.nan, np.nan]), np.array([False, True, False])) for d in (20, 40, np.nan)
-    ]
+    planted = [Planted(30, np.array([d, np.nan, 1]), np.array([False, True, True])) for d in (20, 40, np.nan)]
     everywhere = np.ones(730, bool)
     after = dict.fromkeys((30, 90, 180), (gain, gain - 0.2))
     card = add_up([Trial(Watched(everywhere, flags), Watched(everywhere, flags & False), planted, after)])
@@ -67,6 +65,7 @@ def test_the_card_adds_up_as_by_hand():
         1,
     )
     assert card.planted[0].detected is None
+    assert (card.planted[5].detected, card.planted[5].median_delay_days) == (1, None)
     ours, base = card.aftermath[0], card.aftermath[3]
     assert (ours.cases, ours.median_return, ours.share_lower, base.cases) == (2, -0.2, 0.5, 730)
 
