@@ -26,7 +26,12 @@ class Scored:
     """A batch's updates, in a box that Prefect does not walk through."""
 
     def __init__(self, updates: list[Update]) -> None:
-        self.updates = updates
+        self._updates = updates
+
+    def take(self, batch: Batch) -> list[Update]:
+        """Empty the box and its batch, since Prefect holds on to both until the flow ends."""
+        updates, self._updates, batch.jobs = self._updates, [], ()
+        return updates
 
 
 @task(name="score a batch", cache_policy=NO_CACHE, persist_result=False)
@@ -55,7 +60,7 @@ class ThreadRunner(Runner):
 
     def submit(self, batch: Batch) -> Pending:
         future = self._local.submit(score_batch, {"batch": batch})
-        return lambda: future.result().updates
+        return lambda: future.result().take(batch)
 
     def close(self) -> None:
         self._open.close()
@@ -95,19 +100,19 @@ class DaskRunner(ThreadRunner):
 
         def result() -> list[Update]:
             try:
-                return self._wait(future)
+                return self._wait(future).take(batch)
             except Exception as error:
                 self._abandon(str(error) or type(error).__name__)
                 return locally(batch)()
 
         return result
 
-    def _wait(self, future: Any) -> list[Update]:
+    def _wait(self, future: Any) -> Scored:
         staffed = time.monotonic()
         while self._cluster and time.monotonic() - staffed < NO_WORKER_SECONDS:
             try:
                 scored: Scored = future.result(timeout=2)
-                return scored.updates
+                return scored
             except TimeoutError:
                 if self._threads_on_cluster():
                     staffed = time.monotonic()

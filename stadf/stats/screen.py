@@ -1,6 +1,7 @@
 """Everything the nightly job needs from one sample, as plain numbers and as fast as it can be had."""
 
 import math
+from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -59,15 +60,13 @@ def screen(prices: ArrayLike, *, scale: Scale) -> Screening:
     sample = _on_scale(prices, scale)
     size, compound = sample.size, scale == "level"
     m, reaches = default_window(size), candidate_reaches(size)
-    single, double = shipped("stadf", size), shipped("gstadf", size)
     statistics, (p_corrected, p_live), (chosen, start, end, runup), eta = screen_sample(
         sample.y,
         two_way_moves(sample.values if compound else sample.y, compound),
         compound,
         m,
         reaches,
-        single.critical_value(UNION_LEVEL),
-        double.critical_value(UNION_LEVEL),
+        *_union_scales(size),
     )
     sadf, gsadf, stadf, gstadf, live = statistics
     for name, value in zip(("SADF", "GSADF", "STADF", "GSTADF"), statistics, strict=False):
@@ -83,8 +82,8 @@ def screen(prices: ArrayLike, *, scale: Scale) -> Screening:
         gstadf=gstadf,
         p_sadf=shipped("sadf", size).pvalue(sadf),
         p_gsadf=shipped("gsadf", size).pvalue(gsadf),
-        p_stadf=single.pvalue(stadf),
-        p_gstadf=double.pvalue(gstadf),
+        p_stadf=shipped("stadf", size).pvalue(stadf),
+        p_gstadf=shipped("gstadf", size).pvalue(gstadf),
         p_corrected=p_corrected,
         span=(start, end),
         direction="up" if sample.y[end] > sample.y[start] else "down",
@@ -103,6 +102,12 @@ def second_opinions(prices: ArrayLike, *, scale: Scale) -> SecondOpinions:
         raise undefined("SADF")
     rows = sadf, union(sadf, bz), union(sadf, sign)
     return SecondOpinions(*(Resampled(row[1:]).pvalue(row[0]) for row in rows))
+
+
+@cache
+def _union_scales(size: int) -> tuple[float, float]:
+    single, double = shipped("stadf", size), shipped("gstadf", size)
+    return single.critical_value(UNION_LEVEL), double.critical_value(UNION_LEVEL)
 
 
 def _on_scale(prices: ArrayLike, scale: Scale) -> Sample:

@@ -1,5 +1,6 @@
 """Many rows in one statement, on either engine."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
@@ -9,9 +10,12 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 
 def upsert(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
-    """Insert whole rows, replacing any with the same key."""
-    if rows:
-        connection.execute(_statement(connection.dialect.name, table, True), rows)
+    """Insert rows with distinct keys, replacing any stored one whole. A column left out becomes null."""
+    alike = defaultdict(list)
+    for row in rows:
+        alike[tuple(row)].append(row)
+    for group in alike.values():
+        connection.execute(_statement(connection.dialect.name, table, True), group)
 
 
 def insert_new(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:

@@ -89,7 +89,7 @@ def save_updates(connection: Connection, config: int, updates: Sequence[tuple[in
     result_rows, profile_rows, alert_rows, dropped = [], [], [], []
     for asset_id, update in updates:
         key = {"config_id": config, "asset_id": asset_id, "window": update.window}
-        result_rows += [{**key, **result._asdict()} for result in update.results]
+        result_rows += [key | _filled(result) for result in update.results]
         alert_rows += [{**key, **alert._asdict()} for alert in update.alerts]
         for day, packed in update.profiles.items():
             if packed:
@@ -109,6 +109,11 @@ def save_updates(connection: Connection, config: int, updates: Sequence[tuple[in
         connection.execute(insert(alerts), alert_rows)
     days = {result.day for _, update in updates for result in update.results if not result.lead_in}
     insert_new(connection, pending_days, [{"config_id": config, "day": day} for day in days])
+
+
+def _filled(result: Result) -> dict[str, Any]:
+    """An untested day is mostly nulls, and binding one costs as much as binding a figure."""
+    return {name: value for name, value in zip(Result._fields, result, strict=True) if value is not None}
 
 
 def open_alerts(connection: Connection, config: int, windows: Collection[int]) -> list[tuple[int, Alert]]:

@@ -1,9 +1,11 @@
 """The flows on a real Prefect server, started as docker/compose.yaml starts it."""
 
+import os
 import random
 import signal
 import socket
 import subprocess
+import sys
 import threading
 import time
 from datetime import timedelta
@@ -267,3 +269,32 @@ def test_a_stopped_run_leaves_no_server_behind(site, tmp_path, stop):
     assert stop == signal.SIGKILL or (run.returncode, said.splitlines()[-1][:11]) == (130, "Interrupted")
     wait_for(lambda: not server.is_running() or server.status() == "zombie", "the server's end", 30)
     assert list(scratch.glob("stadf-prefect-*")) == []
+
+
+COUNT_WHAT_A_FLOW_HOLDS = """
+import gc, sys
+from datetime import date
+from stadf.flows.runners import prefect_runner
+from prefect import flow
+from stadf.job.backfill import run_backfill
+from stadf.job.progress import Progress
+from stadf.settings import load_settings
+from stadf.watch.jobs import Job, Update
+
+@flow
+def held(home, first, last):
+    settings = load_settings(home)
+    with prefect_runner(settings) as runner:
+        scored = run_backfill(settings, *map(date.fromisoformat, (first, last)), (), runner, Progress()).scored
+        gc.collect()
+        return scored, sum(type(found) in (Job, Update) for found in gc.get_objects())
+
+print(*held(*sys.argv[1:]))
+"""
+
+
+def test_a_running_flow_lets_go_of_the_batches_it_has_stored(stack, site):
+    command = [sys.executable, "-c", COUNT_WHAT_A_FLOW_HOLDS, site.home, str(ago(10)), str(DAY)]
+    scored, held = map(int, subprocess.check_output(command, env=os.environ | stack.client).split())
+    assert scored > 30
+    assert held == 0
