@@ -21,7 +21,7 @@ def _load() -> tuple[list[int], list[int], dict[str, Floats]]:
     folder = files(__name__)
     record = json.loads((folder / "null.json").read_text(encoding="utf-8"))
     with (folder / "null.npz").open("rb") as file, np.load(file) as stored:
-        quantiles = {name: stored[name] * UNIT for name in STATISTICS}
+        quantiles = {name: np.round(stored[name] * UNIT, 3) for name in STATISTICS}
     replications = record["replications"]
     return [int(size) for size in replications], list(replications.values()), quantiles
 
