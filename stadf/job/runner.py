@@ -1,8 +1,10 @@
 """Where the steps of a run execute. The flows supply Prefect; this plain runner needs only threads."""
 
 import os
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 from stadf.errors import StadfError
@@ -51,6 +53,17 @@ class Runner:
 
     def close(self) -> None:
         self._threads.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def short_turns() -> Iterator[None]:
+    """A thread back from a kernel waits up to 5 ms for the GIL, which is longer than the kernel ran."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(0.0002)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(usual)
 
 
 def worker_count(settings: Settings) -> int:

@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from stadf.job.progress import Progress
-from stadf.job.runner import Batch, Pending, Runner
+from stadf.job.runner import Batch, Pending, Runner, short_turns
 from stadf.settings import Settings
 from stadf.store.assets import Asset, list_assets
 from stadf.store.database import Database
@@ -30,6 +30,7 @@ class _Order(NamedTuple):
         return len(self.asked) if self.asked else 0
 
 
+@short_turns()
 def score_assets(
     database: Database,
     settings: Settings,
