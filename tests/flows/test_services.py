@@ -260,6 +260,8 @@ def test_serve_says_so_and_stops_when_its_prefect_server_is_gone(site, mail, tmp
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_run_leaves_no_server_behind(site, tmp_path, stop):
     (scratch := tmp_path / "scratch").mkdir()
+    # A shell's background job ignores SIGINT, and would pass that on to the command.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     run = site.start("backfill", "--from", ago(700), "--to", DAY, env={"TMPDIR": str(scratch)})
     next(line for line in run.stderr if line.startswith("Scoring"))
     (server,) = psutil.Process(run.pid).children()

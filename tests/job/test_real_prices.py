@@ -117,14 +117,14 @@ def test_every_file_reaches_the_database_through_a_faulty_exchange(serving, shar
     site = serving()
     site.exchange.faults = Faults(0.2, hang=0.6)
     site.watch(symbols=list(site.exchange.market), retries=12, timeout=0.5)
-    assert site.backfill(date(2017, 8, 1), date(2017, 8, 1)).exit_status == 0
-    assert site.backfill(date(2026, 1, 1), date(2026, 1, 1)).exit_status == 0
+    # Scoring one day fetches over two years before it.
+    for year in range(2018, 2027, 2):
+        assert site.backfill(date(year, 1, 1), date(year, 1, 1)).exit_status == 0
     assert len(site.exchange.injected) == 5
     stored = {}
     for row in site.rows("prices"):
-        stored.setdefault(row["asset"].removeprefix("binance:").replace("/", ""), {})[row["day"]] = row[
-            "close"
-        ]
+        name = row["asset"].removeprefix("binance:").replace("/", "")
+        stored.setdefault(name, {})[row["day"]] = row["close"]
     assert stored == {path.stem: closes(path) for path in (shared / "data" / "binance").glob("*.csv")}
 
 
