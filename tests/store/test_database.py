@@ -7,12 +7,13 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import create_engine, inspect
+from sqlalchemy import create_engine, inspect, select
 
 from stadf.errors import SettingsError, StoreError
 from stadf.store import migrate
+from stadf.store.bulk import upsert
 from stadf.store.database import open_database
-from stadf.store.tables import metadata
+from stadf.store.tables import metadata, prices
 from tests.postgres import PASSWORD
 from tests.world import DAY, ago, named
 
@@ -138,3 +139,14 @@ class TestErrors:
         copy = site.twin("restored")
         sqlite3.connect(site.home / "stadf.db").execute("VACUUM INTO ?", [str(copy.home / "stadf.db")])
         assert copy.everything() == site.everything()
+
+
+def test_replacing_a_row_empties_the_columns_that_are_left_out(site):
+    site.night()
+    key = {"asset_id": 1, "day": DAY}
+    rows = [key | {"close": 2.0}, key | {"day": ago(1), "close": 3.0, "open": 4.0}]
+    query = select(prices.c.close, prices.c.open).where(prices.c.asset_id == 1, prices.c.day >= ago(1))
+    with open_database(site.settings, "write") as database, database.begin() as connection:
+        assert all(row.open for row in connection.execute(query))
+        upsert(connection, prices, rows)
+        assert set(connection.execute(query)) == {(2.0, None), (3.0, 4.0)}
