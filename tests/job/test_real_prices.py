@@ -12,6 +12,7 @@ from stadf.job.progress import Progress
 from stadf.market.practice import Faults, PracticeExchange, folder_market
 from tests.world import Site, body
 
+FIELDS = ("open", "high", "low", "close", "volume")
 MAJORS = "BTC ETH BNB XRP ADA DOGE LTC LINK BCH XLM TRX EOS ETC ATOM XTZ VET DOT MATIC ZEC ALGO"
 
 
@@ -26,6 +27,12 @@ def serving(shared, tmp_path):
             return Site(tmp_path / "home", exchange).watch(symbols=list(exchange.market))
 
         yield serving
+
+
+def candles(path):
+    with path.open() as file:
+        rows = csv.DictReader(file)
+        return {date.fromisoformat(row["date"]): [float(row[field]) for field in FIELDS] for row in rows}
 
 
 def closes(path):
@@ -124,8 +131,8 @@ def test_every_file_reaches_the_database_through_a_faulty_exchange(serving, shar
     stored = {}
     for row in site.rows("prices"):
         name = row["asset"].removeprefix("binance:").replace("/", "")
-        stored.setdefault(name, {})[row["day"]] = row["close"]
-    assert stored == {path.stem: closes(path) for path in (shared / "data" / "binance").glob("*.csv")}
+        stored.setdefault(name, {})[row["day"]] = [row[field] for field in FIELDS]
+    assert stored == {path.stem: candles(path) for path in (shared / "data" / "binance").glob("*.csv")}
 
 
 @pytest.mark.slow
