@@ -11,7 +11,6 @@ from datetime import UTC, datetime
 from typing import Any, cast
 from uuid import UUID
 
-import httpx
 from prefect import serve
 from prefect.client.orchestration import get_client
 from prefect.deployments.runner import RunnerDeployment
@@ -29,7 +28,7 @@ from stadf.store.database import open_database
 
 from .backfill import backfill
 from .nightly import nightly
-from .server import PrefectError, check_configured_server, configured_url, lasting_server
+from .server import PrefectError, check_configured_server, configured_url, lasting_server, printable_url
 
 
 def serve_schedule(settings: Settings, say: Callable[[str], object]) -> None:
@@ -50,7 +49,7 @@ def serve_schedule(settings: Settings, say: Callable[[str], object]) -> None:
             threading.Thread(target=_stop_with, args=(server, stopping), daemon=True).start()
         deployments = _deployments(settings)
         night = cast(UUID, deployments[0].apply())
-        address = str(httpx.URL(configured_url() or "").copy_with(userinfo=b"")).removesuffix("/api")
+        address = printable_url().removesuffix("/api")
         say(f'Serving the night at "{settings.schedule.cron}" UTC, and the backfill. Prefect is at {address}')
         if _is_behind(settings):
             say("The last night is missing or failed, so one starts now.")

@@ -31,10 +31,15 @@ def configured_url() -> str | None:
     return get_current_settings().api.url
 
 
+def printable_url() -> str:
+    """The configured address without any login in it."""
+    return str(httpx.URL(configured_url() or "").copy_with(userinfo=b""))
+
+
 def check_configured_server() -> str:
     from prefect.client.orchestration import get_client
 
-    url = httpx.URL(configured_url() or "").copy_with(userinfo=b"")
+    url = printable_url()
     try:
         with get_client(sync_client=True) as client:
             client.hello().raise_for_status()

@@ -9,7 +9,6 @@ from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
 
-from stadf.errors import InputError
 from stadf.report.cells import csv_cell
 
 from .options import Assets, First, Home, Last
@@ -45,14 +44,14 @@ def export(
         Include the days scored only to learn whether an alert was already open.
     """
     from stadf.job.choosing import stored_assets
+    from stadf.job.days import ordered_span
     from stadf.job.guard import guarded
     from stadf.settings import load_settings
     from stadf.store.assets import list_assets
     from stadf.store.database import open_database
     from stadf.store.exports import COLUMNS, Selection, count_configs, export_rows
 
-    if first and last and first > last:
-        raise InputError(f"The first day, {first}, is after the last, {last}. Swap --from and --to.")
+    span = ordered_span(first or date.min, last or date.max)
     settings = load_settings(home)
     digest = None if all_settings else settings.method.digest
     with guarded(settings), open_database(settings, "read") as database, database.begin() as connection:
@@ -60,7 +59,7 @@ def export(
         chosen = [known[name] for name in (stored_assets(assets, known) if assets else known)]
         if digest and dataset != "prices" and count_configs(connection, other_than=digest):
             warn("What was computed under other settings is left out; --all-settings includes it.")
-        selection = Selection(chosen, first or date.min, last or date.max, windows, digest, lead_in)
+        selection = Selection(chosen, span.first, span.last, windows, digest, lead_in)
         if hasattr(sys.stdout, "reconfigure"):
             sys.stdout.reconfigure(encoding="utf-8", newline="")
         write = _write_json if format == "json" else _write_csv

@@ -24,9 +24,10 @@ def closed_day(day: date | None) -> date:
 
 
 def closed_span(first: date, last: date | None) -> Span:
-    span = Span(closed_day(first), closed_day(last))
-    if span.first > span.last:
-        raise InputError(
-            f"The first day, {span.first}, is after the last, {span.last}. Swap --from and --to."
-        )
-    return span
+    return ordered_span(closed_day(first), closed_day(last))
+
+
+def ordered_span(first: date, last: date) -> Span:
+    if first > last:
+        raise InputError(f"The first day, {first}, is after the last, {last}. Swap --from and --to.")
+    return Span(first, last)

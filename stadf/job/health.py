@@ -14,7 +14,7 @@ from stadf.store import outbox
 from stadf.store.assets import Asset, find_config, list_assets
 from stadf.store.database import open_database
 from stadf.store.results import open_alerts
-from stadf.store.runs import Run, last_night, latest_runs
+from stadf.store.runs import CRASH_PROBLEM, Run, last_night, latest_runs
 from stadf.watch.records import Alert
 
 # A night is missing once it is this much past its scheduled time.
@@ -62,7 +62,7 @@ def read_health(settings: Settings, now: datetime) -> Health:
 def _as_dead(run: Run) -> Run:
     if run.state != "running":
         return run
-    return run._replace(state="crashed", problem="The process was stopped before it finished.")
+    return run._replace(state="crashed", problem=CRASH_PROBLEM)
 
 
 def _trouble(night: Run | None, finished: Run | None, due: date) -> str | None:

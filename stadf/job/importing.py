@@ -8,6 +8,7 @@ from pathlib import Path
 from stadf.errors import InputError
 from stadf.job.days import yesterday
 from stadf.market.files import PriceSeries, ReadOptions, read_prices
+from stadf.report.formats import counted
 from stadf.settings import Settings
 from stadf.store.assets import FILE_SOURCE, add_assets
 from stadf.store.database import Database, open_database
@@ -57,7 +58,7 @@ def _account(series: PriceSeries, days: list[date], saved: Saved) -> list[str]:
     if series.flaws[3:]:
         lines.append(f"Set aside {len(series.flaws) - 3:,} more.")
     if unclosed := len(series.candles) - len(days):
-        lines.append(f"Left out {unclosed:,} day{'s' * (unclosed != 1)} that had not closed yet in UTC.")
+        lines.append(f"Left out {counted(unclosed, 'day')} that had not closed yet in UTC.")
     if series.frequency != "daily":
         lines.append(
             "Many days have no price, so nights may find it too gappy. `stadf test` takes it as it is."

@@ -59,10 +59,15 @@ class Moved(NamedTuple):
     names: list[str]
 
 
+def last_endings(changes: tuple[Change, ...]) -> dict[str, Change]:
+    """By asset. A withdrawn alert has not ended."""
+    ends = [change for change in changes if change.kind not in ("opened", "withdrawn")]
+    return {change.asset: change for change in sorted(ends, key=lambda change: change.day)}
+
+
 def still_open(changes: tuple[Change, ...]) -> list[Change]:
     """The openings whose alert has not ended as well."""
-    ends = [change for change in changes if change.kind not in ("opened", "withdrawn")]
-    ended = {change.asset: change.day for change in sorted(ends, key=lambda change: change.day)}
+    ended = {asset: change.day for asset, change in last_endings(changes).items()}
     openings = [change for change in changes if change.kind == "opened"]
     return [change for change in openings if change.day > ended.get(change.asset, date.min)]
 

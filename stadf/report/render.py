@@ -10,9 +10,9 @@ from stadf.report.attachments import Attachment, attachments, whereabouts
 from stadf.report.drawing import Drawing
 from stadf.report.formats import one_line
 from stadf.report.results_csv import results_csv
-from stadf.report.rows import ORDER
 from stadf.report.templating import Templates
 from stadf.report.view import View
+from stadf.watch.market import ORDER
 from stadf.watch.night import DayCount, Night
 
 # Gmail clips a body at about 100 kB. This is measured as sent, in quoted-printable.

@@ -14,12 +14,11 @@ from stadf.report.drawing import Drawing
 from stadf.report.formats import one_line, percent
 from stadf.report.sentences import Close
 from stadf.settings import Method
+from stadf.watch.market import RANK
 from stadf.watch.night import Detail
 from stadf.watch.records import Alert, Result, Status
 
 _LONGEST_NAME = 48
-# Most urgent first.
-ORDER = (Status.ALERT, Status.WATCH, Status.FALLING, Status.EXPLAINED, Status.UNTESTED, Status.CLEAR)
 
 
 def short_names(assets: Iterable[str]) -> dict[str, str]:
@@ -190,4 +189,4 @@ class Row:
             first, second = live, 0.0
         else:
             first, second = (1.0, corrected) if self.status is not Status.CLEAR else (1.0, 1.0)
-        return ORDER.index(self.status), not self.is_new, first, second, -(self.rise or 0), self.name
+        return RANK[self.status], not self.is_new, first, second, -(self.rise or 0), self.name

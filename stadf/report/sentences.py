@@ -7,6 +7,7 @@ from stadf.report.formats import counted, level, p_equals, percent, price, sente
 from stadf.settings import AlertRule
 from stadf.watch.night import Change
 from stadf.watch.records import Alert, Result
+from stadf.watch.status import why_untested
 
 
 class Close(NamedTuple):
@@ -50,8 +51,7 @@ def ended_alert(change: Change, close: Close | None, today: date, rule: AlertRul
 
 
 def reason(result: Result) -> str:
-    """The stored reason, less the words about an open alert that precede why it was not tested."""
-    return sentence(result.reason.rpartition("Not tested today.")[2] if result.cause else result.reason)
+    return sentence(why_untested(result) if result.cause else result.reason)
 
 
 def rise_so_far(rise: float, off_peak: float) -> str:

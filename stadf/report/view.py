@@ -8,9 +8,10 @@ from typing import NamedTuple
 from stadf.report import charts, headline
 from stadf.report.drawing import Drawing
 from stadf.report.formats import sentence, spoken_day
-from stadf.report.news import Moved, News, moved, still_open, tell
-from stadf.report.rows import ORDER, Row, short_names
+from stadf.report.news import Moved, News, last_endings, moved, still_open, tell
+from stadf.report.rows import Row, short_names
 from stadf.report.sentences import reason
+from stadf.watch.market import ORDER
 from stadf.watch.night import Night, Note
 from stadf.watch.records import Cause, Status
 
@@ -40,11 +41,7 @@ class View:
         """Every asset, the most urgent first."""
         night = self.night
         new = {change.asset for change in still_open(night.changes)}
-        ended = {
-            change.asset: change.alert
-            for change in sorted(night.changes, key=lambda change: change.day)
-            if change.kind not in ("opened", "withdrawn")
-        }
+        ended = {asset: change.alert for asset, change in last_endings(night.changes).items()}
         rows = [
             Row(
                 asset=item.asset,

@@ -11,6 +11,7 @@ from stadf.watch.jobs import Span
 
 Kind = Literal["nightly", "backfill"]
 State = Literal["running", "done", "partial", "failed", "crashed"]
+CRASH_PROBLEM = "The process was stopped before it finished."
 _FINISHED = runs.c.state.in_(("done", "partial"))
 
 
@@ -30,8 +31,7 @@ class Run(NamedTuple):
 
 def start_run(connection: Connection, kind: Kind, span: Span, config: int) -> int:
     """Only the holder of the writer's lock starts a run, so any other still marked running is dead."""
-    problem = "The process was stopped before it finished."
-    connection.execute(update(runs).filter_by(state="running").values(state="crashed", problem=problem))
+    connection.execute(update(runs).filter_by(state="running").values(state="crashed", problem=CRASH_PROBLEM))
     statement = insert(runs).values(
         kind=kind,
         first_day=span.first,

@@ -7,8 +7,8 @@ import numpy as np
 from stadf.watch.records import Result, Status
 
 # Evidence in any window outranks an untested window, and an untested window is never shown as clear.
-_BY_STRENGTH = (Status.ALERT, Status.WATCH, Status.FALLING, Status.EXPLAINED, Status.UNTESTED, Status.CLEAR)
-RANK = {status: rank for rank, status in enumerate(_BY_STRENGTH)}
+ORDER = (Status.ALERT, Status.WATCH, Status.FALLING, Status.EXPLAINED, Status.UNTESTED, Status.CLEAR)
+RANK = {status: rank for rank, status in enumerate(ORDER)}
 
 
 def strongest(results: Iterable[Result]) -> Result:

@@ -5,10 +5,15 @@ from stadf.watch.records import Alert, Result, Status
 _NOT_TESTED = " Not tested today. "
 
 
+def why_untested(result: Result) -> str:
+    """An untested day's reason, less the words about an open alert that `judge` puts before it."""
+    return result.reason.split(_NOT_TESTED, 1)[-1] if result.status is Status.ALERT else result.reason
+
+
 def judge(result: Result, alert: Alert | None, level: float) -> tuple[Status, str]:
     """The first status that applies. Judging a judged result again gives the same answer."""
     if result.cause:
-        why = result.reason.split(_NOT_TESTED, 1)[-1] if result.status is Status.ALERT else result.reason
+        why = why_untested(result)
         if alert:
             return Status.ALERT, f"An alert is open since {alert.opened}.{_NOT_TESTED}{why}"
         return Status.UNTESTED, why
