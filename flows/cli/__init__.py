@@ -10,7 +10,7 @@ from cyclopts import App, CycloptsError, Parameter
 from stadf.errors import StadfError
 from stadf.version import __version__
 
-from . import care, export, files, runs, scorecard
+from . import care, export, files, importing, runs, scorecard, serving
 
 app = App(
     name="stadf",
@@ -25,11 +25,11 @@ _COMMANDS: dict[str, Callable[..., int]] = {
     "demo": runs.demo,
     "run": runs.run,
     "backfill": runs.backfill,
-    "serve": runs.serve,
+    "serve": serving.serve,
     "report": runs.report,
     "status": care.status,
     "export": export.export,
-    "import": files.import_files,
+    "import": importing.import_files,
     "test": files.test_file,
     "evaluate": scorecard.evaluate,
     "init": care.init,

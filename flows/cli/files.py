@@ -1,4 +1,4 @@
-"""The commands that read price files."""
+"""`stadf test`."""
 
 import json
 import sys
@@ -19,35 +19,6 @@ if TYPE_CHECKING:
     from stadf.job.one_file import FileTests
 
 Reading = Annotated[ReadOptions | None, Parameter(name="*", group="Reading the file")]
-
-
-def import_files(files: list[Path], /, *, reading: Reading = None, home: Home = None) -> int:
-    """Store price files under the source `file`. Each is stored whole or not at all.
-
-    Parameters
-    ----------
-    files
-        CSV, text or xlsx files of daily prices.
-    """
-    from stadf.job.guard import guarded
-    from stadf.job.importing import Importer
-    from stadf.settings import load_settings
-
-    settings = load_settings(home)
-    refused = 0
-    with (
-        guarded(settings),
-        Importer(settings, lambda: warn("Waiting for another run to finish.")) as importer,
-    ):
-        for path in files:
-            try:
-                lines = importer.store(path, reading or ReadOptions())
-            except InputError as error:
-                refused += 1
-                print(f"Error: {error}", file=sys.stderr)
-                continue
-            print(one_line(lines[0]), *(f"  {one_line(line)}" for line in lines[1:]), sep="\n", flush=True)
-    return 2 if refused else 0
 
 
 def test_file(

@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 from cyclopts import Parameter
 
 from .options import Assets, Day, Home, Last
-from .terminal import print_table, showing_progress, warn
+from .outcome import show
+from .terminal import showing_progress
 
 if TYPE_CHECKING:
-    from stadf.job.summary import Summary
-
-_MOST_ROWS = 30
+    pass
 
 
 def demo(*, home: Home = None) -> int:
@@ -34,7 +33,7 @@ def demo(*, home: Home = None) -> int:
         with guarded(settings), launcher(settings, progress, own_server=True) as launch:
             launch.backfill(day - timedelta(HISTORY_DAYS), day - timedelta(1), ())
             summary = launch.night(day)
-    return _show(summary)
+    return show(summary)
 
 
 def run(*, as_of: Annotated[date | None, Day] = None, home: Home = None) -> int:
@@ -55,7 +54,7 @@ def run(*, as_of: Annotated[date | None, Day] = None, home: Home = None) -> int:
     settings = load_or_announce(home)
     with guarded(settings), showing_progress() as progress, launcher(settings, progress) as launch:
         summary = launch.night(day)
-    return _show(summary)
+    return show(summary)
 
 
 def backfill(
@@ -76,20 +75,7 @@ def backfill(
     settings = load_settings(home)
     with guarded(settings), showing_progress() as progress, launcher(settings, progress) as launch:
         summary = launch.backfill(span.first, span.last, assets)
-    return _show(summary)
-
-
-def serve(*, home: Home = None) -> int:
-    """Run the night on a schedule, and offer the backfill in Prefect's UI."""
-    from stadf.job.guard import guarded
-    from stadf.settings import load_settings
-
-    settings = load_settings(home)
-    with guarded(settings):
-        from ..schedule import serve_schedule
-
-        serve_schedule(settings, lambda line: print(line, flush=True))
-    return 0
+    return show(summary)
 
 
 def report(*, as_of: Annotated[date | None, Day] = None, send: bool = False, home: Home = None) -> int:
@@ -108,36 +94,4 @@ def report(*, as_of: Annotated[date | None, Day] = None, send: bool = False, hom
 
     settings = load_settings(home)
     with guarded(settings):
-        return _show(report_again(settings, as_of, send=send), work=False)
-
-
-def _show(summary: "Summary", *, work: bool = True) -> int:
-    from stadf.report.formats import one_line, pvalue
-    from stadf.watch.market import RANK
-
-    if summary.night:
-        entries = sorted(
-            summary.night.assets, key=lambda entry: (RANK[entry.result.status], entry.result.p_live or 1)
-        )
-        rows = [
-            (entry.asset, r.status, r.window, *map(pvalue, (r.p_sadf, r.p_stadf, r.p_corrected, r.p_live)))
-            for entry in entries[:_MOST_ROWS]
-            for r in [entry.result]
-        ]
-        print(f"\n{summary.subject}\n")
-        print_table(
-            ("Asset", "Status", "Window", "p SADF", "p STADF", "p corr.", "p live"), rows, text_columns=2
-        )
-        if entries[_MOST_ROWS:]:
-            print(f"The report has {len(entries) - _MOST_ROWS:,} more assets.")
-    if work:
-        print(summary.work)
-    for line in summary.mail:
-        print(one_line(line))
-    if summary.report:
-        print(f"Report: {summary.report}", flush=True)
-    for problem in summary.problems[:_MOST_ROWS]:
-        warn(problem)
-    if summary.problems[_MOST_ROWS:]:
-        warn(f"There are {len(summary.problems) - _MOST_ROWS:,} more problems; the runs table has them all.")
-    return summary.exit_status
+        return show(report_again(settings, as_of, send=send), work=False)

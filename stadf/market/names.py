@@ -19,6 +19,8 @@ _FIAT = """
 """
 _CURRENCIES = frozenset((_STABLECOINS + _FIAT).split())
 
+_WRAPPED = {"WBTC": "BTC", "XBT": "BTC", "WETH": "ETH"}
+
 _UNDERLYINGS = "1INCH AAVE ADA BCH BNB BTC DOT EOS ETH FIL LINK LTC SUSHI SXP TRX UNI XLM XRP XTZ YFI"
 _OPPOSITE = {"UP": "DOWN", "DOWN": "UP", "BULL": "BEAR", "BEAR": "BULL"}
 _SIDED = re.compile(r"(.*)(UP|DOWN|BULL|BEAR)")
@@ -28,6 +30,17 @@ _GEARED = re.compile(r".+[2-5][LS]")
 def base_of(symbol: str) -> str:
     """BTC, from BTC/USDT, btc-usd, binance:BTC/USDT or BTC/USDT:USDT."""
     return re.split("[/-]", symbol, maxsplit=1)[0].rpartition(":")[2].strip().upper()
+
+
+def quote_of(symbol: str) -> str:
+    """USDT, from BTC/USDT, btc-usdt or binance:BTC/USDT:USDT; empty if the name does not say."""
+    return "".join(re.split("[/-]", symbol, maxsplit=1)[1:]).partition(":")[0].strip().upper()
+
+
+def coin_of(symbol: str) -> str:
+    """What assets have in common across exchanges, quotes and wrappers: BTC, from kraken:WBTC/USD."""
+    base = base_of(symbol)
+    return _WRAPPED.get(base, base)
 
 
 def is_currency(symbol: str) -> bool:

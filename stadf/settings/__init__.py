@@ -1,7 +1,9 @@
 """Settings from stadf.toml and the environment."""
 
+from stadf.settings.delivery import Chat, Email
 from stadf.settings.load import FILE_NAME, find_home, load_settings
-from stadf.settings.model import AlertRule, Analysis, Chat, Email, Method, Settings, Source
+from stadf.settings.model import AlertRule, Analysis, Method, Settings, SurgeRule
+from stadf.settings.source import Source
 
 __all__ = [
     "FILE_NAME",
@@ -12,6 +14,7 @@ __all__ = [
     "Method",
     "Settings",
     "Source",
+    "SurgeRule",
     "find_home",
     "load_settings",
 ]

@@ -1,17 +1,11 @@
-"""Every setting, with its default and its limits."""
+"""The settings as a whole, and those that decide results."""
 
 import hashlib
 import json
-from email.utils import parseaddr
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
-from urllib.parse import urlsplit
 
 from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
     Field,
     SecretStr,
     field_validator,
@@ -19,75 +13,14 @@ from pydantic import (
 )
 from pydantic_settings import NoDecode
 
+from stadf.settings.delivery import Chat, Email, Schedule
+from stadf.settings.fields import Level, Listed, Section, Share, Word, web_address
+from stadf.settings.source import Source
+
 # Raise this when a correction changes stored figures: old results are kept and new ones computed.
 METHOD_VERSION = 1
 
 DEFAULT_COINS = ("BTC", "ETH", "SOL", "XRP", "ADA", "DOGE", "LTC", "LINK", "AVAX", "DOT", "BCH", "XLM")
-
-
-def _listed(value: Any) -> Any:
-    """Accept "a, b" and JSON for a list, since environment variables are plain text."""
-    if isinstance(value, int):
-        return [value]
-    if not isinstance(value, str):
-        return value
-    if value.lstrip().startswith("["):
-        return json.loads(value)
-    return [part.strip() for part in value.split(",") if part.strip()]
-
-
-def _word(value: Any) -> Any:
-    return value.strip().lower() if isinstance(value, str) else value
-
-
-def _web_address(value: str) -> str:
-    parts = urlsplit(value.strip())
-    if parts.scheme not in ("http", "https") or not parts.hostname:
-        raise ValueError("write a full address that starts with http:// or https://")
-    return parts.geturl()
-
-
-def _mail_address(value: str) -> str:
-    local, _, domain = parseaddr(value)[1].partition("@")
-    if not (local and domain and value.isprintable()):
-        raise ValueError(f"{value!r} is not a mail address; write one such as risk@example.com")
-    return value.strip()
-
-
-Listed = BeforeValidator(_listed)
-Word = BeforeValidator(_word)
-Upper = Annotated[str, Field(min_length=1), AfterValidator(lambda text: text.strip().upper())]
-Share = Annotated[float, Field(gt=0, lt=1)]
-# Sign-flip p-values stop at 1/1000, so a lower level could never be reached.
-Level = Annotated[float, Field(ge=0.001, le=0.5)]
-Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False)]
-MailAddress = Annotated[str, AfterValidator(_mail_address)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
-
-
-class Source(Section):
-    """One exchange and what to watch on it."""
-
-    exchange: Annotated[str, Word]
-    symbols: Annotated[tuple[Upper, ...], Listed] = ()
-    top: int | None = Field(None, ge=1)
-    quote: Upper | None = None
-    base_url: Annotated[str, AfterValidator(_web_address)] | None = None
-    timeout: Seconds = 20
-    retries: int = Field(7, ge=0, le=30)
-    backoff: float = Field(0.5, ge=0, le=60)
-    rate_limit: bool = True
-
-    @model_validator(mode="after")
-    def _watches_something(self) -> Self:
-        if not self.symbols and self.top is None:
-            raise ValueError('give symbols = ["BTC/USD"], or top = 50 and quote = "USD"')
-        if self.top is not None and self.quote is None:
-            raise ValueError('top needs a quote currency, such as quote = "USDT"')
-        return self
 
 
 class Analysis(Section):
@@ -127,57 +60,20 @@ class AlertRule(Section):
         return self
 
 
-class Email(Section):
-    """The mail server and the readers. Without a host, messages are written to the outbox folder."""
+class SurgeRule(Section):
+    """When a surge opens and ends."""
 
-    host: str | None = None
-    port: int | None = Field(None, ge=1, le=65535)
-    security: Annotated[Literal["starttls", "tls", "none"], Word] = "starttls"
-    username: str | None = None
-    password: SecretStr | None = None
-    sender: MailAddress = "stadf@localhost"
-    recipients: Annotated[tuple[MailAddress, ...], Listed, NoDecode] = ()
-    send: Annotated[Literal["always", "changes"], Word] = "always"
-    ca_file: Path | None = None
-    timeout: Seconds = 30
-
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
-        if self.host and not self.recipients:
-            raise ValueError('a mail server needs recipients = ["risk@example.com"]')
-        if self.username and not self.password:
-            raise ValueError("a username needs a password; set STADF_EMAIL__PASSWORD")
-        return self
-
-    @property
-    def server_port(self) -> int:
-        return self.port or {"starttls": 587, "tls": 465, "none": 25}[self.security]
+    days: int = Field(90, ge=5, le=365)
+    multiple: float = Field(3.0, gt=1, le=1000)
+    min_closes: int = Field(20, ge=2, le=365)
+    burst_drop: Share = 0.30
+    fade_days: int = Field(30, ge=1, le=365)
 
 
-class Chat(Section):
-    """Apprise addresses for short notices. They hold tokens, so they are secrets."""
+class Holdings(Section):
+    """What the readers hold. A relative path starts at the home folder."""
 
-    urls: Annotated[tuple[SecretStr, ...], Listed, NoDecode] = ()
-
-
-class Schedule(Section):
-    """When `stadf serve` runs the night, and where its own Prefect server listens."""
-
-    cron: str = "20 0 * * *"
-    port: int = Field(4200, ge=1, le=65535)
-
-    @field_validator("cron")
-    @classmethod
-    def _valid(cls, cron: str) -> str:
-        from datetime import UTC, datetime
-
-        from cronsim import CronSim, CronSimError
-
-        try:
-            next(CronSim(cron, datetime.now(UTC)))
-        except (CronSimError, StopIteration):
-            raise ValueError(f'{cron!r} is not a cron expression; "20 0 * * *" means 00:20 UTC') from None
-        return cron
+    file: Path | None = None
 
 
 class Compute(Section):
@@ -197,10 +93,47 @@ class Method(Section):
     min_sample: int = 120
     max_gap: int = 7
     alerts: AlertRule = AlertRule()
+    surges: SurgeRule = SurgeRule()
 
     @property
     def digest(self) -> str:
-        return hashlib.sha256(json.dumps(self.model_dump(), sort_keys=True).encode()).hexdigest()[:16]
+        """Names the verdicts."""
+        return _digest(self.deciding())
+
+    @property
+    def measuring_digest(self) -> str:
+        """Names the measurements, which no threshold can change."""
+        return _digest(self.measuring())
+
+    def deciding(self) -> dict[str, Any]:
+        return _significant(self, _FIRST_DIGESTED)
+
+    def measuring(self) -> dict[str, Any]:
+        return {name: value for name, value in self.deciding().items() if name not in _THRESHOLDS}
+
+
+# Any other field of Method is taken to change measurements, which is the safe guess.
+_THRESHOLDS = ("level", "alerts", "surges")
+# Stored digests cover these even at their defaults. Add nothing here: it would hide every user's past.
+_FIRST_DIGESTED: dict[str, Any] = {
+    **dict.fromkeys(("version", "scale", "level", "min_sample", "max_gap")),
+    "alerts": dict.fromkeys(
+        ("open_level", "open_days", "near_peak", "burst_drop", "fade_level", "fade_days")
+    ),
+}
+
+
+def _significant(section: Section, always: dict[str, Any]) -> dict[str, Any]:
+    found = {}
+    for name, field in type(section).model_fields.items():
+        value = getattr(section, name)
+        if name in always or value != field.default:
+            found[name] = _significant(value, always.get(name) or {}) if isinstance(value, Section) else value
+    return found
+
+
+def _digest(values: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:16]
 
 
 class Settings(Section):
@@ -214,6 +147,8 @@ class Settings(Section):
     )
     analysis: Analysis = Analysis()
     alerts: AlertRule = AlertRule()
+    surges: SurgeRule = SurgeRule()
+    holdings: Holdings = Holdings()
     email: Email = Email()
     chat: Chat = Chat()
     schedule: Schedule = Schedule()
@@ -222,7 +157,7 @@ class Settings(Section):
     @field_validator("heartbeat_url")
     @classmethod
     def _reachable(cls, url: SecretStr | None) -> SecretStr | None:
-        return url and SecretStr(_web_address(url.get_secret_value()))
+        return url and SecretStr(web_address(url.get_secret_value()))
 
     @field_validator("sources")
     @classmethod
@@ -235,4 +170,4 @@ class Settings(Section):
 
     @property
     def method(self) -> Method:
-        return Method(**self.analysis.model_dump(exclude={"windows"}), alerts=self.alerts)
+        return Method(**self.analysis.model_dump(exclude={"windows"}), alerts=self.alerts, surges=self.surges)

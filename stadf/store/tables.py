@@ -211,4 +211,9 @@ outbox = Table(
     Column("sent_at", DateTime(timezone=True)),
     Column("attempts", Integer, nullable=False),
     Column("problem", Text),
+    Column("tried_at", DateTime(timezone=True)),
+    Column("given_up_at", DateTime(timezone=True)),
 )
+
+# The holdings as each night read them, so that a page rendered later shows its own night's.
+holdings = Table("holdings", metadata, _day_key(), Column("book", JSON, nullable=False))

@@ -1,14 +1,16 @@
 """One stored day, as it was known on that day: all that a report is rendered from."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from stadf.market.names import coin_of
 from stadf.settings import Method
-from stadf.watch.records import Alert, Prices, Result, Status
+from stadf.watch.records import Alert, Cause, Prices, Result, Status, Surge
 
 
 class Evidence(NamedTuple):
@@ -41,7 +43,10 @@ class AssetDay:
     """One asset on the day. `result` is the window with the strongest status; `results` has them all.
 
     `alert` is the open alert of that window, with its peak so far. `detail` is there for every asset
-    that is in alert, on watch, falling or explained, or whose alert has just ended.
+    that is in alert, on watch, falling or explained, in a surge, or whose alert or surge has just ended.
+
+    `surge` is the open surge, with its peak so far. `no_odds` says why there are no `fall_odds`. `why` gives,
+    by window, the reason in words for each untested one. `life` is the asset's state on its exchange.
     """
 
     asset: str
@@ -49,6 +54,15 @@ class AssetDay:
     results: tuple[Result, ...]
     alert: Alert | None = None
     detail: Detail | None = None
+    surge: Surge | None = None
+    fall_odds: float | None = None
+    no_odds: Cause | None = None
+    why: Mapping[int, str] = field(default_factory=dict)
+    life: Literal["listed", "halted", "delisted", "ended"] = "listed"
+
+    @property
+    def coin(self) -> str:
+        return coin_of(self.asset)
 
 
 class Change(NamedTuple):
@@ -62,6 +76,59 @@ class Change(NamedTuple):
     kind: Literal["opened", "burst", "faded", "interrupted", "withdrawn"]
     day: date
     alert: Alert
+
+
+class SurgeChange(NamedTuple):
+    """As `Change`, for a surge."""
+
+    asset: str
+    kind: Literal["opened", "burst", "faded", "interrupted", "withdrawn"]
+    day: date
+    surge: Surge
+
+
+class Event(NamedTuple):
+    """A turn in an asset's life since the last report. Each is told once, and is no failure.
+
+    `ended`: an imported file has had no new close for long. `replaced`: the symbol now means another market.
+    `restored`: a bad print had ended the asset's alert or surge, which is open again. `lost`: an asset in
+    alert or in a surge had a close in the last report and now has none. `found`: it has one again.
+    """
+
+    asset: str
+    day: date
+    kind: Literal[
+        "listed",
+        "halted",
+        "resumed",
+        "delisted",
+        "relisted",
+        "rescaled",
+        "replaced",
+        "ended",
+        "unwatched",
+        "restored",
+        "lost",
+        "found",
+    ]
+
+
+@dataclass(frozen=True)
+class Market:
+    """The index of the day's universe. With no verdict, `status` is untested and `why` gives the reason.
+
+    `entry` is the index seen as an asset would be, always with its `detail`; None if there is no index today.
+    `changes` is the news in its alerts, and `before` its status in the last report, if that had one.
+    """
+
+    members: int
+    index: float | None
+    status: Status
+    surging_share: float | None
+    why: str = ""
+    entry: AssetDay | None = None
+    changes: tuple[Change, ...] = ()
+    before: Status | None = None
 
 
 class Move(NamedTuple):
@@ -95,6 +162,7 @@ class Night:
     """`changes` and `moves` cover the days after `since`: the last report's day, or else the day before.
 
     `revision` is 0 for a day's first report, and counts up when a later run changed its verdicts.
+    `first`: no earlier report was mailed, so the readers have nothing to compare this one with.
     """
 
     day: date
@@ -107,6 +175,10 @@ class Night:
     breadth: tuple[Breadth, ...] = ()
     simulated: bool = False
     revision: int = 0
+    first: bool = False
+    market: Market | None = None
+    surge_changes: tuple[SurgeChange, ...] = ()
+    events: tuple[Event, ...] = ()
 
 
 class DayCount(NamedTuple):

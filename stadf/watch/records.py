@@ -101,10 +101,30 @@ class Alert(NamedTuple):
     outcome: Outcome | None = None
 
 
+Measurement = Result
+
+
+class Surge(NamedTuple):
+    """One surge of one asset, from the low that it rose from to its end."""
+
+    opened: date
+    low_day: date
+    low_close: float
+    peak_day: date
+    peak_close: float
+    closed: date | None = None
+    outcome: Outcome | None = None
+
+
 @dataclass(frozen=True)
 class Prices:
-    """An asset's stored candles, oldest first. A missing open is NaN."""
+    """An asset's stored candles, oldest first. A missing open or volume is NaN.
+
+    `fresh_starts` are the days on which the symbol came to mean another market.
+    """
 
     days: NDArray[np.datetime64]
     closes: NDArray[np.float64]
     opens: NDArray[np.float64]
+    volumes: NDArray[np.float64] | None = None
+    fresh_starts: tuple[date, ...] = ()

@@ -11,7 +11,7 @@ from stadf.errors import SettingsError, StadfError
 from stadf.market.exchanges.client import Client
 from stadf.market.exchanges.rows import clean, last_closed_day
 from stadf.market.exchanges.watchlist import rankable, unlisted
-from stadf.settings.model import Source
+from stadf.settings import Source
 
 # Former names that spelling alone would not lead from.
 _RENAMED = {"coinbasepro": "coinbaseexchange", "gdax": "coinbaseexchange", "huobi": "htx", "okex": "okx"}

@@ -13,7 +13,7 @@ from stadf.market.exchanges.retry import Attempts, Policy
 from stadf.market.exchanges.rows import DAY_MS, Row
 from stadf.market.exchanges.transport import Transport
 from stadf.market.exchanges.venues import venue_of
-from stadf.settings.model import Source
+from stadf.settings import Source
 
 T = TypeVar("T")
 

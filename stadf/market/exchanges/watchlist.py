@@ -9,7 +9,7 @@ from stadf.market.exchanges.client import Client, Market
 from stadf.market.exchanges.failures import Failure, Kind
 from stadf.market.exchanges.rows import clean, last_closed_day
 from stadf.market.names import base_of, is_currency, is_leveraged
-from stadf.settings.model import Source
+from stadf.settings import Source
 
 
 def choose(client: Client, sources: Sequence[Source], keep: Collection[str]) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from stadf.market.exchanges.client import Client, Stopped
 from stadf.market.exchanges.events import Event, SourceFailed, Wanted, Watchlist
 from stadf.market.exchanges.failures import Failure
 from stadf.market.exchanges.watchlist import choose
-from stadf.settings.model import Source
+from stadf.settings import Source
 
 # Events that may wait for a slow caller. It bounds memory, since one event can hold years of candles.
 BACKLOG = 8

@@ -1,0 +1,16 @@
+"""`stadf serve`."""
+
+from .options import Home
+
+
+def serve(*, home: Home = None) -> int:
+    """Run the night on a schedule, and offer the backfill in Prefect's UI."""
+    from stadf.job.guard import guarded
+    from stadf.settings import load_settings
+
+    settings = load_settings(home)
+    with guarded(settings):
+        from ..schedule import serve_schedule
+
+        serve_schedule(settings, lambda line: print(line, flush=True))
+    return 0
