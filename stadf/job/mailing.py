@@ -6,6 +6,7 @@ from email import message_from_bytes, policy
 from pathlib import Path
 
 from stadf.job.disk import write_whole
+from stadf.job.summary import Summary
 from stadf.report import smtp
 from stadf.settings import Email, Settings
 from stadf.store import outbox
@@ -23,6 +24,16 @@ class Delivery:
 
 def outbox_file(settings: Settings, message_id: str) -> Path:
     return settings.home / "outbox" / f"{message_id.strip('<').partition('.')[0]}.eml"
+
+
+def send_mail(database: Database, settings: Settings, summary: Summary) -> None:
+    """Fails if this day's report has reached nobody; an older message that is stuck is only a problem."""
+    delivery = deliver(database, settings)
+    summary.mail += delivery.done
+    for message_id, problem in delivery.stuck.items():
+        if message_id.startswith(f"<{summary.span.last}-report"):
+            raise smtp.MailError(f"{problem} The report is at {summary.report}")
+    summary.problems += dict.fromkeys([*delivery.problems, *delivery.stuck.values()])
 
 
 def deliver(database: Database, settings: Settings) -> Delivery:

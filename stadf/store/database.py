@@ -1,8 +1,9 @@
 """An open database: one connection, migrated, and locked if it is for writing."""
 
 import sqlite3
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from typing import Literal
 
 from sqlalchemy import URL, Connection
@@ -20,20 +21,28 @@ class Database:
         self._connection = connection
         self._url = url
         self._settings = settings
+        self._turn = threading.RLock()
         self.name = describe(url)
 
     @contextmanager
     def begin(self) -> Iterator[Connection]:
-        """One transaction."""
-        # SQLAlchemy would reconnect in silence, but the writer's lock went with the old connection.
-        if self._connection.invalidated:
-            raise StoreError(f"The connection to {self.name} was lost. Check that it is up, then run again.")
-        with _translated(self._url, self._settings), self._connection.begin():
-            yield self._connection
+        """One transaction. Threads take turns, and a `begin` inside another joins it."""
+        with self._turn:
+            # SQLAlchemy would reconnect in silence, but the writer's lock went with the old connection.
+            if self._connection.invalidated:
+                raise StoreError(
+                    f"The connection to {self.name} was lost. Check that it is up, then run again."
+                )
+            joined = self._connection.in_transaction()
+            with (
+                _translated(self._url, self._settings),
+                nullcontext() if joined else self._connection.begin(),
+            ):
+                yield self._connection
 
     def is_busy(self) -> bool:
         """Whether another process is writing now."""
-        with _translated(self._url, self._settings):
+        with self._turn, _translated(self._url, self._settings):
             return is_held(self._connection, sqlite_file(self._url))
 
 

@@ -65,7 +65,9 @@ def describe(url: URL) -> str:
 
 def make_engine(url: URL) -> Engine:
     if sqlite_file(url):
-        engine = create_engine(url, poolclass=NullPool, hide_parameters=True, connect_args={"timeout": 30})
+        # Tasks use the one connection from their own threads; `Database.begin` makes them take turns.
+        options = {"timeout": 30, "check_same_thread": False}
+        engine = create_engine(url, poolclass=NullPool, hide_parameters=True, connect_args=options)
         event.listen(engine, "connect", _prepare_sqlite)
         event.listen(engine, "begin", _begin_sqlite)
         return engine
