@@ -76,7 +76,7 @@ def render_night(night: Night, home: Path | None) -> Rendered:
     )
 
 
-def render_index(days: Sequence[DayCount], home: Path | None) -> str:
-    """The page that links to each day's `YYYY-MM-DD.html` beside it."""
+def render_index(days: Sequence[DayCount], home: Path | None, history: bool = False) -> str:
+    """The page that links to each day's `YYYY-MM-DD.html` beside it, and to `history.html` if it exists."""
     newest_first = sorted(days, key=lambda line: line.day, reverse=True)
-    return Templates(home).render("index.html", days=newest_first, statuses=ORDER)
+    return Templates(home).render("index.html", days=newest_first, statuses=ORDER, history=history)

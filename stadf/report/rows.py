@@ -1,8 +1,8 @@
 """One asset as the templates see it."""
 
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
 
@@ -11,7 +11,7 @@ import numpy as np
 from stadf.report import charts, sentences
 from stadf.report.charts import Episode
 from stadf.report.drawing import Drawing
-from stadf.report.formats import one_line, percent
+from stadf.report.formats import one_line, percent, sentence
 from stadf.report.sentences import Close
 from stadf.settings import Method
 from stadf.watch.market import RANK
@@ -54,6 +54,7 @@ class Row:
     is_new: bool
     detail: Detail | None
     method: Method
+    why: Mapping[int, str] = field(default_factory=dict)
 
     @property
     def status(self) -> Status:
@@ -77,13 +78,17 @@ class Row:
 
     @property
     def reason(self) -> str:
-        return sentences.reason(self.result)
+        return self.reason_in(self.result)
+
+    def reason_in(self, result: Result) -> str:
+        """The reason for one window's status, or for its being untested."""
+        return sentence(self.why.get(result.window, result.reason) if result.cause else result.reason)
 
     @property
     def sentence(self) -> str:
         result = self.result
         if self.alert:
-            return sentences.open_alert(self.alert, result, self.close, self.method.alerts)
+            return sentences.open_alert(self.alert, result, self.reason, self.close, self.method.alerts)
         if self.rise is not None and self.off_peak is not None:
             return f"{self.reason} {sentences.rise_so_far(self.rise, self.off_peak)}"
         if self.status in (Status.WATCH, Status.FALLING) and result.span_end and result.span_end < result.day:

@@ -3,11 +3,10 @@
 from datetime import date
 from typing import NamedTuple
 
-from stadf.report.formats import counted, level, p_equals, percent, price, sentence, spoken_day
+from stadf.report.formats import counted, level, p_equals, percent, price, spoken_day
 from stadf.settings import AlertRule
 from stadf.watch.night import Change
 from stadf.watch.records import Alert, Result
-from stadf.watch.status import why_untested
 
 
 class Close(NamedTuple):
@@ -17,13 +16,13 @@ class Close(NamedTuple):
     price: float
 
 
-def open_alert(alert: Alert, result: Result, close: Close | None, rule: AlertRule) -> str:
+def open_alert(alert: Alert, result: Result, why: str, close: Close | None, rule: AlertRule) -> str:
     """Since when, how far the price has risen, how far it is off its peak, and how strong the evidence is."""
     age = (result.day - alert.opened).days
     since = f"In alert since {spoken_day(alert.opened)} ({counted(age, 'day')})."
     if not age:
         since = f"The alert opened on {spoken_day(alert.opened)}."
-    return f"{since} {_run_up(alert, close, result.day)} {_evidence(result, rule)}"
+    return f"{since} {_run_up(alert, close, result.day)} {_evidence(result, why, rule)}"
 
 
 def ended_alert(change: Change, close: Close | None, today: date, rule: AlertRule) -> str:
@@ -48,10 +47,6 @@ def ended_alert(change: Change, close: Close | None, today: date, rule: AlertRul
     if close is None or change.kind == "interrupted":
         return text
     return f"{text} {_at(close, today)} {_against_peak(close, alert, 'that peak')}."
-
-
-def reason(result: Result) -> str:
-    return sentence(why_untested(result) if result.cause else result.reason)
 
 
 def rise_so_far(rise: float, off_peak: float) -> str:
@@ -93,9 +88,9 @@ def _against_peak(close: Close, alert: Alert, peak: str) -> str:
     return f"{percent(abs(gap))} {'below' if gap < 0 else 'above'} {peak}"
 
 
-def _evidence(result: Result, rule: AlertRule) -> str:
+def _evidence(result: Result, why: str, rule: AlertRule) -> str:
     if result.cause or result.p_live is None:
-        return f"It could not be tested tonight. {reason(result)}"
+        return f"It could not be tested tonight. {why}"
     word, p = _strength(result.p_live, rule), f"live {p_equals(result.p_live)}"
     if word == "gone":
         nights = counted(rule.fade_days, "such night")

@@ -10,7 +10,6 @@ from stadf.report.drawing import Drawing
 from stadf.report.formats import sentence, spoken_day
 from stadf.report.news import Moved, News, last_endings, moved, still_open, tell
 from stadf.report.rows import Row, short_names
-from stadf.report.sentences import reason
 from stadf.watch.market import ORDER
 from stadf.watch.night import Night, Note
 from stadf.watch.records import Cause, Status
@@ -54,6 +53,7 @@ class View:
                 is_new=item.asset in new,
                 detail=item.detail,
                 method=night.method,
+                why=item.why,
             )
             for number, item in enumerate(night.assets, 1)
         ]
@@ -116,7 +116,7 @@ class View:
         rows = sorted(self.rows, key=lambda row: (row.alert is None, row.result.cause in _EXPECTED))
         whole = [Problem(row.name, row.reason) for row in rows if not row.tested]
         return whole + [
-            Problem(row.name, f"{result.window}-day window only: {reason(result)}")
+            Problem(row.name, f"{result.window}-day window only: {row.reason_in(result)}")
             for row in rows
             if row.tested
             for result in row.untested_windows

@@ -14,14 +14,12 @@ from stadf.settings import AlertRule, Method
 from stadf.version import __version__
 from stadf.watch.night import DayCount, Move, Note
 from stadf.watch.records import Status
-from stadf.watch.status import judge
 from tests.report.nights import DAY, ago, asset, ending, night, opening
 from tests.report.reading import Page, everywhere
 
 A, B = asset("A/USD", "alert", opened=0), asset("B/USD", "alert", opened=0)
 OLD, CALM, GONE = asset("OLD/USD", "alert"), asset("CALM/USD"), asset("GONE/USD", "untested")
-STALE = asset("STALE/USD", "alert", cause="stale", reason="the last price is from 2021-02-18")
-STALE = replace(STALE, result=STALE.result._replace(reason=judge(STALE.result, STALE.alert, 0.05)[1]))
+STALE = replace(asset("STALE/USD", "alert", cause="stale"), why={365: "the last price is from 2021-02-18"})
 WARM = asset("WARM/USD", "watch")
 
 
