@@ -26,6 +26,10 @@ def _burst(ago: int) -> float:
     return _rise(1.5, 80, ago - 4) + falls.get(ago, 0.0)
 
 
+def _jumps(ago: int) -> float:
+    return sum(size for day, size in {24: 0.45, 11: 0.55, 0: 0.4}.items() if ago <= day)
+
+
 class _Asset(NamedTuple):
     """The log price is a random walk plus `shape`. Both functions take the days left until the last."""
 
@@ -60,13 +64,19 @@ _QUIET = (
     _Asset("SLEEPY", 8008, 0.00042, 9e6, lambda ago: 0.035),
     _Asset("STEADY", 9022, 96.0, 2.5e7, lambda ago: 0.018),
 )
+_BOOM = _Asset("BOOM", 10023, 0.051, 3.5e7, lambda ago: 0.03, _jumps)
 
 ROLES = {role: asset.symbol for role, asset in _CAST.items()}
+BOOM = _BOOM.symbol
 
 
-def simulated_market(last_day: date) -> Market:
-    """The same prices on every call, dated so that they end on `last_day`."""
-    return {asset.symbol: _candles(asset, last_day) for asset in (*_CAST.values(), *_QUIET)}
+def simulated_market(last_day: date, *, boom: bool = False) -> Market:
+    """The same prices on every call, dated so that they end on `last_day`.
+
+    `boom` adds the asset `BOOM`, which triples in three jumps: no alert opens, but a surge does.
+    """
+    assets = (*_CAST.values(), *_QUIET, *([_BOOM] if boom else []))
+    return {asset.symbol: _candles(asset, last_day) for asset in assets}
 
 
 def _candles(asset: _Asset, last_day: date) -> list[Candle]:
