@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container
+from functools import lru_cache
 
 SIMULATED_PREFIX = "SIM_"
 
@@ -19,7 +20,49 @@ _FIAT = """
 """
 _CURRENCIES = frozenset((_STABLECOINS + _FIAT).split())
 
-_WRAPPED = {"WBTC": "BTC", "XBT": "BTC", "WETH": "ETH"}
+# Tokens that stand for another coin, wrapped, bridged or staked. No pattern would do: WIF and STX are coins.
+_STAND_INS = {
+    "ADA": "CBADA",
+    "APT": "AMAPT STAPT",
+    "ATOM": "STATOM STKATOM",
+    "AVAX": "SAVAX WAVAX",
+    "AXL": "WAXL",
+    "BNB": "ANKRBNB ASBNB BNBX SLISBNB WBNB",
+    "BTC": "BBTC BTC.B BTCB CBBTC CLBTC EBTC FBTC HBTC KBTC LBTC RBTC RENBTC SOLVBTC TBTC UBTC UNIBTC WBTC",
+    "CFG": "WCFG",
+    "CRO": "WCRO",
+    "DOGE": "CBDOGE WDOGE",
+    "DOT": "LDOT STDOT VDOT",
+    "ETH": "ANKRETH BETH CBETH CMETH EETH ETH2 ETHX EZETH FRXETH LSETH METH OETH OSETH PUFETH RETH RSETH "
+    "RSWETH SFRXETH STETH SWETH UETH WBETH WEETH WETH WSTETH",
+    "FTM": "WFTM",
+    "HBAR": "HBARX WHBAR",
+    "HYPE": "KHYPE STHYPE WHYPE",
+    "LTC": "CBLTC",
+    "MATIC": "MATICX STMATIC WMATIC",
+    "NEAR": "STNEAR WNEAR",
+    "NXM": "WNXM",
+    "POL": "WPOL",
+    "SOL": "BBSOL BGSOL BNSOL BSOL GTSOL JITOSOL JSOL JUPSOL MSOL OKSOL STSOL WSOL",
+    "SUI": "AFSUI HASUI",
+    "TAO": "WTAO",
+    "TON": "STTON TSTON",
+    "TRX": "STRX WTRX",
+    "XRP": "CBXRP FXRP WXRP",
+}
+_WRAPPED = {token: coin for coin, tokens in _STAND_INS.items() for token in tokens.split()}
+# Other spellings of the coin itself.
+_SPELLINGS = {"XBT": "BTC", "XXBT": "BTC", "XDG": "DOGE", "XXDG": "DOGE", "MIOTA": "IOTA"} | {
+    f"X{coin}": coin for coin in ("ETC", "ETH", "LTC", "XLM", "XMR", "XRP", "ZEC")
+}
+# Coins too cheap to quote one by one, as in 1000SHIB and 1MBABYDOGE.
+_BUNDLE = re.compile(r"(1000+|1M(?=[A-Z]{3}))([A-Z].*)")
+_THOUSANDS = {"SHIB1000": "SHIB"} | {f"K{coin}": coin for coin in ("BONK", "FLOKI", "LUNC", "PEPE", "SHIB")}
+
+# How a name without a separator may end, and the fewest letters before that ending.
+_ENDINGS = {"USDT": 1, "USDC": 1, "USD": 2} | dict.fromkeys(("EUR", "GBP", "JPY", "KRW", "BTC", "ETH"), 3)
+# These count only after a coin that is known, since SHIBUSD is not SHI in BUSD.
+_DOUBTFUL_ENDINGS = {"FDUSD": "FDUSD", "BUSD": "BUSD", "TUSD": "TUSD", "ZUSD": "USD", "ZEUR": "EUR"}
 
 _UNDERLYINGS = "1INCH AAVE ADA BCH BNB BTC DOT EOS ETH FIL LINK LTC SUSHI SXP TRX UNI XLM XRP XTZ YFI"
 _OPPOSITE = {"UP": "DOWN", "DOWN": "UP", "BULL": "BEAR", "BEAR": "BULL"}
@@ -33,14 +76,51 @@ def base_of(symbol: str) -> str:
 
 
 def quote_of(symbol: str) -> str:
-    """USDT, from BTC/USDT, btc-usdt or binance:BTC/USDT:USDT; empty if the name does not say."""
-    return "".join(re.split("[/-]", symbol, maxsplit=1)[1:]).partition(":")[0].strip().upper()
+    """USDT, from BTC/USDT, btc-usdt, BTCUSDT or binance:BTC/USDT:USDT; empty if the name does not say."""
+    return _pair(symbol)[1]
 
 
 def coin_of(symbol: str) -> str:
-    """What assets have in common across exchanges, quotes and wrappers: BTC, from kraken:WBTC/USD."""
-    base = base_of(symbol)
-    return _WRAPPED.get(base, base)
+    """What assets have in common across exchanges, quotes and wrappers.
+
+    BTC, from kraken:WBTC/USD, XBT/EUR or file:BTCUSDT; ETH, from STETH/USDT; SHIB, from 1000SHIB/USDT.
+    """
+    token = _unbundled(symbol)[1]
+    return _WRAPPED.get(token) or _SPELLINGS.get(token, token)
+
+
+def units_of(symbol: str) -> int:
+    """How many coins one price is for: 1000 for 1000SHIB/USDT, and 1 for most."""
+    return _unbundled(symbol)[0]
+
+
+def is_wrapped(symbol: str) -> bool:
+    """Whether the base is a known wrapped, bridged or staked form of another coin."""
+    return _pair(symbol)[0] in _WRAPPED
+
+
+def _unbundled(symbol: str) -> tuple[int, str]:
+    base = _pair(symbol)[0]
+    if bundle := _BUNDLE.fullmatch(base):
+        return int(bundle[1].replace("M", "000000")), bundle[2]
+    return (1000, _THOUSANDS[base]) if base in _THOUSANDS else (1, base)
+
+
+@lru_cache(maxsize=16_384)
+def _pair(symbol: str) -> tuple[str, str]:
+    name = base_of(symbol)
+    if rest := re.split("[/-]", symbol, maxsplit=1)[1:]:
+        return name, rest[0].partition(":")[0].strip().upper()
+    if name in _CURRENCIES or name in _WRAPPED or name in _SPELLINGS:
+        return name, ""
+    for ending, quote in _DOUBTFUL_ENDINGS.items():
+        stem = name.removesuffix(ending).rstrip("_ ")
+        if name.endswith(ending) and (stem in _STAND_INS or stem in _SPELLINGS):
+            return stem, quote
+    for quote, fewest in _ENDINGS.items():
+        if name.endswith(quote) and len(stem := name.removesuffix(quote).rstrip("_ ")) >= fewest:
+            return stem, quote
+    return name, ""
 
 
 def is_currency(symbol: str) -> bool:
