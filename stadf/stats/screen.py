@@ -12,7 +12,7 @@ from stadf.stats.defaults import candidate_reaches, default_window
 from stadf.stats.draws import two_way_moves
 from stadf.stats.errors import OptionError
 from stadf.stats.kernels.comparators import precisions
-from stadf.stats.kernels.flips import DRAWS, screen_sample
+from stadf.stats.kernels.flips import DRAWS, screen_sample, sign_table
 from stadf.stats.null import Resampled
 from stadf.stats.sample import Sample, as_floats, checked, checked_labels, require_positive, undefined
 from stadf.stats.tables import shipped
@@ -22,7 +22,37 @@ Scale = Literal["log", "level"]
 
 
 class Screening(NamedTuple):
-    """Positions index the prices. The first four p-values are from tables, the others from sign flips."""
+    """The figures of one sample, as :func:`screen` returns them.
+
+    Positions index the prices, from 0. T is the number of prices less one.
+
+    Attributes
+    ----------
+    min_window : int
+        The shortest window tested, in differences: floor((0.01 + 1.8 / sqrt(T)) T).
+    bandwidth : float
+        The cross-validated bandwidth of the variance profile, as a share of T.
+    sadf, gsadf : float
+        The classical statistics, without lags. They assume constant volatility.
+    stadf, gstadf : float
+        The time-transformed statistics, which allow volatility to change.
+    p_sadf, p_gsadf, p_stadf, p_gstadf : float
+        Their p-values, from the shipped tables.
+    p_corrected : float
+        The sign-flip p-value of the union of STADF and GSTADF.
+    span : tuple of int
+        The first and last position of the window at which GSTADF is attained.
+    direction : {"up", "down"}
+        Whether the price ends that window above where it began it.
+    live_tadf : float or None
+        The live statistic, over rising windows that end at the last price. None if no window rises.
+    p_live : float
+        Its sign-flip p-value; 1 if no window rises.
+    live_start : int or None
+        The position at which the live statistic's window begins. None if no window rises.
+    eta : numpy.ndarray
+        The variance profile: for each price, the share of the sample's variance up to it, from 0 to 1.
+    """
 
     min_window: int
     bandwidth: float
@@ -44,7 +74,17 @@ class Screening(NamedTuple):
 
 
 class SecondOpinions(NamedTuple):
-    """p-values of the wild-bootstrap SADF, of SBZ and of the sign union."""
+    """The p-values that :func:`second_opinions` returns. Each is a multiple of 0.001.
+
+    Attributes
+    ----------
+    p_sadf_b : float
+        Of SADF, under the wild bootstrap.
+    p_sbz : float
+        Of the union of SADF and the weighted least-squares test BZ.
+    p_sign_union : float
+        Of the union of SADF and the sign-based test.
+    """
 
     p_sadf_b: float
     p_sbz: float
@@ -54,8 +94,54 @@ class SecondOpinions(NamedTuple):
 def screen(prices: ArrayLike, *, scale: Scale) -> Screening:
     """The figures that the nightly job stores for these positive closes, oldest first.
 
-    `p_corrected` and `p_live` use the draws of `corrected_tadf` and `live_tadf`, but stop at the tenth
-    that reaches the statistic. They equal those tests' p-values up to 0.01, and are coarser above it.
+    Parameters
+    ----------
+    prices : array_like
+        From 31 to 100,001 positive prices, not their logs.
+    scale : {"log", "level"}
+        Whether the logs of the prices are tested, or the prices themselves. Signs are flipped on log
+        returns in both cases.
+
+    Returns
+    -------
+    Screening
+        The statistics, their p-values, the windows that attain them and the variance profile.
+
+    Raises
+    ------
+    SampleError
+        If the prices are too few or too many, not finite and positive, dated out of order, or so flat that
+        a statistic is undefined.
+    OptionError
+        If `scale` is neither "log" nor "level".
+
+    See Also
+    --------
+    second_opinions : Three bootstrap tests of the same prices.
+    run_all : The same tests as result objects, with their options, paths and plots.
+
+    Notes
+    -----
+    STADF and GSTADF are those of [1]_. `p_corrected` and `p_live` use the 999 draws of `corrected_tadf` and
+    `live_tadf`, but stop at the tenth that reaches the statistic [2]_. They equal those tests' p-values up
+    to 0.01, and are coarser above it. The draws are fixed, so the same prices give the same figures. The
+    work is done without the GIL, so threads can screen several samples at once.
+
+    References
+    ----------
+    .. [1] Kurozumi, E., Skrobotov, A. and Tsarev, A. "Time-Transformed Test for Bubbles under
+       Non-stationary Volatility". arXiv:2012.13937.
+    .. [2] Besag, J. and Clifford, P. (1991). "Sequential Monte Carlo p-values". Biometrika 78, 301-304.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from stadf import screen
+    >>> returns = np.random.default_rng(0).normal(0, 0.02, 366)
+    >>> returns[-40:] += np.linspace(0, 0.08, 40)
+    >>> found = screen(100 * np.exp(returns.cumsum()), scale="log")
+    >>> found.direction, found.p_live <= 0.01
+    ('up', True)
     """
     sample = _on_scale(prices, scale)
     size, compound = sample.size, scale == "level"
@@ -66,6 +152,7 @@ def screen(prices: ArrayLike, *, scale: Scale) -> Screening:
         compound,
         m,
         reaches,
+        _signs(1 << size.bit_length()),
         *_union_scales(size),
     )
     sadf, gsadf, stadf, gstadf, live = statistics
@@ -95,13 +182,62 @@ def screen(prices: ArrayLike, *, scale: Scale) -> Screening:
 
 
 def second_opinions(prices: ArrayLike, *, scale: Scale) -> SecondOpinions:
-    """What the nightly job adds for a flagged asset: three bootstrap tests on the same 999 draws."""
+    """What the nightly job adds for a flagged asset: three bootstrap tests on the same 999 draws.
+
+    Parameters
+    ----------
+    prices : array_like
+        From 31 to 100,001 positive prices, oldest first, not their logs.
+    scale : {"log", "level"}
+        Whether the logs of the prices are tested, or the prices themselves.
+
+    Returns
+    -------
+    SecondOpinions
+        The p-values that `run_all` gives as "sadf_b", "sbz" and "sign_union".
+
+    Raises
+    ------
+    SampleError
+        If the prices are too few or too many, not finite and positive, dated out of order, or so flat that
+        SADF is undefined.
+    OptionError
+        If `scale` is neither "log" nor "level".
+
+    See Also
+    --------
+    screen : The time-transformed tests of the same prices.
+
+    Notes
+    -----
+    These are other ways to allow for changing volatility, which [1]_ compares with STADF. Each draw
+    multiplies the differences by standard normals. The draws are fixed, so the same prices give the same
+    p-values.
+
+    References
+    ----------
+    .. [1] Kurozumi, E., Skrobotov, A. and Tsarev, A. "Time-Transformed Test for Bubbles under
+       Non-stationary Volatility". arXiv:2012.13937.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from stadf import second_opinions
+    >>> returns = np.random.default_rng(0).normal(0, 0.02, 366)
+    >>> returns[-40:] += np.linspace(0, 0.08, 40)
+    >>> second_opinions(100 * np.exp(returns.cumsum()), scale="log").p_sadf_b <= 0.01
+    True
+    """
     sample = _on_scale(prices, scale)
     sadf, bz, sign = comparators(sample.y, precisions(sample.y), default_window(sample.size), DRAWS, 0)
     if not math.isfinite(sadf[0]):
         raise undefined("SADF")
     rows = sadf, union(sadf, bz), union(sadf, sign)
     return SecondOpinions(*(Resampled(row[1:]).pvalue(row[0]) for row in rows))
+
+
+# Signs do not depend on the sample's length, so one table for each power of two serves all.
+_signs = cache(sign_table)
 
 
 @cache

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from stadf.stats.arrays import Floats, Ints
-from stadf.stats.kernels.adf import sadf, tile_extremes, tile_size
+from stadf.stats.kernels.adf import EXACT_FIT, sadf, tile_extremes, tile_size
 from stadf.stats.kernels.jit import kernel
+from stadf.stats.kernels.lanes import WIDTH, absolute, gather, larger, multiply_add, same, store, where
 from stadf.stats.kernels.profile import TIE, neighbour_sums
 from stadf.stats.kernels.tadf import better_of, signed_root
 
@@ -145,14 +146,53 @@ def bz_path(y: Floats, weights: Floats, ends: Ints) -> Floats:
 @kernel
 def bootstrap_comparators(y: Floats, weights: Floats, multipliers: Floats, m: int) -> Floats:
     """Rows SADF, BZ and sign test; a column for y itself, then one for each row of multipliers."""
-    statistics = np.empty((3, len(multipliers) + 1))
-    walk = np.empty(len(y))
-    for draw in range(len(multipliers) + 1):
-        level = walk[0] = 0.0
-        for t in range(len(y) - 1):
-            level = level + (y[t + 1] - y[t]) * multipliers[draw - 1, t] if draw else y[t + 1]
-            walk[t + 1] = level
-        statistics[0, draw] = sadf(walk, m)[0]
-        statistics[1, draw] = bz(walk, weights, m)[0]
-        statistics[2, draw] = sign_sadf(walk, m)[0]
+    draws, size = multipliers.shape
+    statistics = np.empty((3, draws + 1))
+    statistics[0, 0], statistics[1, 0], statistics[2, 0] = (
+        sadf(y, m)[0],
+        bz(y, weights, m)[0],
+        sign_sadf(y, m)[0],
+    )
+    scores = np.empty((3, WIDTH))
+    count = WIDTH if draws >= WIDTH else 1
+    for since in range(0, draws, count):
+        # The last group overlaps the one before it. Draws too few to fill the lanes go one at a time.
+        first = min(since, draws - count)
+        _score_group(y, weights, multipliers, first * size, size if count > 1 else 0, m, scores)
+        for lane in range(count):
+            for test in range(3):
+                statistics[test, first + lane + 1] = signed_root(scores[test, lane])
     return statistics
+
+
+@kernel
+def _score_group(
+    y: Floats, weights: Floats, multipliers: Floats, first: int, stride: int, m: int, scores: Floats
+) -> None:
+    """The scores of `sadf`, `bz` and `sign_sadf` on a draw in each lane, rounded as those round them."""
+    zero, one = same(0.0), same(1.0)
+    level = n = x = xx = dd = xd = weighted_xx = weighted_xd = signs = sign_xx = sign_xd = sign_dd = zero
+    best_adf = best_bz = best_sign = same(-math.inf)
+    for t in range(len(y) - 1):
+        after = level + (y[t + 1] - y[t]) * gather(multipliers, first + t, stride)
+        step, weighted = after - level, weights[t] * level
+        n, x, xx, dd, xd = n + one, x + level, xx + level * level, dd + step * step, xd + level * step
+        weighted_xx, weighted_xd = weighted_xx + weighted * level, weighted_xd + weighted * step
+        sign = where(step > zero, one, where(step < zero, same(-1.0), zero))
+        # These are whole numbers, so fusing the operations changes nothing.
+        sign_xx, sign_xd = multiply_add(signs, signs, sign_xx), multiply_add(signs, sign, sign_xd)
+        sign_dd, signs, level = multiply_add(sign, sign, sign_dd), signs + sign, after
+        if t + 1 < m:
+            continue
+        cxx, cxd = n * xx - x * x, n * xd - x * level
+        unexplained = cxx * (n * dd - level * level) - cxd * cxd
+        score = cxd * absolute(cxd) * (n - 2.0) / unexplained
+        best_adf = where(unexplained > EXACT_FIT * cxx * n * dd, larger(score, best_adf), best_adf)
+        score = weighted_xd * absolute(weighted_xd) / weighted_xx
+        best_bz = where(weighted_xx > zero, larger(score, best_bz), best_bz)
+        unexplained = sign_xx * sign_dd - sign_xd * sign_xd
+        score = sign_xd * absolute(sign_xd) * (n - one) / unexplained
+        best_sign = where(unexplained > zero, larger(score, best_sign), best_sign)
+    store(scores, 0, best_adf)
+    store(scores, 1, best_bz)
+    store(scores, 2, best_sign)

@@ -3,10 +3,14 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stadf.stats.arrays import Floats, Ints
 from stadf.stats.kernels.adf import gsadf, sadf
 from stadf.stats.kernels.jit import kernel
+from stadf.stats.kernels.lane_profile import choose_reaches, flip_lanes, residual_lanes, retime_lanes
+from stadf.stats.kernels.lane_tadf import corrected_reaches, live_reaches
+from stadf.stats.kernels.lanes import WIDTH, new_table
 from stadf.stats.kernels.profile import dot, retime, truncate, uniform_residuals
 from stadf.stats.kernels.tadf import gstadf, live, stadf
 
@@ -57,13 +61,32 @@ def flipped_walks(moves: Floats, compound: bool, seed: int, first: int, count: i
 
 
 @kernel
+def sign_table(size: int) -> NDArray[np.uint8]:
+    """The signs of `flip` at seed 0, by group of draws and by step. A byte holds a bit for each lane."""
+    signs = np.zeros(((DRAWS + WIDTH - 1) // WIDTH, size), np.uint8)
+    for draw in range(len(signs) * WIDTH):
+        for t in range(size):
+            bit = (_random_bits(0, draw, t // 64) >> np.uint64(t % 64)) & np.uint64(1)
+            signs[draw // WIDTH, t] |= bit << np.uint64(draw % WIDTH)
+    return signs
+
+
+@kernel
 def screen_sample(
-    y: Floats, moves: Floats, compound: bool, m: int, reaches: Floats, c_stadf: float, c_gstadf: float
+    y: Floats,
+    moves: Floats,
+    compound: bool,
+    m: int,
+    reaches: Floats,
+    signs: NDArray[np.uint8],
+    c_stadf: float,
+    c_gstadf: float,
 ) -> tuple[tuple[float, float, float, float, float], tuple[float, float], tuple[int, int, int, int], Floats]:
     """One night's work on one sample, in one call so that the GIL changes hands once.
 
-    Returns SADF, GSADF, STADF, GSTADF and the live statistic; the corrected and live p-values;
-    the chosen reach, GSTADF's first and last observation and the run-up's first; and eta.
+    `signs` is a `sign_table` at least as long. Returns SADF, GSADF, STADF, GSTADF and the live statistic;
+    the corrected and live p-values; the chosen reach, GSTADF's first and last observation and the run-up's
+    first; and eta.
     """
     eta, days, z, chosen = _retimed(y, reaches)
     single = stadf(z, m)[0]
@@ -71,22 +94,32 @@ def screen_sample(
     current, runup, _ = live(z, m)
     bar = max(single / c_stadf, double / c_gstadf) - SLACK
 
-    # Besag and Clifford's rule: a p-value is settled, at hits / draws, once it has enough hits.
     p_corrected = 0.0 if double > -math.inf else 1.0
     p_live = 0.0 if current > -math.inf else 1.0
-    corrected_hits = live_hits = 0
-    walk = np.empty(len(y))
-    for draw in range(DRAWS):
+    # A plain 0 would make numba compile `_count` twice.
+    corrected_hits = live_hits = int(np.int64(0))
+    rows, padded = len(y), len(y) + 2 * min(int(reaches[-1]), len(y) - 1)
+    walks, retimed, residuals = new_table(rows), new_table(rows), new_table(rows)
+    xx, xd = new_table(padded), new_table(padded)
+    for group in range(len(signs)):
         if p_corrected and p_live:
             break
-        flip(moves, compound, np.int64(0), draw, walk)  # type: ignore[arg-type]
-        z = _retimed(walk, reaches)[2]
-        if not p_corrected and (stadf(z, m)[0] >= bar * c_stadf or gstadf(z, m, bar * c_gstadf)[2] > 0):
-            corrected_hits += 1
-            p_corrected = ENOUGH_HITS / (draw + 1) if corrected_hits == ENOUGH_HITS else 0.0
-        if not p_live and live(z, m)[0] >= current - SLACK:
-            live_hits += 1
-            p_live = ENOUGH_HITS / (draw + 1) if live_hits == ENOUGH_HITS else 0.0
+        flip_lanes(moves, compound, signs[group], walks, xx, xd)
+        picked, doubtful = choose_reaches(walks, xx, xd, reaches)
+        residual_lanes(walks, xx, xd, picked, residuals)
+        retime_lanes(walks, residuals, retimed)
+        for lane in range(WIDTH):
+            if (doubtful >> lane) & 1:
+                for t in range(rows):
+                    z[t] = walks[t, lane]
+                z = _retimed(z, reaches)[2]
+                for t in range(rows):
+                    retimed[t, lane] = z[t]
+        if not p_corrected:
+            reached = corrected_reaches(retimed, m, bar * c_stadf, bar * c_gstadf, xx, xd)
+            corrected_hits, p_corrected = _count(corrected_hits, reached, group)
+        if not p_live:
+            live_hits, p_live = _count(live_hits, live_reaches(retimed, m, current - SLACK), group)
     return (
         (sadf(y, m)[0], gsadf(y, m)[0], single, double, current),
         (
@@ -96,6 +129,19 @@ def screen_sample(
         (chosen, days[start], days[end], days[runup]),
         eta,
     )
+
+
+@kernel
+def _count(hits: int, reached: int, group: int) -> tuple[int, float]:
+    """Add a group's hits in the order of its draws, and give the p-value if that settles it, else 0.
+
+    By Besag and Clifford's rule a p-value is settled, at hits / draws, once it has enough hits.
+    """
+    for lane in range(min(WIDTH, DRAWS - group * WIDTH)):
+        hits += (reached >> lane) & 1
+        if hits == ENOUGH_HITS:
+            return hits, ENOUGH_HITS / (group * WIDTH + lane + 1)
+    return hits, 0.0
 
 
 @kernel
