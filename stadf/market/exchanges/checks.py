@@ -4,13 +4,15 @@ import difflib
 from collections.abc import Sequence
 from contextlib import closing
 from functools import cache
-
-import ccxt
+from pathlib import Path
 
 from stadf.errors import SettingsError, StadfError
-from stadf.market.exchanges.client import Client
-from stadf.market.exchanges.rows import clean, last_closed_day
-from stadf.market.exchanges.watchlist import rankable, unlisted
+from stadf.market.exchanges.client import Client, Market
+from stadf.market.exchanges.clock import TOLERANCE
+from stadf.market.exchanges.library import exchange_class, exchange_ids
+from stadf.market.exchanges.ranking import in_maintenance, rankable
+from stadf.market.exchanges.rows import clean
+from stadf.market.exchanges.watchlist import unlisted
 from stadf.settings import Source
 
 # Former names that spelling alone would not lead from.
@@ -20,7 +22,7 @@ _RENAMED = {"coinbasepro": "coinbaseexchange", "gdax": "coinbaseexchange", "huob
 def check_exchanges(sources: Sequence[Source]) -> None:
     """Raise `SettingsError` for an exchange that ccxt lacks or that has no daily candles. Uses no network."""
     for name in dict.fromkeys(source.exchange for source in sources):
-        if name not in ccxt.exchanges:
+        if name not in exchange_ids():
             problem = f"ccxt knows no exchange {name!r}"
         elif not _has_daily_candles(name):
             problem = f"The exchange {name} offers no daily candles through ccxt"
@@ -34,36 +36,52 @@ def check_exchanges(sources: Sequence[Source]) -> None:
 
 @cache
 def _has_daily_candles(name: str) -> bool:
-    exchange = getattr(ccxt, name)()
+    exchange = exchange_class(name)()
     return bool(exchange.has.get("fetchOHLCV")) and "1d" in (exchange.timeframes or {})
 
 
 def _nearest(name: str) -> str:
-    ranked: list[str] = difflib.get_close_matches(name, ccxt.exchanges, n=len(ccxt.exchanges), cutoff=0)
+    ranked: list[str] = difflib.get_close_matches(name, exchange_ids(), n=len(exchange_ids()), cutoff=0)
     return _RENAMED.get(name) or next(other for other in ranked if _has_daily_candles(other))
 
 
-def probe(source: Source) -> str:
-    """Read the exchange's markets and one market's newest candles, and say in a line what came back."""
+def probe(source: Source, bans: Path | None = None) -> str:
+    """Read the exchange's markets and one market's newest candles, and say in a line what came back.
+
+    `bans` is the file in which bans are remembered. During one, nothing is sent.
+    """
     check_exchanges([source])
-    with closing(Client([source.model_copy(update={"retries": min(source.retries, 2)})])) as client:
-        if missing := [symbol for symbol in source.symbols if symbol not in client.markets]:
+    with closing(
+        Client([source.model_copy(update={"retries": min(source.retries, 2)})], bans=bans)
+    ) as client:
+        listed = client.markets
+        if abs(client.clock.ahead) > TOLERANCE:
+            raise StadfError(client.clock.complaint())
+        if missing := [symbol for symbol in source.symbols if symbol not in listed]:
             more = f" It does not list {', '.join(missing[1:])} either." if missing[1:] else ""
             raise SettingsError(unlisted(client, missing[0]) + more)
-        markets = [client.markets[symbol] for symbol in source.symbols]
+        markets = [listed[symbol] for symbol in source.symbols]
+        halts = _halts(client, markets)
         if source.top and source.quote:
             markets += sorted(rankable(client, source.quote), key=lambda market: market.base != "BTC")
         market = next((market for market in markets if market.active), markets[0])
-        closed = last_closed_day()
+        closed = client.clock.last_closed_day
         candles, flaws = clean(row for row in client.page(market, None, 5) if 0 <= row.day <= closed)
         if not candles:
             detail = f" {flaws[-1].detail}" if flaws else ""
             raise StadfError(
-                f"{client.name} sent no usable daily candle for {market.symbol}.{detail} "
+                f"{client.name} sent no usable daily candle for {market.symbol}.{detail}{halts} "
                 "Choose another symbol or exchange."
             )
-        count = len(client.markets)
+        count = len(listed)
         return (
             f"{client.name} lists {count} market{'s' * (count != 1)}; "
-            f"{market.symbol} closed at {candles[-1].close:.10g} on {candles[-1].day}."
+            f"{market.symbol} closed at {candles[-1].close:.10g} on {candles[-1].day}.{halts}"
         )
+
+
+def _halts(client: Client, named: Sequence[Market]) -> str:
+    if in_maintenance(client):
+        return " Nearly all of its markets are halted, as in maintenance."
+    halted = [market.symbol for market in named if not market.active]
+    return f" Trading is halted in {', '.join(halted)}." if halted else ""

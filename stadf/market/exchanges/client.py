@@ -1,15 +1,20 @@
 """One exchange through one ccxt instance, and so through one rate limiter. For one thread only."""
 
+import math
 import threading
-import time
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-import ccxt
-
-from stadf.market.exchanges.failures import Failure, Kind, Unreadable, diagnose
-from stadf.market.exchanges.retry import Attempts, Policy
+from stadf.market.exchanges.adapting import adapt
+from stadf.market.exchanges.bans import Bans
+from stadf.market.exchanges.caller import Caller
+from stadf.market.exchanges.clock import Clock
+from stadf.market.exchanges.failures import Failure, Kind, Unreadable
+from stadf.market.exchanges.library import exchange_class
+from stadf.market.exchanges.retry import Policy
 from stadf.market.exchanges.rows import DAY_MS, Row
 from stadf.market.exchanges.transport import Transport
 from stadf.market.exchanges.venues import venue_of
@@ -20,6 +25,7 @@ T = TypeVar("T")
 # After one market has failed every try, this many others get one short try each.
 _WITNESSES = 3
 _WITNESS_TIMEOUT = 4.0
+_MARKETS = "its markets"
 
 
 class Market(NamedTuple):
@@ -30,8 +36,11 @@ class Market(NamedTuple):
     active: bool
 
 
-class Stopped(BaseException):
-    """Nobody wants the answer any more. Not an Exception, since ccxt swallows those in places."""
+class Ticker(NamedTuple):
+    """A market's last price, and a day's turnover in its quote currency."""
+
+    price: float
+    turnover: float
 
 
 def _forbids_more(failure: Failure) -> bool:
@@ -41,34 +50,33 @@ def _forbids_more(failure: Failure) -> bool:
 class Client:
     """Every method raises `Failure`. Unless its kind is FATAL, other markets are still worth asking for."""
 
-    def __init__(self, sources: Sequence[Source], stop: threading.Event | None = None) -> None:
+    def __init__(
+        self, sources: Sequence[Source], stop: threading.Event | None = None, bans: Path | None = None
+    ) -> None:
         self.name = sources[0].exchange
+        self.clock = Clock(self.name)
         self._stop = stop or threading.Event()
         # Sources that share an exchange get the most cautious of their settings.
-        self._policy = Policy(
+        policy = Policy(
             timeout=max(source.timeout for source in sources),
             retries=max(source.retries for source in sources),
             backoff=max(source.backoff for source in sources),
         )
-        self._transport = Transport(sources[0].base_url)
-        self._exchange = getattr(ccxt, self.name)(
-            {"session": self._transport, "enableRateLimit": any(source.rate_limit for source in sources)}
-        )
+        paced = any(source.rate_limit for source in sources)
+        self._transport = Transport(sources[0].base_url, self.clock)
+        self._exchange = exchange_class(self.name)({"session": self._transport, "enableRateLimit": paced})
         self.venue = venue_of(self._exchange)
+        self._quota = self.venue.quota if paced else None
+        self._bans = Bans(bans, self.name, sources[0].base_url)
+        self._caller = Caller(self.name, self.venue, policy, self._transport, self._bans, self._stop)
         self._markets: dict[str, Market] = {}
+        # What failed while the markets were read. If anything did, their list may be incomplete.
+        self.listing_failures: list[Failure] = []
+        self._asking = ""
         self._last_good: str | None = None
-        self._adapt_ccxt()
-
-    def _adapt_ccxt(self) -> None:
-        exchange = self._exchange
-        exchange.options.update(self.venue.options)
-        listing = exchange.options.get("fetchMarkets")
-        if isinstance(listing, dict) and isinstance(listing.get("types"), list) and exchange.has["spot"]:
-            listing["types"] = ["spot"]
+        adapt(self._exchange, self.venue)
         # One call can make several requests, so each is retried on its own.
-        exchange.fetch2 = partial(self._request, exchange.fetch2)
-        # ccxt cuts a page to the number of rows asked for, which hides repeated rows and history limits.
-        exchange.filter_by_since_limit = lambda rows, *args, **options: rows
+        self._exchange.fetch2 = partial(self._request, self._exchange.fetch2)
 
     def close(self) -> None:
         self._transport.close()
@@ -77,15 +85,25 @@ class Client:
     @property
     def markets(self) -> dict[str, Market]:
         """Spot markets by symbol in upper case, or perpetual swaps where the exchange has no spot trade."""
-        self._markets = self._markets or self._persist(self._load_markets)
+        if not self._markets:
+            self._bans.obey()
+            self._markets = self._persist(self._load_markets, _MARKETS)
         return self._markets
 
     def _load_markets(self) -> dict[str, Market]:
-        listed = self._exchange.load_markets(reload=True).values()
-        # Kraken's synthetic pairs claim to be spot, but have no symbol of the form BASE/QUOTE.
-        chosen = [m for m in listed if m["spot"] and "/" in m["symbol"]] or [m for m in listed if m["swap"]]
-        if not chosen:
-            raise Unreadable
+        self.listing_failures = []
+        try:
+            listed = self._exchange.load_markets(reload=True).values()
+            # Kraken's synthetic pairs claim to be spot, but have no symbol of the form BASE/QUOTE.
+            chosen = [m for m in listed if m["spot"] and "/" in m["symbol"]]
+            if not (chosen or (self.listing_failures and self._exchange.has["spot"])):
+                chosen = [m for m in listed if m["swap"]]
+            if not chosen:
+                raise Unreadable
+        except Exception as error:
+            if self.listing_failures and not isinstance(error, Failure):
+                raise self.listing_failures[-1] from None
+            raise
         return {
             m["symbol"].upper(): Market(
                 m["symbol"], str(m["id"]), m["base"], m["quote"], m["active"] is not False
@@ -93,27 +111,30 @@ class Client:
             for m in chosen
         }
 
-    def ticker_volumes(self) -> dict[str, float]:
-        """The last 24 hours' turnover in the quote currency; empty if the tickers do not tell."""
+    def tickers(self) -> dict[str, Ticker]:
+        """The last 24 hours of each market whose ticker tells them. Prices do not depend on this route."""
         if not (self.venue.ticker_volume and self._exchange.has.get("fetchTickers")):
             return {}
         try:
-            tickers = self._persist(self._exchange.fetch_tickers)
+            tickers = self._persist(self._exchange.fetch_tickers, "its tickers")
         except Failure as failure:
-            if failure.kind is Kind.REFUSED:
-                return {}
-            raise
-        return {
-            symbol: volume
-            for symbol, ticker in tickers.items()
-            if (volume := ticker["quoteVolume"] or (ticker["baseVolume"] or 0) * (ticker["last"] or 0)) > 0
-        }
+            if _forbids_more(failure):
+                raise Failure(self.name, Kind.FATAL, failure.cause, failure.remedy) from None
+            return {}
+        known = {}
+        for symbol, ticker in tickers.items():
+            price, turnover = ticker["last"] or 0.0, ticker["quoteVolume"]
+            if not turnover and ticker["baseVolume"] is not None:
+                turnover = ticker["baseVolume"] * price
+            if turnover is not None and 0 <= turnover < math.inf:
+                known[symbol] = Ticker(price, turnover)
+        return known
 
     def page(self, market: Market, first: int | None, days: int) -> list[Row]:
         """The rows sent for `days` days from day number `first`, or for the newest days."""
         since = None if first is None else first * DAY_MS
         try:
-            rows = self._persist(partial(self._rows, market.symbol, since, days))
+            rows = self._persist(partial(self._rows, market.symbol, since, days), market.symbol)
         except Failure as failure:
             if outage := self._outage(failure, market):
                 raise Failure(self.name, Kind.FATAL, outage.cause, outage.remedy) from None
@@ -122,7 +143,7 @@ class Client:
         return rows
 
     def _rows(self, symbol: str, since: int | None, days: int) -> list[Row]:
-        rows = [Row(*row[:6]) for row in self._exchange.fetch_ohlcv(symbol, "1d", since, days)]
+        rows = [Row._make(row[:6]) for row in self._exchange.fetch_ohlcv(symbol, "1d", since, days)]
         if not all(isinstance(row.time, int) for row in rows):
             raise Unreadable
         return rows
@@ -146,19 +167,18 @@ class Client:
 
     def _witnesses(self, market: Market) -> list[str]:
         """The last market that answered, then others from all over the list."""
-        others = [other.symbol for other in self.markets.values() if other.active and other != market]
+        # In maintenance none is active, and each would be waited for in turn.
+        rest = [other for other in self.markets.values() if other != market]
+        others = [other.symbol for other in rest if other.active or not market.active]
         known = [self._last_good] if self._last_good and self._last_good != market.symbol else []
         return list(dict.fromkeys(known + others[:: -max(1, len(others) // _WITNESSES)]))[:_WITNESSES]
 
     def _try_once(self, symbol: str) -> Failure | None:
-        policy = self._policy
-        self._policy = Policy(min(policy.timeout, _WITNESS_TIMEOUT), retries=0, backoff=0)
         try:
-            self._persist(partial(self._rows, symbol, None, 1))
+            with self._caller.hurried(_WITNESS_TIMEOUT):
+                self._persist(partial(self._rows, symbol, None, 1), symbol)
         except Failure as failure:
             return failure
-        finally:
-            self._policy = policy
         self._last_good = symbol
         return None
 
@@ -175,24 +195,26 @@ class Client:
                 raise Unreadable
             return body
 
-        return self._retry(once)
+        if self._asking != _MARKETS:
+            return self._caller.call(once, self._asking, self._quota)
+        if any(word in f"{api} {path} {args}" for word in self.venue.unneeded):
+            return []
+        return self._listing_request(once, f"{_MARKETS} ({path})")
 
-    def _persist(self, call: Callable[[], T]) -> T:
-        """Retry a ccxt call whose replies arrived but made no sense."""
-        return self._retry(lambda _: call())
-
-    def _retry(self, attempt: Callable[[float], T]) -> T:
-        attempts, began = Attempts(self._policy), time.monotonic()
-        while not self._stop.is_set():
-            self._transport.reply = None
-            try:
-                return attempt(attempts.timeout(time.monotonic() - began))
-            except Failure:
+    def _listing_request(self, once: Callable[[float], Any], what: str) -> Any:
+        """ccxt asks for fees, networks and futures too. Whether a route was needed shows in the result."""
+        # An outage is waited out once, not for each route.
+        patience = self._caller.hurried(_WITNESS_TIMEOUT) if self.listing_failures else nullcontext()
+        try:
+            with patience:
+                return self._caller.call(once, what)
+        except Failure as failure:
+            if _forbids_more(failure):
                 raise
-            except Exception as error:
-                failure = diagnose(self.name, self.venue, error, self._transport.reply)
-            pause = attempts.pause_after(failure, time.monotonic() - began)
-            if pause is None:
-                raise failure
-            self._stop.wait(pause)
-        raise Stopped
+            self.listing_failures.append(failure)
+            return []
+
+    def _persist(self, call: Callable[[], T], what: str) -> T:
+        """Retry a ccxt call whose replies arrived but made no sense."""
+        self._asking = what
+        return self._caller.call(lambda _: call(), what)

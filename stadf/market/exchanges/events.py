@@ -44,4 +44,21 @@ class SourceFailed(NamedTuple):
     reason: str
 
 
+class ClockWrong(NamedTuple):
+    """This machine is wrong about which day closed last. By the exchange's clock that is `last_closed`."""
+
+    exchange: str
+    last_closed: date
+    reason: str
+
+
+class Listing(NamedTuple):
+    """Every symbol that an exchange lists. Unless it is `sound`, one that it lacks may not be delisted."""
+
+    exchange: str
+    symbols: frozenset[str]
+    sound: bool
+
+
+Notice = ClockWrong | Listing
 Event = Watchlist | Fetched | AssetFailed | SourceFailed

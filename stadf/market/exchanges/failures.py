@@ -1,13 +1,14 @@
 """Turn whatever went wrong with a request into a cause, a remedy and a decision."""
 
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
+import re
+from contextlib import suppress
 from enum import Enum, auto
 
-import ccxt
 import requests
 
 from stadf.errors import StadfError
+from stadf.market.exchanges.clock import moment
+from stadf.market.exchanges.library import errors
 from stadf.market.exchanges.venues import Venue
 
 
@@ -25,6 +26,11 @@ class Failure(StadfError):
         super().__init__(f"{exchange} {cause}. {remedy}.")
         self.exchange, self.kind, self.cause, self.remedy, self.wait = exchange, kind, cause, remedy, wait
 
+    @property
+    def lasts(self) -> bool:
+        """Whether the next run could still find the exchange refusing this address."""
+        return self.wait > 0 and self.cause in (_BANNED, _MAYBE_BANNED, _TOO_MANY)
+
     def about(self, symbol: str) -> str:
         return f"Asked for {symbol}, {self}"
 
@@ -34,14 +40,21 @@ class Unreadable(Exception):
 
 
 _LATER = "Run again later; missed days are caught up"
+_BANNED = "has banned this address for too many requests"
+_MAYBE_BANNED = f"{_BANNED}, or blocks this region or network (HTTP 403)"
+_TOO_MANY = "says that this address sends too many requests"
 _SLOWER = "Keep rate_limit on, stop other programs that call it from this address, and run again later"
 
 
-def diagnose(exchange: str, venue: Venue, error: Exception, reply: requests.Response | None) -> Failure:
+def diagnose(
+    exchange: str, venue: Venue, error: Exception, reply: requests.Response | None, now: float
+) -> Failure:
     """The status outranks ccxt's class, which calls a geo-block an outage and a ban a rate limit."""
     if reply is None:
         return Failure(exchange, *_without_reply(error))
-    return Failure(exchange, *_from_reply(venue, error, reply), wait=_retry_after(reply))
+    kind, cause, remedy = _from_reply(venue, error, reply)
+    usual = {_BANNED: venue.ban, _MAYBE_BANNED: venue.ban, _TOO_MANY: venue.block}.get(cause, 0)
+    return Failure(exchange, kind, cause, remedy, wait=_wait(reply, now) or usual)
 
 
 def _without_reply(error: Exception) -> tuple[Kind, str, str]:
@@ -51,7 +64,7 @@ def _without_reply(error: Exception) -> tuple[Kind, str, str]:
             "could not be reached over TLS",
             "Check the clock and base_url; behind a company proxy, set REQUESTS_CA_BUNDLE to its certificate",
         )
-    if isinstance(error, ccxt.RequestTimeout):
+    if isinstance(error, errors.RequestTimeout):
         return Kind.PASSING, "did not answer in time", "Check the network, or raise timeout, and run again"
     if isinstance(error.__cause__, OSError):
         return (
@@ -59,7 +72,7 @@ def _without_reply(error: Exception) -> tuple[Kind, str, str]:
             "could not be reached",
             "Check the network, and base_url or HTTPS_PROXY if you set them, and run again",
         )
-    if isinstance(error, ccxt.AuthenticationError):
+    if isinstance(error, errors.AuthenticationError):
         return _NEEDS_KEY
     if isinstance(error, OSError):
         return Kind.FATAL, "could not be called", "Check that REQUESTS_CA_BUNDLE names a certificate file"
@@ -78,16 +91,21 @@ def _from_reply(venue: Venue, error: Exception, reply: requests.Response) -> tup
     if status == 418 or any(word in reply.text for word in venue.ban_words):
         return (
             Kind.FATAL,
-            "has banned this address for too many requests",
+            _BANNED,
             "Wait until the ban ends, since more requests lengthen it; then keep rate_limit on and stop "
             "other programs that call it from this address",
         )
-    if status in (403, 451) or isinstance(error, ccxt.RestrictedLocation):
+    if status == 403 and venue.bans_with_403:
+        remedy = (
+            f"Choose {venue.elsewhere}, if it goes on; a ban ends after about {venue.ban / 60:.0f} minutes"
+        )
+        return Kind.FATAL, _MAYBE_BANNED, remedy
+    if status in (403, 451) or isinstance(error, errors.RestrictedLocation):
         return Kind.FATAL, f"blocks this region or network (HTTP {status})", f"Choose {venue.elsewhere}"
     if status in (401, 407):
         return _NEEDS_KEY
-    if status == 429 or isinstance(error, ccxt.RateLimitExceeded | ccxt.DDoSProtection):
-        return Kind.PASSING, "says that this address sends too many requests", _SLOWER
+    if status == 429 or isinstance(error, errors.RateLimitExceeded | errors.DDoSProtection):
+        return Kind.PASSING, _TOO_MANY, _SLOWER
     if status >= 500 or status == 408:
         return Kind.PASSING, f"answered with a server error (HTTP {status})", _LATER
     if status >= 400:
@@ -96,11 +114,11 @@ def _from_reply(venue: Venue, error: Exception, reply: requests.Response) -> tup
             f"refused the request (HTTP {status})",
             "Check the symbol, and base_url if you set it; if they are right, upgrade ccxt",
         )
-    if isinstance(error, ccxt.OperationFailed):
+    if isinstance(error, errors.OperationFailed):
         return Kind.PASSING, "says that it is busy or under maintenance", _LATER
-    if isinstance(error, ccxt.BaseError):
+    if isinstance(error, errors.BaseError):
         return (
-            Kind.DOUBTFUL if type(error) is ccxt.ExchangeError else Kind.REFUSED,
+            Kind.DOUBTFUL if type(error) is errors.ExchangeError else Kind.REFUSED,
             f"refused the request ({type(error).__name__})",
             "Check the symbol; if it is right, upgrade ccxt",
         )
@@ -111,15 +129,13 @@ def _from_reply(venue: Venue, error: Exception, reply: requests.Response) -> tup
     )
 
 
-def _retry_after(reply: requests.Response) -> float:
-    """Seconds to wait. The header holds a count or a date."""
+def _wait(reply: requests.Response, now: float) -> float:
+    """The seconds that a reply asks for: in Retry-After, as a count or a date, or in Binance's words."""
     text = reply.headers.get("Retry-After", "")
-    try:
+    with suppress(ValueError):
         return max(0.0, float(text))
-    except ValueError:
-        pass
-    try:
-        moment = parsedate_to_datetime(text)
-    except ValueError:
-        return 0.0
-    return max(0.0, (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds())
+    # The reply's own date, since a ban may be the first thing that a run hears.
+    now = moment(reply.headers.get("Date", "")) or now
+    if until := re.search(r"banned until (\d{13})", reply.text):
+        return max(0.0, int(until[1]) / 1000 - now)
+    return max(0.0, (moment(text) or now) - now)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from stadf.market.exchanges.rows import Row
+from stadf.market.exchanges.rows import DAY_MS, Row
 from stadf.market.exchanges.venues import Venue
 
 Span = tuple[int, int]
@@ -52,8 +52,9 @@ class Pager:
             days = min(self._venue.page, end - start + 1)
             sent = self._page(start, days)
             self._note_history_limit(sent, start, end)
-            rows = [row for row in sent if start <= row.day <= end]
-            complete = self._venue.skips_ahead and any(row.day > end for row in sent)
+            opening, closing = start * DAY_MS, (end + 1) * DAY_MS
+            rows = [row for row in sent if opening <= row.time < closing]
+            complete = self._venue.skips_ahead and any(row.time >= closing for row in sent)
             if rows:
                 oldest, newest = self._keep(rows)
                 if not complete:
@@ -67,7 +68,7 @@ class Pager:
         return merged(silent)
 
     def _keep(self, rows: list[Row]) -> Span:
-        days = {row.day for row in rows}
+        days = {row.time // DAY_MS for row in rows}
         self.rows += rows
         self._days |= days
         oldest, newest = min(days), max(days)

@@ -35,12 +35,11 @@ def day_of(number: int) -> date:
     return date.fromordinal(number + _EPOCH)
 
 
-def last_closed_day() -> int:
-    return day_number(datetime.now(UTC).date()) - 1
-
-
 def clean(rows: Iterable[Row]) -> tuple[list[Candle], list[Flaw]]:
     """At most one candle a day, and one flaw a day of each kind. No move is too large to be a price."""
+    rows = list(rows)
+    if (candles := _flawless(rows)) is not None:
+        return candles, []
     by_day: defaultdict[date, list[Candle]] = defaultdict(list)
     flaws: dict[tuple[date, str], str] = {}
     for row in rows:
@@ -63,6 +62,21 @@ def clean(rows: Iterable[Row]) -> tuple[list[Candle], list[Flaw]]:
                 f"The day came with closes from {closes[0]} to {closes[-1]}, so all were set aside."
             )
     return candles, [Flaw(day, kind, detail) for (day, kind), detail in sorted(flaws.items())]
+
+
+def _flawless(rows: list[Row]) -> list[Candle] | None:
+    """The usual case, quickly: midnights in order, and nothing missing or impossible."""
+    candles, before, inf = [], -1, math.inf
+    try:
+        for time, first, high, low, close, volume in rows:
+            prices = 0 < close < inf and 0 < first < inf and 0 < high < inf and 0 < low < inf
+            if not (prices and 0 <= volume < inf and time > before) or time % DAY_MS:
+                return None
+            day, before = date.fromordinal(time // DAY_MS + _EPOCH), time
+            candles.append(Candle._make((day, close + 0.0, first + 0.0, high + 0.0, low + 0.0, volume + 0.0)))
+    except TypeError:
+        return None
+    return candles
 
 
 def _problem(row: Row) -> tuple[str, str] | None:

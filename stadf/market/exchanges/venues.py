@@ -1,8 +1,22 @@
 """How exchanges differ, as data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+
+class Quota(NamedTuple):
+    """At most so many requests for candles in any so many seconds."""
+
+    requests: int
+    seconds: float
+
+
+class Columns(NamedTuple):
+    """Where a raw row holds time, open, high, low, close and volume, and its unit of time."""
+
+    order: tuple[int, ...] = (0, 1, 2, 3, 4, 5)
+    milliseconds: int = 1
 
 
 @dataclass(frozen=True)
@@ -15,8 +29,22 @@ class Venue:
     history: int | None = None
     # Without a volume in its tickers, markets are ranked by their candles.
     ticker_volume: bool = True
+    # Known columns are read without ccxt's slow parser.
+    columns: Columns | None = None
+    # Whether ccxt may need its list of currencies to name its markets.
+    currencies: bool = False
+    # Words in those requests for its markets that spot prices do not need.
+    unneeded: tuple[str, ...] = ()
+    # A limit that ccxt's own pacing would break.
+    quota: Quota | None = None
+    # Seconds for which it refuses everything after a rate-limit error that names no wait.
+    block: float = 0
+    # Seconds that a ban lasts if the reply does not say.
+    ban: float = 600
     # Words in a reply that mean a ban, whatever its status.
     ban_words: tuple[str, ...] = ()
+    # It answers 403 to a ban as well as to a blocked region.
+    bans_with_403: bool = False
     # What a user in a blocked region can choose.
     elsewhere: str = "another exchange, such as coinbaseexchange or bitstamp"
     options: Mapping[str, Any] = field(default_factory=dict)
@@ -24,19 +52,38 @@ class Venue:
 
 VENUES = {
     "binance": Venue(
-        1000, skips_ahead=True, elsewhere="another exchange, such as binanceus or coinbaseexchange in the US"
+        1000,
+        skips_ahead=True,
+        columns=Columns(),
+        ban_words=("IP banned until",),
+        bans_with_403=True,
+        elsewhere="another exchange, such as binanceus or coinbaseexchange in the US",
     ),
-    "bitfinex": Venue(10000, skips_ahead=True),
+    # Its minute is padded, since requests do not arrive as evenly as they leave.
+    "bitfinex": Venue(
+        10000, skips_ahead=True, columns=Columns((0, 1, 3, 4, 2, 5)), quota=Quota(30, 63), block=61
+    ),
     "bitstamp": Venue(1000, elsewhere="another exchange, such as coinbaseexchange or kraken"),
-    "bybit": Venue(1000, options={"defaultType": "spot"}),
-    "coinbase": Venue(300, elsewhere="another exchange, such as bitstamp or kraken"),
+    "bybit": Venue(1000, columns=Columns(), bans_with_403=True, options={"defaultType": "spot"}),
+    "coinbase": Venue(300, unneeded=("FUTURE",), elsewhere="another exchange, such as bitstamp or kraken"),
     "coinbaseexchange": Venue(
-        300, ticker_volume=False, elsewhere="another exchange, such as bitstamp or kraken"
+        300,
+        ticker_volume=False,
+        columns=Columns((0, 3, 2, 1, 4, 5), 1000),
+        elsewhere="another exchange, such as bitstamp or kraken",
     ),
-    "gate": Venue(1000),
-    "kraken": Venue(720, skips_ahead=True, history=720, ban_words=("EGeneral:Temporary lockout",)),
-    "kucoin": Venue(1500),
-    "okx": Venue(300, elsewhere="okxus in the US, myokx in the EEA, or another exchange"),
+    "gate": Venue(1000, unneeded=("margin",)),
+    "kraken": Venue(
+        720,
+        skips_ahead=True,
+        history=720,
+        columns=Columns((0, 1, 2, 3, 4, 6), 1000),
+        currencies=True,
+        ban=900,
+        ban_words=("EGeneral:Temporary lockout",),
+    ),
+    "kucoin": Venue(1500, unneeded=("allTickers",), block=30),
+    "okx": Venue(300, columns=Columns(), elsewhere="okxus in the US, myokx in the EEA, or another exchange"),
 }
 
 
@@ -46,4 +93,8 @@ def venue_of(exchange: Any) -> Venue:
         return VENUES[exchange.id]
     candles = ((exchange.features or {}).get("spot") or {}).get("fetchOHLCV") or {}
     # ccxt's own figure is often a default that nobody checked, and some servers refuse a larger page.
-    return Venue(min(candles.get("limit") or 100, 200))
+    cautious = Venue(min(candles.get("limit") or 100, 200), currencies=True)
+    # A regional branch, such as bybiteu, has its parent's routes and rules.
+    if parent := VENUES.get(type(exchange).__mro__[1].__name__):
+        return replace(parent, page=cautious.page, skips_ahead=False, elsewhere=cautious.elsewhere)
+    return cautious

@@ -2,74 +2,118 @@
 
 import queue
 import threading
-from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
+from pathlib import Path
+from typing import cast
 
 from stadf.market.exchanges.assets import fetch_asset
+from stadf.market.exchanges.caller import Stopped
 from stadf.market.exchanges.checks import check_exchanges
-from stadf.market.exchanges.client import Client, Stopped
-from stadf.market.exchanges.events import Event, SourceFailed, Wanted, Watchlist
+from stadf.market.exchanges.client import Client
+from stadf.market.exchanges.events import ClockWrong, Event, Listing, Notice, SourceFailed, Wanted, Watchlist
 from stadf.market.exchanges.failures import Failure
-from stadf.market.exchanges.watchlist import choose
+from stadf.market.exchanges.ranking import in_maintenance
+from stadf.market.exchanges.rows import day_number, day_of
+from stadf.market.exchanges.watchlist import Choice, choose
 from stadf.settings import Source
 
 # Events that may wait for a slow caller. It bounds memory, since one event can hold years of candles.
 BACKLOG = 8
 
-_Message = Event | BaseException | None
+_Symbols = Mapping[str, Collection[str]] | None
+_Stream = Generator[Event | Notice, None, None]
+_Message = Event | Notice | BaseException | None
 
 
 def pull(
     sources: Sequence[Source],
     *,
     wanted: Wanted,
-    keep: Mapping[str, Collection[str]] | None = None,
-    only: Mapping[str, Collection[str]] | None = None,
+    keep: _Symbols = None,
+    only: _Symbols = None,
+    previous: _Symbols = None,
+    bans: Path | None = None,
 ) -> Generator[Event, None, None]:
     """Yield each exchange's `Watchlist`, then one event per symbol, unless `SourceFailed` cuts it short.
 
     `keep` adds symbols to an exchange's watchlist. `only` replaces the watchlists, and exchanges that
-    it does not name are skipped. Closing the generator stops the threads.
+    it does not name are skipped. `previous` is the last top N, for an exchange that cannot be ranked.
+    `bans` is a file in which bans are remembered. Closing the generator stops the threads.
     """
+    events = _pull(sources, wanted, keep, only, previous, bans, notices=False)
+    return cast(Generator[Event, None, None], events)
+
+
+def pull_with_notices(
+    sources: Sequence[Source],
+    *,
+    wanted: Wanted,
+    keep: _Symbols = None,
+    only: _Symbols = None,
+    previous: _Symbols = None,
+    bans: Path | None = None,
+) -> _Stream:
+    """As `pull`, with a `Listing` after each `Watchlist`, and a `ClockWrong` where the clock matters."""
+    return _pull(sources, wanted, keep, only, previous, bans, notices=True)
+
+
+def _pull(
+    sources: Sequence[Source],
+    wanted: Wanted,
+    keep: _Symbols,
+    only: _Symbols,
+    previous: _Symbols,
+    bans: Path | None,
+    *,
+    notices: bool,
+) -> _Stream:
     groups: dict[str, list[Source]] = {}
     for source in sources:
         if only is None or source.exchange in only:
             groups.setdefault(source.exchange, []).append(source)
     check_exchanges([group[0] for group in groups.values()])
+
+    def choice(client: Client) -> Choice:
+        name = client.name
+        if only is not None:
+            return Choice(tuple(sorted(set(only[name]))))
+        return choose(client, groups[name], (keep or {}).get(name, ()), (previous or {}).get(name, ()))
+
     stop = threading.Event()
-    streams = {
-        name: _events(
-            Client(group, stop),
-            group,
-            wanted,
-            (keep or {}).get(name, ()),
-            None if only is None else only[name],
-        )
-        for name, group in groups.items()
-    }
-    yield from _side_by_side(streams, stop)
+    streams = {name: _events(Client(group, stop, bans), choice, wanted) for name, group in groups.items()}
+    yield from _side_by_side(streams, stop, notices)
 
 
-def _events(
-    client: Client,
-    sources: Sequence[Source],
-    wanted: Wanted,
-    keep: Collection[str],
-    only: Collection[str] | None,
-) -> Generator[Event, None, None]:
+def _events(client: Client, choice: Callable[[Client], Choice], wanted: Wanted) -> _Stream:
     with closing(client):
         try:
-            symbols = choose(client, sources, keep) if only is None else tuple(sorted(set(only)))
-            yield Watchlist(client.name, symbols)
-            for symbol in symbols:
-                yield fetch_asset(client, symbol, wanted)
+            symbols, unranked = choice(client)
+            if symbols or not unranked:
+                yield Watchlist(client.name, symbols)
+                yield from _fetch(client, symbols, wanted)
+            if unranked:
+                raise unranked
         except Failure as failure:
             yield SourceFailed(client.name, str(failure))
 
 
+def _fetch(client: Client, symbols: Sequence[str], wanted: Wanted) -> _Stream:
+    if not symbols:
+        return
+    listed = frozenset(client.markets)
+    yield Listing(client.name, listed, sound=not (client.listing_failures or in_maintenance(client)))
+    clock, misled = client.clock, False
+    for symbol in symbols:
+        spans = wanted(client.name, symbol)
+        if spans and not misled and (misled := clock.misleads(day_number(max(last for _, last in spans)))):
+            yield ClockWrong(client.name, day_of(clock.last_closed_day), clock.complaint())
+        yield fetch_asset(client, symbol, spans)
+
+
 def _side_by_side(
-    streams: Mapping[str, Generator[Event, None, None]], stop: threading.Event
-) -> Iterator[Event]:
+    streams: Mapping[str, _Stream], stop: threading.Event, notices: bool
+) -> Iterator[Event | Notice]:
     messages: queue.Queue[_Message] = queue.Queue(BACKLOG)
 
     def send(message: _Message) -> None:
@@ -78,11 +122,12 @@ def _side_by_side(
                 return messages.put(message, timeout=0.1)
         raise Stopped
 
-    def work(stream: Generator[Event, None, None]) -> None:
+    def work(stream: _Stream) -> None:
         with suppress(Stopped), closing(stream):
             try:
                 for event in stream:
-                    send(event)
+                    if notices or isinstance(event, Event):
+                        send(event)
             except BaseException as error:
                 send(error)
             send(None)

@@ -2,20 +2,22 @@
 
 import calendar
 import math
-import time
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 
 from stadf.market.candles import Candle
 from stadf.market.practice.wire import Market
 
 DAY = 86_400
+_EPOCH = date(1970, 1, 1).toordinal()
 
 
 def opened(candle: Candle) -> int:
     """Seconds since 1970. A datetime in place of the day gives a candle that opens off midnight."""
+    if type(candle.day) is date:
+        return (candle.day.toordinal() - _EPOCH) * DAY
     return calendar.timegm(candle.day.timetuple())
 
 
@@ -24,6 +26,8 @@ class Book:
     market: Market
     halted: Collection[str]
     page_cap: int | None
+    market_ids: Mapping[str, str]
+    now: float
 
     def between(self, symbol: str, start: float = -math.inf, end: float = math.inf) -> list[Candle]:
         """The candles that open from `start` to `end`, both included, oldest first."""
@@ -32,7 +36,7 @@ class Book:
 
     def series(self, symbol: str) -> list[Candle]:
         series = self.market[symbol]
-        if series and symbol not in self.halted and opened(series[-1]) // DAY == time.time() // DAY - 1:
+        if series and symbol not in self.halted and opened(series[-1]) // DAY == self.now // DAY - 1:
             last = series[-1]
             return [*series, last._replace(day=last.day + timedelta(1), open=last.close, volume=0.0)]
         return series

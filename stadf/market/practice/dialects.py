@@ -2,46 +2,16 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 from stadf.market.candles import Candle
 from stadf.market.practice.book import DAY, Book, opened
+from stadf.market.practice.naming import BINANCE, COINBASE, KRAKEN, OKX, Names
 from stadf.market.practice.wire import Reply, Request
 
 Query = Mapping[str, str]
-
-
-@dataclass(frozen=True)
-class Names:
-    """How an exchange writes a symbol. `codes` holds the coins it calls by another name than ccxt."""
-
-    separator: str
-    codes: Mapping[str, str] = field(default_factory=dict)
-
-    def parts(self, symbol: str) -> tuple[str, str]:
-        base, _, quote = symbol.partition("/")
-        return self.codes.get(base, base), self.codes.get(quote, quote)
-
-    def id(self, symbol: str) -> str:
-        return self.separator.join(self.parts(symbol))
-
-    def symbol(self, book: Book, market_id: str) -> str | None:
-        """Tries each split of the id, so that a request costs the same however many markets there are."""
-        coins = {code: coin for coin, code in self.codes.items()}
-        for cut in range(1, len(market_id)):
-            base, quote = market_id[:cut], market_id[cut + len(self.separator) :]
-            symbol = f"{coins.get(base, base)}/{coins.get(quote, quote)}"
-            if symbol in book.market and self.id(symbol) == market_id:
-                return symbol
-        return None
-
-
-BINANCE = Names("")
-COINBASE = Names("-", {"CELO": "CGLD"})
-KRAKEN = Names("", {"BTC": "XBT", "DOGE": "XDG", "LUNA": "LUNA2", "LUNC": "LUNA", "REP": "REPV2"})
-OKX = Names("-")
 
 
 def _texts(*values: float | None) -> list[str | None]:
@@ -60,7 +30,7 @@ def _binance_markets(book: Book) -> Any:
     return {
         "symbols": [
             {
-                "symbol": BINANCE.id(symbol),
+                "symbol": BINANCE.id(book, symbol),
                 "baseAsset": BINANCE.parts(symbol)[0],
                 "quoteAsset": BINANCE.parts(symbol)[1],
                 "status": "BREAK" if symbol in book.halted else "TRADING",
@@ -72,7 +42,12 @@ def _binance_markets(book: Book) -> Any:
 
 def _binance_tickers(book: Book) -> Any:
     return [
-        {"symbol": BINANCE.id(symbol), "lastPrice": str(last), "quoteVolume": str(last * size), "bidQty": "1"}
+        {
+            "symbol": BINANCE.id(book, symbol),
+            "lastPrice": str(last),
+            "quoteVolume": str(last * size),
+            "bidQty": "1",
+        }
         for symbol, (last, size) in book.latest().items()
     ]
 
@@ -83,12 +58,16 @@ def _binance_candles(book: Book, symbol: str, query: Query) -> Reply:
     start, end = float(query.get("startTime", 0)) / 1000, float(query.get("endTime", math.inf)) / 1000
     take = book.oldest if "startTime" in query else book.newest
     page = take(book.between(symbol, start, end), _limit(query, 500, 1000))
-    return Reply.json([[opened(c) * 1000, *_prices(c), *_texts(c.volume)] for c in page])
+    # Written by hand, since a backfill spends most of the server's time here.
+    rows = ",".join(
+        [f'[{opened(c)}000,"{c.open}","{c.high}","{c.low}","{c.close}","{c.volume}"]' for c in page]
+    )
+    return Reply(200, f"[{rows}]".replace('"None"', "null").replace("[0000,", "[0,").encode())
 
 
 def _coinbase_markets(book: Book) -> Any:
     return [
-        {"id": COINBASE.id(symbol), "status": "delisted" if symbol in book.halted else "online"}
+        {"id": COINBASE.id(book, symbol), "status": "delisted" if symbol in book.halted else "online"}
         for symbol in book.market
     ]
 
@@ -98,7 +77,7 @@ def _coinbase_rows(candles: list[Candle]) -> Any:
 
 
 def _coinbase_tickers(book: Book) -> Any:
-    return {COINBASE.id(symbol): _coinbase_rows(series[-1:]) for symbol, series in book.market.items()}
+    return {COINBASE.id(book, symbol): _coinbase_rows(series[-1:]) for symbol, series in book.market.items()}
 
 
 def _coinbase_candles(book: Book, symbol: str, query: Query) -> Reply:
@@ -119,8 +98,8 @@ def _kraken(result: Any) -> Any:
 def _kraken_markets(book: Book) -> Any:
     return _kraken(
         {
-            KRAKEN.id(symbol): {
-                "altname": KRAKEN.id(symbol),
+            KRAKEN.id(book, symbol): {
+                "altname": KRAKEN.id(book, symbol),
                 "base": KRAKEN.parts(symbol)[0],
                 "quote": KRAKEN.parts(symbol)[1],
                 "status": "cancel_only" if symbol in book.halted else "online",
@@ -133,7 +112,7 @@ def _kraken_markets(book: Book) -> Any:
 def _kraken_tickers(book: Book) -> Any:
     return _kraken(
         {
-            KRAKEN.id(symbol): {"c": _texts(last), "v": _texts(size, size), "p": _texts(last, last)}
+            KRAKEN.id(book, symbol): {"c": _texts(last), "v": _texts(size, size), "p": _texts(last, last)}
             for symbol, (last, size) in book.latest().items()
         }
     )
@@ -145,7 +124,7 @@ def _kraken_candles(book: Book, symbol: str, query: Query) -> Reply:
     since = int(query.get("since", 0))
     page = book.oldest([c for c in book.series(symbol)[-720:] if opened(c) >= since], 720)
     rows = [[opened(c), *_prices(c), *_texts(c.close, c.volume), 1] for c in page]
-    return Reply.json(_kraken({KRAKEN.id(symbol): rows}))
+    return Reply.json(_kraken({KRAKEN.id(book, symbol): rows}))
 
 
 def _okx(data: Any) -> Any:
@@ -156,7 +135,7 @@ def _okx_markets(book: Book) -> Any:
     return _okx(
         [
             {
-                "instId": OKX.id(symbol),
+                "instId": OKX.id(book, symbol),
                 "instType": "SPOT",
                 "baseCcy": OKX.parts(symbol)[0],
                 "quoteCcy": OKX.parts(symbol)[1],
@@ -170,7 +149,12 @@ def _okx_markets(book: Book) -> Any:
 def _okx_tickers(book: Book) -> Any:
     return _okx(
         [
-            {"instId": OKX.id(symbol), "instType": "SPOT", "last": str(last), "volCcy24h": str(last * size)}
+            {
+                "instId": OKX.id(book, symbol),
+                "instType": "SPOT",
+                "last": str(last),
+                "volCcy24h": str(last * size),
+            }
             for symbol, (last, size) in book.latest().items()
         ]
     )

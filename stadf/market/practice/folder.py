@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterable
 from datetime import date
+from operator import itemgetter
 from pathlib import Path
 
 from stadf.errors import InputError
@@ -42,17 +43,25 @@ def _symbol(stem: str) -> str:
 
 def _read(path: Path) -> list[Candle]:
     with path.open(newline="", encoding="utf-8-sig") as file:
-        rows = csv.DictReader(file)
+        rows = csv.reader(file)
         try:
+            header = next(rows, ["date", "close"])
+            # A column that the file lacks is read from the blanks that pad each row.
+            blanks = [""] * (len(header) + 1)
+            others = [header.index(name) if name in header else -1 for name in Candle._fields[2:]]
+            pick = itemgetter(header.index("date"), header.index("close"), *others)
             candles = [
                 Candle(
-                    date.fromisoformat(row["date"]),
-                    float(row["close"]),
-                    *(float(row[name]) if row.get(name) else None for name in Candle._fields[2:]),
+                    date.fromisoformat(day),
+                    float(close),
+                    float(first) if first else None,
+                    float(high) if high else None,
+                    float(low) if low else None,
+                    float(volume) if volume else None,
                 )
-                for row in rows
+                for day, close, first, high, low, volume in (pick(row + blanks) for row in rows if row)
             ]
-        except (KeyError, TypeError, ValueError, csv.Error):
+        except (ValueError, csv.Error):
             raise InputError(
                 f"Cannot read line {max(rows.line_num, 1)} of {path}. Save it as UTF-8 with the columns "
                 "date (YYYY-MM-DD) and close."

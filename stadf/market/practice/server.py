@@ -3,6 +3,7 @@
 import socket
 import sys
 import threading
+import time
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -22,11 +23,14 @@ class PracticeExchange:
 
     Give `url` to a source as its base_url. These attributes may be changed while it runs:
 
-    market:    the candles, served as they are, flaws included
-    faults:    random failures
-    halted:    symbols that are listed as no longer trading
-    page_cap:  the most rows in a page, whatever was asked for
-    intercept: sees each request, and may return a reply to send in place of the right one
+    market:     the candles, served as they are, flaws included; a symbol taken out is delisted
+    faults:     random failures
+    halted:     symbols that are listed as no longer trading
+    market_ids: the exchange's own id for a symbol, in place of the usual one
+    page_cap:   the most rows in a page, whatever was asked for
+    clock:      gives the seconds since 1970, for the Date header and the unfinished candle
+    trickle:    seconds between one byte of a reply and the next, headers included
+    intercept:  sees each request, and may return a reply to send in place of the right one
 
     `requests` lists what arrived, and `injected` counts the random failures by kind.
     """
@@ -35,7 +39,10 @@ class PracticeExchange:
         self.market = market
         self.faults = faults
         self.halted: set[str] = set()
+        self.market_ids: dict[str, str] = {}
         self.page_cap: int | None = None
+        self.clock: Callable[[], float] = lambda: time.time()
+        self.trickle: float | None = None
         self.intercept: Callable[[Request], Reply | None] | None = None
         self.requests: list[Request] = []
         self.injected: Counter[str] = Counter()
@@ -51,7 +58,7 @@ class PracticeExchange:
 
     def __enter__(self) -> Self:
         try:
-            self._server = _Server(self._port, self._respond)
+            self._server = _Server(self._port, self)
         except OSError as error:
             raise StadfError(
                 f"The practice exchange cannot listen on 127.0.0.1:{self._port}: {error.strerror}. "
@@ -66,7 +73,7 @@ class PracticeExchange:
 
     def _respond(self, target: str) -> Reply:
         parts = urlsplit(target)
-        book = Book(self.market, self.halted, self.page_cap)
+        book = Book(self.market, self.halted, self.page_cap, self.market_ids, self.clock())
         request, reply = answer(book, unquote(parts.path), dict(parse_qsl(parts.query)))
         with self._lock:
             self.requests.append(request)
@@ -79,8 +86,8 @@ class PracticeExchange:
 
 
 class _Server(ThreadingHTTPServer):
-    def __init__(self, port: int, respond: Callable[[str], Reply]) -> None:
-        self.respond = respond
+    def __init__(self, port: int, exchange: PracticeExchange) -> None:
+        self.exchange = exchange
         self.closing = threading.Event()
         self.connections: set[socket.socket] = set()
         super().__init__(("127.0.0.1", port), _Handler)
@@ -108,7 +115,7 @@ class _Server(ThreadingHTTPServer):
 class _Handler(BaseHTTPRequestHandler):
     server: _Server
     protocol_version = "HTTP/1.1"
-    # Otherwise the body waits 40 ms for the headers to be acknowledged.
+    # Otherwise the end of a reply may wait 40 ms for its start to be acknowledged.
     disable_nagle_algorithm = True
 
     def handle(self) -> None:
@@ -119,21 +126,34 @@ class _Handler(BaseHTTPRequestHandler):
             self.server.connections.discard(self.connection)
 
     def do_GET(self) -> None:
-        reply = self.server.respond(self.path)
+        exchange = self.server.exchange
+        reply = exchange._respond(self.path)
         if reply.hang is not None:
             self.server.closing.wait(reply.hang)
             self.close_connection = True
             return
-        self.send_response(reply.status)
         headers = {
+            "Date": self.date_time_string(exchange.clock()),
             "Content-Type": "application/json",
             "Content-Length": str(len(reply.body)),
             **reply.headers,
         }
-        for name, value in headers.items():
-            self.send_header(name, value)
-        self.end_headers()
-        self.wfile.write(reply.body)
+        self.close_connection |= headers.get("Connection") == "close"
+        phrase = self.responses.get(reply.status, ("",))[0]
+        lines = [
+            f"HTTP/1.1 {reply.status} {phrase}",
+            *(f"{name}: {value}" for name, value in headers.items()),
+        ]
+        self._send("\r\n".join([*lines, "", ""]).encode("latin-1") + reply.body, exchange.trickle)
+
+    def _send(self, data: bytes, trickle: float | None) -> None:
+        if trickle is None:
+            self.wfile.write(data)
+            return
+        for byte in data:
+            self.wfile.write(bytes([byte]))
+            if self.server.closing.wait(trickle):
+                return
 
     def log_message(self, format: str, *args: Any) -> None:
         """Keep the terminal clean: `requests` is the log."""

@@ -8,6 +8,7 @@ from stadf.market.exchanges import Fetched, SourceFailed, pull
 from stadf.market.exchanges.venues import VENUES
 from stadf.settings.model import Source
 from tests.market.exchanges.kit import today
+from tests.market.exchanges.proofs import DEFAULT, prove_named, prove_top
 
 pytestmark = pytest.mark.live
 
@@ -37,3 +38,11 @@ def test_bitcoin_is_in_the_top_ten(exchange):
     quote = "USD" if exchange in IN_DOLLARS else "USDT"
     _, (watchlist, *_) = live(Source(exchange=exchange, top=10, quote=quote), 2)
     assert f"BTC/{quote}" in watchlist.symbols
+
+
+def test_every_default_pair_has_its_last_month():
+    prove_named(DEFAULT)
+
+
+def test_a_top_five_on_the_default_exchange_is_whole():
+    prove_top(Source(exchange=DEFAULT.exchange, top=5, quote="USD"))

@@ -1,0 +1,67 @@
+"""The time as an exchange tells it, in the Date header of its replies."""
+
+import time
+from collections.abc import Mapping
+from datetime import UTC
+from email.utils import parsedate_to_datetime
+
+# Seconds by which two clocks may differ unremarked. The default night starts 20 minutes after midnight.
+TOLERANCE = 15 * 60
+_DAY = 86_400
+
+
+def moment(text: str) -> float | None:
+    """Seconds since 1970, from a date in an HTTP header."""
+    try:
+        parsed = parsedate_to_datetime(text)
+    except ValueError:
+        return None
+    return parsed.replace(tzinfo=parsed.tzinfo or UTC).timestamp()
+
+
+class Clock:
+    """This machine's clock stands in until a reply has told the time."""
+
+    def __init__(self, exchange: str) -> None:
+        self._exchange = exchange
+        self._offset: float | None = None
+
+    def note(self, headers: Mapping[str, str]) -> None:
+        if (sent := moment(headers.get("Date", ""))) is not None:
+            age = headers.get("Age", "")
+            offset = sent + (int(age) if age.isdecimal() else 0) - time.monotonic()
+            # A cache can make a reply's date too early, but never too late.
+            self._offset = offset if self._offset is None else max(offset, self._offset)
+
+    def now(self) -> float:
+        return time.time() if self._offset is None else time.monotonic() + self._offset
+
+    @property
+    def last_closed_day(self) -> int:
+        return int(self.now() // _DAY) - 1
+
+    @property
+    def ahead(self) -> float:
+        """Seconds by which this machine's clock is fast."""
+        return time.time() - self.now()
+
+    def misleads(self, last_wanted: int) -> bool:
+        """Whether this machine, asking for days up to that one, is wrong about which day closed last."""
+        ours, theirs = int(time.time() // _DAY) - 1, self.last_closed_day
+        if ours > theirs:
+            return last_wanted > theirs
+        return ours < theirs and last_wanted >= ours and self.ahead < -TOLERANCE
+
+    def complaint(self) -> str:
+        error = f"{_length(abs(self.ahead))} {'ahead of' if self.ahead > 0 else 'behind'}"
+        return (
+            f"This machine's clock is {error} the clock of {self._exchange}, so it cannot tell which day "
+            "has closed. Set the clock, and keep it right with NTP."
+        )
+
+
+def _length(seconds: float) -> str:
+    units = (("day", _DAY), ("hour", 3600), ("minute", 60))
+    unit, size = next((pair for pair in units if seconds >= 0.99 * pair[1]), ("second", 1))
+    count = max(1, round(seconds / size))
+    return f"{count} {unit}{'s' * (count != 1)}"
