@@ -3,10 +3,11 @@
 from stadf.market.practice.faults import Faults
 from stadf.market.practice.folder import folder_market
 from stadf.market.practice.server import PracticeExchange
-from stadf.market.practice.simulated import ROLES, simulated_market
+from stadf.market.practice.simulated import BOOM, ROLES, simulated_market
 from stadf.market.practice.wire import Market, Reply, Request
 
 __all__ = [
+    "BOOM",
     "ROLES",
     "Faults",
     "Market",
