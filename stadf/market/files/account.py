@@ -5,7 +5,7 @@ from statistics import median
 
 from stadf.market.files.columns import Columns
 from stadf.market.files.grid import Row
-from stadf.market.files.headings import CLOSES
+from stadf.market.files.headings import CLOSES, folded
 from stadf.market.files.numbers import is_null, quantity
 from stadf.market.files.options import DecimalMark
 from stadf.market.files.records import PriceSeries, listed, quoted
@@ -39,6 +39,21 @@ def columns_unread(table: Table, assets: list[Columns], used: set[int | None]) -
     return f"Not read: {table.names(unread)}." if unread else ""
 
 
+def closes_passed_over(table: Table, assets: list[Columns]) -> str:
+    """Where a heading promised the close better than the one that was read."""
+    ranked = table.with_role(*CLOSES)
+    better = ranked[: ranked.index(assets[0].close)] if assets[0].close in ranked else []
+    empty = [column for column in better if table.is_empty(column)]
+    return f"Empty, and so not read: {table.names(empty)}." if empty else ""
+
+
+def reference_rates(table: Table, assets: list[Columns], stamp: str | None) -> str:
+    """Coin Metrics dates PriceUSD by the day that it closes, but not its reference rates."""
+    if stamp or not table.headings or not folded(table.headings[assets[0].close]).startswith("referencerate"):
+        return ""
+    return "The rates keep their dates; if taken at midnight, --stamp end gives them to the day before."
+
+
 def extras_unreadable(assets: list[Columns], rows: list[Row], mark: DecimalMark) -> str:
     extras = [n for one in assets for n in (one.open, one.high, one.low, one.volume) if n is not None]
     cells = [
@@ -67,7 +82,7 @@ def coarse_prices(series: list[PriceSeries]) -> str:
 
 def unused_adjustment(table: Table, assets: list[Columns], rows: list[Row]) -> str:
     """Splits and dividends are jumps in the plain close, so a choice that matters is pointed out."""
-    adjusted = table.with_role("adjusted")
+    adjusted = [column for column in table.with_role("adjusted") if not table.is_empty(column)]
     if not adjusted or table.meanings[assets[0].close].role == "adjusted":
         return ""
     pairs = list(zip(adjusted, assets, strict=False))

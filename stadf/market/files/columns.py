@@ -11,6 +11,7 @@ from stadf.market.files.options import DecimalMark, ReadOptions
 from stadf.market.files.records import FileError, quoted
 from stadf.market.files.spellings import is_clock, is_date
 from stadf.market.files.table import Table
+from stadf.market.names import is_currency
 
 _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 
@@ -47,7 +48,9 @@ def price_columns(table: Table, dates: int, wanted: str | None) -> list[Columns]
         return [_by_values(table, [column for column in numeric if column > dates] or numeric)]
     unknown = [n for n in numeric if table.meanings[n].role is None and table.headings[n]]
     if closes := [column for column in table.with_role(*CLOSES) if column != dates]:
-        return _assets(table, _by_headings(table, closes, unknown))
+        return _assets(
+            table, _in_dollars(table, _by_headings(table, _filled(table, closes, numeric), unknown))
+        )
     if not unknown or len(table.with_role("open", "high", "low")) > 1 or _bounds(table.sample, unknown[:4]):
         raise _which(table, numeric)
     return _assets(table, [column for column in numeric if _may_be_ticker(table, column, dates)])
@@ -117,6 +120,26 @@ def _which(table: Table, columns: list[int]) -> FileError:
         f"it is not clear which of {table.names(columns)} holds the closing prices. "
         "Give --price-column its heading or number, or several with commas for several assets."
     )
+
+
+def _filled(table: Table, closes: list[int], numeric: list[int]) -> list[int]:
+    """An empty close gives way to another price. Beside its like it stays, as an asset with no prices."""
+    kinds = {table.meanings[column][:2] for column in closes if not table.is_empty(column)}
+    if not kinds and (others := [n for n in numeric if table.meanings[n].role not in ("volume", "other")]):
+        raise FileError(
+            f"{table.name(closes[0])} is empty, and there are numbers under {table.names(others)}. "
+            "Give --price-column the one that holds the closing prices."
+        )
+    return [column for column in closes if table.meanings[column][:2] in kinds] or closes
+
+
+def _in_dollars(table: Table, closes: list[int]) -> list[int]:
+    """Close (USD) beside Close (EUR) is one asset in two currencies."""
+    units = {table.meanings[column].rest.upper(): column for column in closes}
+    if table.tickers or "USD" not in units or table.headings[units["USD"]].upper().startswith("USD"):
+        return closes
+    priced_in = len(units) == len(closes) and all(u in ("BTC", "ETH") or is_currency(u) for u in units)
+    return [units["USD"]] if priced_in else closes
 
 
 def _by_headings(table: Table, closes: list[int], unknown: list[int]) -> list[int]:

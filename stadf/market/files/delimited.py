@@ -10,6 +10,7 @@ from itertools import islice
 from stadf.decoding import decode_marked
 from stadf.market.files.grid import Grid, Row, tidy
 from stadf.market.files.headings import meaning
+from stadf.market.files.json_tables import JSON_START
 from stadf.market.files.records import FileError
 from stadf.market.files.spellings import is_clock, is_date
 from stadf.market.files.unpack import check_rows
@@ -30,7 +31,7 @@ def text_grid(data: bytes, encoding: str | None) -> Grid:
         raise FileError("it is not text, or is damaged. Save the prices as CSV or .xlsx, or give --encoding.")
     if re.match(r"<(!doctype|html|head|body|table|\?xml)", start, re.IGNORECASE):
         raise FileError("it is a web page or XML, not a table. Download the prices again, as CSV.")
-    if re.match(r'\{\s*"|\[\s*[\[{]', start):
+    if JSON_START.match(start):
         raise FileError("it is JSON, not a table. Save the prices as CSV or .xlsx.")
     rows, separator = split(text)
     return Grid(
@@ -131,6 +132,11 @@ def _swallowed_rows(record: list[str], separator: str) -> bool:
 
 
 def _with_clock_joined(cells: list[str]) -> list[str]:
-    if len(cells) > 2 and is_clock(cells[1]):
-        return [f"{cells[0]} {cells[1]}", *cells[2:]]
+    for end in (3, 2):
+        if (
+            len(cells) > end
+            and is_clock(" ".join(cells[1:end]))
+            and not cells[end - 1].startswith(("+", "-"))
+        ):
+            return [" ".join(cells[:end]), *cells[end:]]
     return cells

@@ -2,12 +2,13 @@
 
 import unicodedata
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, time
+from decimal import Decimal
 from typing import NamedTuple
 
 
 class Typed(str):
-    """A workbook's own number, spelled by us: no decimal mark has to be worked out."""
+    """A number that the file stores as one, spelled by us: no decimal mark has to be worked out."""
 
     __slots__ = ()
 
@@ -27,7 +28,7 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """The rows that are not blank. A workbook has no separator."""
+    """The rows that are not blank. Only delimited text has a separator."""
 
     rows: list[Row]
     origin: str
@@ -41,6 +42,20 @@ _PADDING = " \t\r\n\xa0\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff\x1a"
 _MISREAD_MARK = "\ufeff".encode().decode("cp1252")
 # Not NFKC, which would also turn CoinMarketCap's subscript count of zeros into a digit.
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+
+
+def text_of(value: object) -> str:
+    """A value from a file that knows numbers and dates from text."""
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
+        return Typed(value)
+    return "" if value is None else str(value).strip()
+
+
+def cell_of(value: object) -> str:
+    text = text_of(value)
+    return text if isinstance(text, Typed) else tidy(text)
 
 
 def tidy(cell: str) -> str:

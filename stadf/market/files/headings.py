@@ -5,6 +5,8 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
+from stadf.market.files.fields import in_plain_words, is_measure, short_fields
+
 CLOSES = ("close", "adjusted", "price")
 EXTRAS = ("open", "high", "low", "volume")
 
@@ -14,7 +16,8 @@ _VOCABULARY = {
         ngày, päivämäärä, dato, дата, ημερομηνία, 日付,
         日付け, 日期, 날짜, 일자, snapped at, open time,
         time open, start, start time, time period start, time, timestamp, unix, unix time,
-        unix timestamp, epoch, ts, observation date, zeit, month, week, period, dt, ds, t""",
+        unix timestamp, epoch, ts, observation date, zeit, dates, exchange date, datadate, dlycaldt,
+        time period, month, quarter, week, period, dt, ds, t""",
     "end": "close time, time close, end, end time, time period end",
     "close": """close, close price, closing price, price close, closing, close last, last, last price,
         schluss, schlusskurs, zuletzt, dernier, clôture, fermeture, último, cierre, fechamento,
@@ -23,7 +26,9 @@ _VOCABULARY = {
         收盤價, 收市, 종가""",
     "adjusted": "adj close, adjusted close, adjusted, close adj",
     "price": """price, price usd, prices, kurs, preis, prix, cours, precio, preço, prezzo, prijs, koers,
-        pris, cena, fiyat, цена, курс, 価格, 价格, 價格, 가격, value, rate""",
+        pris, cena, fiyat, цена, курс, 価格, 价格, 價格, 가격, reference rate usd, reference rate,
+        reference rate eur, reference rate btc, reference rate eth, dlyprc, mthprc, px settle, px mid,
+        px bid, px ask, value, rate""",
     "open": """open, open price, opening price, price open, eröffn, eröffnung, eröffnungskurs, erster, ouv,
         ouverture, apertura, abertura, opening, otwarcie, öppen, açiliş, pembukaan, mở, откр,
         открытие, 始値, 开盘, 开盘价, 開盤, 開市, 시가""",
@@ -35,7 +40,7 @@ _VOCABULARY = {
         hacim, kl, объём, 出来高, 交易量, 成交量, 거래량""",
     "symbol": """symbol, ticker, pair, asset, instrument, coin, market, symbols, tickers, tic, product id,
         coin id, asset id, slug, crypto, token, code, simbolo, symbole, тикер, name, coin name,
-        currency""",
+        currency, security, ric, permno""",
     "other": "id, index, row, no, sno, unnamed 0, year, weekday, notes, note, comment, n",
 }
 # These make a heading something other than a price, whatever else it says.
@@ -74,8 +79,11 @@ _EXACT = {
 def meaning(heading: str) -> Meaning:
     if "%" in heading or len(heading) > 100:
         return Meaning("other")
+    heading = in_plain_words(heading)
     if known := _EXACT.get(folded(heading)):
         return known
+    if is_measure(heading):
+        return Meaning("other")
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[a-z]{3})(?=[A-Z])", " ", heading)
     words = re.findall(r"[^\W_]+(?:[-/][A-Z0-9]+\b)?", spaced)
     lower = [word.lower() for word in words]
@@ -86,5 +94,17 @@ def meaning(heading: str) -> Meaning:
         return Meaning("other")
     roles = {_PARTS[word] for word in lower if word in _PARTS}
     rest = " ".join(word for word in words if word.lower() not in _PARTS)
+    # TxTfrValAdjUSD is adjusted, but is no close.
+    if roles == {"adjusted"} and "adj" in lower and len(words) > 2:
+        return Meaning("other")
     role = next((role for role in _QUALIFIED if role in roles), bare.role if bare else None)
     return Meaning(role, len(_EXACT), rest)
+
+
+def meanings(headings: list[str]) -> list[Meaning]:
+    """Each heading in the company of the others: C is the close beside O, H and L."""
+    found = [meaning(heading) for heading in headings]
+    unknown = [n for n, heading in enumerate(headings) if heading and found[n].role is None]
+    for column, (role, rank) in short_fields(headings, unknown).items():
+        found[column] = Meaning(role, len(_EXACT) + 1 + rank, exact=True)
+    return found

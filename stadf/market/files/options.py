@@ -23,6 +23,9 @@ class ReadOptions:
         Heading or number of the column that says which asset a row belongs to.
     date_order
         Order of day, month and year in dates such as 01/02/2024.
+    date_origin
+        Whose day numbers the dates are: r, stata, sas, spreadsheet, matlab, python, julian or mjd;
+        or day 0 as YYYY-MM-DD.
     decimal
         The decimal mark, for numbers such as 1,234.
     encoding
@@ -48,3 +51,4 @@ class ReadOptions:
     intraday: Literal["last"] | None = None
     timezone: str | None = None
     stamp: Literal["start", "end"] | None = None
+    date_origin: str | None = None

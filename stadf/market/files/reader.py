@@ -4,15 +4,19 @@ from pathlib import Path
 from statistics import median_high
 
 from stadf.market.files import account
+from stadf.market.files.arrow import arrow_grid
 from stadf.market.files.assets import by_asset, named
 from stadf.market.files.body import price_rows
 from stadf.market.files.checks import check_closes, check_magnitudes, check_readable
 from stadf.market.files.columns import price_columns, settle_open_and_close, symbol_column
 from stadf.market.files.delimited import text_grid
-from stadf.market.files.grid import Row
+from stadf.market.files.grid import Grid, Row
+from stadf.market.files.json_tables import json_grid
 from stadf.market.files.numbers import decimal_mark
 from stadf.market.files.options import ReadOptions
+from stadf.market.files.origins import origin_of
 from stadf.market.files.records import FileError, PriceFile, listed, quoted
+from stadf.market.files.respelling import respelled
 from stadf.market.files.series import Rules, build_series
 from stadf.market.files.table import Table, find_table
 from stadf.market.files.timeline import date_column, dated_rows, refuse_rival_dates
@@ -21,7 +25,7 @@ from stadf.market.files.workbook import sheet_grids
 
 
 def read_prices(path: Path, options: ReadOptions = ReadOptions()) -> PriceFile:  # noqa: B008 (frozen)
-    """The assets of a CSV or xlsx file. Raises FileError rather than guess."""
+    """The assets of a text, xlsx, JSON, Parquet or Feather file. Raises FileError rather than guess."""
     try:
         return _read(Path(path), options)
     except FileError as error:
@@ -31,6 +35,8 @@ def read_prices(path: Path, options: ReadOptions = ReadOptions()) -> PriceFile: 
 def _read(path: Path, options: ReadOptions) -> PriceFile:
     if options.symbol is not None and not (options.symbol.strip() and options.symbol.isprintable()):
         raise FileError(f"{quoted(options.symbol)} is no symbol. Give --symbol a name such as BTC.")
+    if options.date_origin is not None:
+        origin_of(options.date_origin)
     table, dates = _open(path, options)
     layout = price_columns(table, dates, options.price_column)
     closes = [one.close for one in layout]
@@ -73,6 +79,8 @@ def _read(path: Path, options: ReadOptions) -> PriceFile:
         *about_dates,
         account.columns_read(table, layout, symbols),
         account.columns_unread(table, layout, {dates, symbols}),
+        account.closes_passed_over(table, layout),
+        account.reference_rates(table, layout, options.stamp),
         account.extras_unreadable(layout, rows, mark),
         account.coarse_prices(series),
         account.unused_adjustment(table, layout, rows),
@@ -83,14 +91,20 @@ def _read(path: Path, options: ReadOptions) -> PriceFile:
     return PriceFile(tuple(one for one in series if one.candles), " ".join(filter(None, sentences)))
 
 
+def _grids(path: Path, options: ReadOptions) -> list[Grid]:
+    data, is_workbook = load(path)
+    if is_workbook:
+        return sheet_grids(data, options.sheet)
+    return [arrow_grid(data) or json_grid(data, bool(options.stamp)) or text_grid(data, options.encoding)]
+
+
 def _open(path: Path, options: ReadOptions) -> tuple[Table, int]:
     """The one table of prices in the file, and its column of dates."""
-    data, is_workbook = load(path)
-    grids = sheet_grids(data, options.sheet) if is_workbook else [text_grid(data, options.encoding)]
+    grids = _grids(path, options)
     found, errors = [], []
     for grid in sorted(grids, key=lambda grid: -len(grid.rows)):
         try:
-            table = find_table(grid)
+            table = respelled(find_table(grid), options)
             dates = date_column(table, options.date_column)
             if len(grids) > 1 and len(table.body) < 3:
                 price_columns(table, dates, options.price_column)

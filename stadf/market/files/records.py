@@ -6,7 +6,7 @@ from typing import Literal
 from stadf.errors import InputError
 from stadf.market.candles import Candle, Flaw
 
-Frequency = Literal["daily", "business", "weekly", "monthly", "irregular"]
+Frequency = Literal["daily", "business", "weekly", "monthly", "quarterly", "yearly", "irregular"]
 
 
 class FileError(InputError):

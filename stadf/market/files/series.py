@@ -14,6 +14,13 @@ from stadf.market.files.numbers import is_null, number, quantity
 from stadf.market.files.options import DecimalMark
 from stadf.market.files.records import FileError, Frequency, PriceSeries, quoted
 
+_STEPS: dict[Frequency, range] = {
+    "weekly": range(6, 9),
+    "monthly": range(28, 34),
+    "quarterly": range(87, 96),
+    "yearly": range(361, 370),
+}
+
 
 @dataclass(frozen=True)
 class Rules:
@@ -134,6 +141,4 @@ def _frequency(days: list[date]) -> Frequency:
     step = median_low([(later - earlier).days for earlier, later in pairwise(days)] or [1])
     if step == 1:
         return "business" if len(days) > 5 and all(day.weekday() < 5 for day in days) else "daily"
-    if 6 <= step <= 8:
-        return "weekly"
-    return "monthly" if 28 <= step <= 33 else "irregular"
+    return next((name for name, steps in _STEPS.items() if step in steps), "irregular")

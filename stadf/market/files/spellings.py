@@ -17,11 +17,30 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _UNITS = ("seconds", "milliseconds", "microseconds", "nanoseconds")
 _ZONE_HOURS = {"EST": -5, "EDT": -4, "CET": 1, "CEST": 2, "JST": 9, "KST": 9, "PST": -8, "PDT": -7}
 _CLOCK = re.compile(
-    r"(?<![\d:+])(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,](?P<f>\d+))?)?\s*(?:(?P<half>[ap])\.?m\.?)?\s*"
+    r"(?<![\d:+])(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,](?P<f>\d+))?)?\s*(?P<half>[ap]m)?\s*"
     rf"(?P<zone>Z|UTC|GMT|{'|'.join(_ZONE_HOURS)})?\s*"
     r"(?:(?P<sign>[+-])(?P<zh>\d\d?):?(?P<zm>\d\d)?)?(?: UTC| \(.*\))?$",
     re.IGNORECASE,
 )
+# 11-PM, 11.30 p. m. and the like, which are rewritten for _CLOCK.
+_TWELVE_HOURS = re.compile(
+    r"(?:^|(?<=[\sT_,]))(\d\d?)(?:[:.-](\d\d)(?:[:.-](\d\d)([.,]\d+)?)?)?[\s_-]*([ap])\.?\s?m\b\.?",
+    re.IGNORECASE,
+)
+_HALF_FIRST = re.compile(r"(AM|PM|上午|下午|午前|午後|오전|오후)\s*(\d\d?:\d\d(?::\d\d)?)$")
+_AFTERNOON = ("PM", "下午", "午後", "오후")
+_GAP = r"[\s:._/'\u2019-]*"
+_WORD = r"(?:q|qtr|quarter|quartal|t|trim)"
+_ROMAN = ("i", "ii", "iii", "iv")
+_QUARTER = (
+    rf"(?:{_WORD}{_GAP}0?(?P<after>[1-4])|(?P<before>[1-4])(?:st|nd|rd|th)?{_GAP}{_WORD}"
+    rf"|q?(?P<roman>{'|'.join(_ROMAN)}))"
+)
+_QUARTERS = (
+    re.compile(rf"(?P<year>\d{{4}}|\d\d){_GAP}{_QUARTER}", re.IGNORECASE),
+    re.compile(rf"{_QUARTER},?{_GAP}(?P<year>\d{{4}}|\d\d)", re.IGNORECASE),
+)
+_MONTH_OR_WEEK = re.compile(rf"(\d{{4}}){_GAP}([mw])(\d\d?)", re.IGNORECASE)
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?(?P<exponent>[eE]\+?\d\d?)?")
 _GROUPED = re.compile(r"\d{1,3}([,. '\xa0\u202f])\d{3}(?:\1\d{3}){2,}")
 _DATE_TEXT = re.compile(r"[^\W_](?:[^\W_]|[\s,./\u2010-\u2013-])*(?<![,/-])")
@@ -44,7 +63,18 @@ def is_date(cell: str) -> bool:
 
 
 def is_clock(cell: str) -> bool:
-    return _CLOCK.match(cell) is not None
+    return _CLOCK.match(_with_usual_clock(cell)) is not None
+
+
+def has_clock(cell: str) -> bool:
+    return ":" in _with_usual_clock(cell)
+
+
+def full_year(year: str) -> int:
+    """Prices lie in the past, so a year of two digits is no later than next year."""
+    if len(year) != 2:
+        return int(year)
+    return int(year) + (2000 if 2000 + int(year) <= datetime.now(UTC).year + 1 else 1900)
 
 
 def is_bare_number(cell: str) -> bool:
@@ -52,7 +82,7 @@ def is_bare_number(cell: str) -> bool:
 
 
 def spelling(cell: str) -> Spelling | None:
-    if not 5 <= len(cell) <= 80:
+    if not 4 <= len(cell) <= 80:
         return None
     try:
         if _GROUPED.fullmatch(cell):
@@ -84,8 +114,33 @@ def _counted(text: str) -> Spelling | None:
     return None
 
 
+def _period(cell: str) -> Spelling | None:
+    """A quarter, or a month or week marked by its letter, is dated by its first day."""
+    if found := _MONTH_OR_WEEK.fullmatch(cell):
+        year, count = int(found[1]), int(found[3])
+        if found[2] in "Ww":
+            return _certain("year and week", datetime.fromisocalendar(year, count, 1))
+        return _certain("year and month", datetime.combine(date(year, count, 1), time()))
+    if not (found := _QUARTERS[0].fullmatch(cell) or _QUARTERS[1].fullmatch(cell)):
+        return None
+    count = int(found["after"] or found["before"] or _ROMAN.index(found["roman"].lower()) + 1)
+    moment = _moment(found["year"], str(3 * count - 2), "1", time())
+    return moment and _certain("year and quarter", moment)
+
+
+def _with_usual_clock(cell: str) -> str:
+    if cell.isascii() and "m" not in cell.lower():
+        return cell
+    cell = _HALF_FIRST.sub(lambda at: f"{at[2]} {'pm' if at[1] in _AFTERNOON else 'am'}", cell)
+    return _TWELVE_HOURS.sub(
+        lambda at: f"{at[1]}:{at[2] or '00'}:{at[3] or '00'}{at[4] or ''} {at[5]}m", cell
+    )
+
+
 def _written(cell: str) -> Spelling | None:
-    clock = time()
+    if len(cell) < 20 and cell.lower() != cell.upper() and (period := _period(cell)):
+        return period
+    clock, cell = time(), _with_usual_clock(cell)
     if found := _CLOCK.search(cell):
         clock, cell = _clock(found), re.sub(r"(?<=\d)[Tt_]$|,?\s*$", "", cell[: found.start()])
     elif re.fullmatch(r"\d{8}[Tt]\d{6}[Zz]?", cell):
@@ -131,10 +186,7 @@ def _with_named_month(numbers: list[str], month: int, clock: time) -> Spelling |
 def _moment(year: str, month: str, day: str, clock: time) -> datetime | None:
     if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
         return None
-    number = int(year)
-    if len(year) == 2:
-        # Prices lie in the past.
-        number += 2000 if 2000 + number <= datetime.now(UTC).year + 1 else 1900
+    number = full_year(year)
     try:
         return datetime.combine(date(number, int(month), int(day)), clock) if 1600 <= number < 2200 else None
     except ValueError:
@@ -144,7 +196,7 @@ def _moment(year: str, month: str, day: str, clock: time) -> datetime | None:
 def _clock(found: re.Match[str]) -> time:
     hour = int(found["h"])
     if found["half"]:
-        hour = hour % 12 + (12 if found["half"].lower() == "p" else 0)
+        hour = hour % 12 + (12 if found["half"].lower() == "pm" else 0)
     zone = None
     if found["sign"]:
         offset = timedelta(hours=int(found["zh"]), minutes=int(found["zm"] or 0))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from stadf.market.files.grid import Grid, Row
-from stadf.market.files.headings import CLOSES, EXTRAS, Meaning, folded, meaning
+from stadf.market.files.headings import CLOSES, EXTRAS, Meaning, folded, meaning, meanings
 from stadf.market.files.numbers import is_null, is_number
 from stadf.market.files.records import FileError, listed, quoted
 from stadf.market.files.spellings import is_date
@@ -17,13 +17,17 @@ _FIELDS = CLOSES + EXTRAS
 
 @dataclass(frozen=True)
 class Table:
-    """`tickers` is the second row of headings that yfinance writes. `titles` are the rows above the table."""
+    """`tickers` is the second row of headings that yfinance writes. `titles` are the rows above the table.
+
+    `spelled` says how the file wrote its dates, if they have been rewritten in `body`.
+    """
 
     grid: Grid
     headings: list[str]
     tickers: list[str]
     titles: list[Row]
     body: list[Row]
+    spelled: str = ""
 
     @cached_property
     def sample(self) -> list[Row]:
@@ -35,7 +39,7 @@ class Table:
 
     @cached_property
     def meanings(self) -> list[Meaning]:
-        return [meaning(heading) for heading in self.headings] or [Meaning(None)] * self.width
+        return meanings(self.headings) or [Meaning(None)] * self.width
 
     @cached_property
     def has_closes(self) -> bool:
@@ -45,6 +49,9 @@ class Table:
         """The columns of these roles, best first."""
         found = [(roles.index(m.role), m.rank, n) for n, m in enumerate(self.meanings) if m.role in roles]
         return [column for *_, column in sorted(found)]
+
+    def is_empty(self, column: int) -> bool:
+        return all(is_null(row.cell(column)) for row in self.body)
 
     def name(self, column: int) -> str:
         heading = self.headings[column] if self.headings else ""

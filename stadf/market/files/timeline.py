@@ -9,7 +9,7 @@ from stadf.market.files.grid import Entry, Row
 from stadf.market.files.headings import Meaning, folded
 from stadf.market.files.options import ReadOptions
 from stadf.market.files.records import FileError, listed, quoted
-from stadf.market.files.spellings import SERIAL, is_bare_number, is_clock, is_date, spelling
+from stadf.market.files.spellings import SERIAL, has_clock, is_bare_number, is_clock, is_date, spelling
 from stadf.market.files.table import Table
 
 
@@ -27,7 +27,7 @@ def date_column(table: Table, wanted: str | None) -> int:
         row = next((row for row in table.sample if not is_date(row.cell(named[0]))), table.body[0])
         raise FileError(
             f"{quoted(row.cell(named[0]))} on line {row.line}, under {table.name(named[0])}, is not a full "
-            "date. Write dates as YYYY-MM-DD, or give another --date-column."
+            "date. Write dates as YYYY-MM-DD, give another --date-column, or --date-origin for day numbers."
         )
     line, cells = table.body[0]
     raise FileError(
@@ -68,7 +68,7 @@ def dated_rows(
     moments, spelled = read_dates(lines, options.date_order)
     moments, about_clock = on_one_clock(moments, options.timezone)
     stamps_end = options.stamp == "end" if options.stamp else _stamps_end(table, dates, moments)
-    sentences = [f"Dates from {source}, {spelled}.", about_clock]
+    sentences = [f"Dates from {source}, {table.spelled or spelled}.", about_clock]
     if stamps_end:
         sentences.append("A price at midnight was taken as the close of the day before (see --stamp).")
     entries = [Entry(moments[cell], row) for cell, row in zip(cells, rows, strict=True)]
@@ -90,7 +90,7 @@ def _by_values(table: Table) -> int | None:
 def _clock_column(table: Table, dates: int) -> int | None:
     """Times of day in a column of their own, after the dates."""
     cells = [row.cell(dates + 1) for row in table.sample]
-    timed = any(":" in row.cell(dates).removesuffix("T00:00:00") for row in table.sample)
+    timed = any(has_clock(row.cell(dates).removesuffix("T00:00:00")) for row in table.sample)
     return dates + 1 if not timed and 2 * sum(map(is_clock, cells)) > len(cells) else None
 
 

@@ -17,8 +17,6 @@ _ZIP = b"PK\x03\x04"
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF": "a PDF document",
-    b"PAR1": "a Parquet file",
-    b"ARROW1": "a Feather file",
     b"SQLite format": "an SQLite database",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",

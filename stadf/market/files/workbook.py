@@ -3,10 +3,9 @@
 import io
 import warnings
 from collections.abc import Iterable
-from datetime import date, time
 
 from stadf.market.files.delimited import packed_lines, split
-from stadf.market.files.grid import Grid, Row, Typed, tidy
+from stadf.market.files.grid import Grid, Row, Typed, text_of, tidy
 from stadf.market.files.records import FileError, listed, quoted
 from stadf.market.files.unpack import check_cells, check_rows
 
@@ -49,18 +48,10 @@ def _grid(title: str, records: Iterable[tuple[object, ...]]) -> Grid:
         check_rows(line)
         size += len(values)
         check_cells(size)
-        if any(cells := [_text(value) for value in values]):
+        if any(cells := [text_of(value) for value in values]):
             rows.append(Row(line, cells))
     if lines := packed_lines(rows):
         rows = split(lines)[0]
     else:
         rows = [Row(line, [c if isinstance(c, Typed) else tidy(c) for c in cells]) for line, cells in rows]
     return Grid(rows, f"sheet {quoted(title)} of a workbook", sheet=title)
-
-
-def _text(value: object) -> str:
-    if isinstance(value, date | time):
-        return value.isoformat()
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return Typed(value)
-    return "" if value is None else str(value).strip()
