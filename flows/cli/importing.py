@@ -12,13 +12,17 @@ from .options import Home
 from .terminal import warn
 
 
-def import_files(files: list[Path], /, *, reading: Reading = None, home: Home = None) -> int:
+def import_files(
+    files: list[Path], /, *, replace: bool = False, reading: Reading = None, home: Home = None
+) -> int:
     """Store price files under the source `file`. Each is stored whole or not at all.
 
     Parameters
     ----------
     files
-        CSV, text or xlsx files of daily prices.
+        Daily prices as CSV, text, xlsx, JSON, Parquet or Feather.
+    replace
+        Let a file overwrite a stored history that it disagrees with. The old closes are kept as revisions.
     """
     from stadf.job.guard import guarded
     from stadf.job.importing import Importer
@@ -32,7 +36,7 @@ def import_files(files: list[Path], /, *, reading: Reading = None, home: Home = 
     ):
         for path in files:
             try:
-                lines = importer.store(path, reading or ReadOptions())
+                lines = importer.store(path, reading or ReadOptions(), replace)
             except InputError as error:
                 refused += 1
                 print(f"Error: {error}", file=sys.stderr)
