@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from stadf.market.holdings import Book
 from stadf.market.names import coin_of
 from stadf.settings import Method
 from stadf.watch.records import Alert, Cause, Prices, Result, Status, Surge
@@ -63,6 +64,10 @@ class AssetDay:
     @property
     def coin(self) -> str:
         return coin_of(self.asset)
+
+    def is_failure(self, result: Result) -> bool:
+        """Whether a window is untested by some fault. A peg, a young listing or a closed market is none."""
+        return result.cause not in (None, Cause.SHORT, Cause.PEGGED) and self.life == "listed"
 
 
 class Change(NamedTuple):
@@ -163,6 +168,7 @@ class Night:
 
     `revision` is 0 for a day's first report, and counts up when a later run changed its verdicts.
     `first`: no earlier report was mailed, so the readers have nothing to compare this one with.
+    `book` is the holdings as this night read them, if there were any.
     """
 
     day: date
@@ -179,6 +185,7 @@ class Night:
     market: Market | None = None
     surge_changes: tuple[SurgeChange, ...] = ()
     events: tuple[Event, ...] = ()
+    book: Book | None = None
 
 
 class DayCount(NamedTuple):

@@ -1,13 +1,26 @@
 """Nights to render, built from simulated prices and stated figures."""
 
 import zlib
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
 
 from stadf.settings import Method
-from stadf.watch.night import AssetDay, Breadth, Change, Detail, Evidence, Move, Night, Note, Profile
-from stadf.watch.records import Alert, Cause, Outcome, Prices, Result, Status
+from stadf.watch.night import (
+    AssetDay,
+    Breadth,
+    Change,
+    Detail,
+    Evidence,
+    Market,
+    Move,
+    Night,
+    Note,
+    Profile,
+    SurgeChange,
+)
+from stadf.watch.records import Alert, Cause, Outcome, Prices, Result, Status, Surge
 
 DAY = date(2021, 2, 20)
 # p_sadf, p_corrected and p_live.
@@ -80,6 +93,29 @@ def asset(symbol, status="clear", cause=None, close=450.0, opened=20, source="si
     )
     shown = None if status in ("clear", "untested") else detail
     return AssetDay(f"{source}:{symbol}", result, (result,), alert, shown)
+
+
+def surging(item, opened=10, odds=0.52, multiple=6):
+    """The surge rose `multiple`-fold from a low 50 days ago, and is 20% below its peak of 2 days ago."""
+    close = item.result.close or 450.0
+    surge = Surge(ago(opened), ago(50), close / multiple, ago(2), close / 0.8)
+    detail = item.detail or asset(item.asset, "explained", close=close).detail
+    return replace(item, surge=surge, detail=detail, fall_odds=odds)
+
+
+def surge_change(item, kind="opened"):
+    if kind == "opened":
+        return SurgeChange(item.asset, kind, item.surge.opened, item.surge)
+    surge = Surge(ago(20), ago(50), 150.0, ago(9), 750.0)
+    if kind != "withdrawn":
+        surge = surge._replace(closed=DAY, outcome=Outcome(kind))
+    return SurgeChange(item.asset, kind, DAY, surge)
+
+
+def market(status="alert", **fields):
+    entry = asset("index", status, source="market")
+    entry = replace(entry, detail=entry.detail or asset("index", "explained").detail)
+    return Market(40, 450.0, Status(status), 0.25, entry=entry, **fields)
 
 
 def opening(item):
