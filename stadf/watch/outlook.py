@@ -3,6 +3,7 @@
 from datetime import date
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from stadf.stats.arrays import Floats
 from stadf.stats.odds import LEAST_CLOSES, MOST_CLOSES, inputs, odds_of
@@ -36,6 +37,16 @@ def inputs_by_day(prices: Prices, max_gap: int, first: date) -> Floats:
     prices = between(prices, np.datetime64(first) - ODDS_REACH, prices.days[-1])
     rows = each_as_known(prices, lambda known: _rows(known, max_gap, first))
     return rows[prices.days >= np.datetime64(first)]
+
+
+def volatility(prices: Prices) -> Floats:
+    """The standard deviation of the last 30 log returns: the plain rival that the odds must beat."""
+
+    def spreads(known: Prices) -> Floats:
+        returns = np.diff(np.log(known.closes), prepend=np.full(30, np.nan))
+        return np.asarray(sliding_window_view(returns, 30).std(axis=1))
+
+    return each_as_known(prices, spreads)
 
 
 def _rows(prices: Prices, max_gap: int, first: date) -> Floats:

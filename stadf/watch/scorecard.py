@@ -1,13 +1,13 @@
 """Add up the trials of many assets. Where nothing was observed, a figure is None."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from stadf.watch.market_trial import MarketCard, MarketTrial
+from stadf.watch.misses import ANY_DAY, Booms, Followed, OddsCard, count_misses
 from stadf.watch.trials import BUBBLE_SIZES, HORIZONS, RULES, Floats, Trial, Watched
-
-ANY_DAY = "any tested day"
 
 
 @dataclass(frozen=True)
@@ -46,9 +46,16 @@ class Scorecard:
     random_signs: list[Frequency]
     planted: list[Detection]
     aftermath: list[Aftermath]
+    booms: Booms | None = None
+    followed: list[Followed] = field(default_factory=list)
+    odds: OddsCard | None = None
+    market: MarketCard | None = None
 
 
-def add_up(trials: Sequence[Trial]) -> Scorecard:
+def add_up(trials: Sequence[Trial], market: MarketTrial | None = None, seed: int = 0) -> Scorecard:
+    coins = [trial.signals for trial in trials if trial.signals]
+    alerting = market.alerting if market else None
+    booms, followed, odds = count_misses(coins, alerting, seed) if coins else (None, [], None)
     return Scorecard(
         len(trials),
         sum(int(trial.real.tested.sum()) for trial in trials) / 365,
@@ -56,6 +63,10 @@ def add_up(trials: Sequence[Trial]) -> Scorecard:
         _frequencies([trial.random for trial in trials]),
         [_detection(trials, size, rule) for size in BUBBLE_SIZES for rule in range(len(RULES))],
         [_aftermath(trials, horizon, rule) for horizon in HORIZONS for rule in (*range(len(RULES)), None)],
+        booms,
+        followed,
+        odds,
+        market.card if market else None,
     )
 
 

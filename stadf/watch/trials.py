@@ -1,8 +1,8 @@
 """Try three rules on one asset: as it was, with random signs, and with planted bubbles."""
 
 import zlib
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -14,9 +14,13 @@ from stadf.market.names import is_currency
 from stadf.settings import Method
 from stadf.watch.alerts import follow
 from stadf.watch.breaks import find_breaks
-from stadf.watch.records import Prices, Result
-from stadf.watch.samples import Sampler
+from stadf.watch.hindsight import liquid_days
+from stadf.watch.index import is_coin
+from stadf.watch.prints import bad_prints, between, without
+from stadf.watch.records import Cause, Measurement, Prices
+from stadf.watch.samples import Sample, Sampler
 from stadf.watch.score import score
+from stadf.watch.signals import Signals, signals_of
 
 RULES = ("stadf alert", "SADF rejects", "STADF rejects")
 HORIZONS = (30, 90, 180)
@@ -57,50 +61,66 @@ class Trial:
     random: Watched
     planted: list[Planted]
     after: dict[int, tuple[Floats, Floats]]
+    # None for a leveraged token, which booms and halves by design.
+    signals: Signals | None = None
 
 
-def run_trial(asset: str, prices: Prices, windows: Sequence[int], method: Method, seed: int) -> Trial | None:
+def run_trial(
+    asset: str, prices: Prices, windows: Sequence[int], method: Method, seed: int, least_turnover: float = 0
+) -> Trial | None:
     """None if no day can be tested. An asset's draws do not depend on which others take part."""
     if is_currency(asset.partition(":")[2]):
         return None
     days: list[date] = prices.days.tolist()
-    results = _scored(prices, days, windows, method)
-    real = _watched(results, method)
+    thin = frozenset(prices.days[~liquid_days(prices, least_turnover)].tolist())
+    results = scored(prices, days, windows, method, thin)
+    real = watched(results, method)
     if not real.tested.any():
         return None
     rng = np.random.default_rng([seed, zlib.crc32(asset.encode())])
-    random = _watched(_scored(with_random_signs(prices, method, rng), days, windows, method), method)
+    random = watched(scored(with_random_signs(prices, method, rng), days, windows, method, thin), method)
     planted = []
     for start in _plots(prices, real.tested, method, rng):
         plot = slice(start + 1, start + 1 + BUBBLE_DAYS)
         for size in BUBBLE_SIZES:
-            grown = _scored(with_bubble(prices, start, size), days[plot], windows, method)
+            grown = scored(with_bubble(prices, start, size), days[plot], windows, method)
             joined = [before[: start + 1] + after for before, after in zip(results, grown, strict=True)]
-            seen = _watched(joined, method).flagged[:, plot]
+            seen = watched(joined, method).flagged[:, plot]
             delay = np.where(seen.any(axis=1), seen.argmax(axis=1) + 1.0, np.nan)
             planted.append(Planted(size, delay, np.asarray(real.flagged[:, plot].any(axis=1))))
-    return Trial(real, random, planted, {horizon: aftermath(prices, horizon, method) for horizon in HORIZONS})
+    after = {horizon: aftermath(prices, horizon, method) for horizon in HORIZONS}
+    signals = signals_of(prices, results, real.tested, real.flagged, method) if is_coin(asset) else None
+    return Trial(real, random, planted, after, signals)
 
 
 def with_random_signs(prices: Prices, method: Method, rng: np.random.Generator) -> Prices:
     """The same sizes of returns on the same days, so the same volatility and jumps, but no bubble."""
+    return with_signs(prices, rng.choice([-1.0, 1.0], len(prices.days)), method)
+
+
+def with_signs(prices: Prices, signs: Floats, method: Method) -> Prices:
+    """Multiply each log return by its sign. Breaks and turnovers stay, and bad prints become missing days."""
+    bad = bad_prints(prices)
+    prices, signs = without(prices, bad), np.delete(signs, bad)
     steps = np.diff(np.log(prices.closes), prepend=np.log(prices.closes[0]))
-    signs = rng.choice([-1.0, 1.0], len(steps))
     breaks = [found.position for found in find_breaks(prices, method.max_gap)]
     signs[breaks] = 1
     closes = prices.closes[0] * np.exp(np.cumsum(signs * steps))
     opens = np.concatenate(([np.nan], closes[:-1]))
     opens[breaks] = (prices.opens * closes / prices.closes)[breaks]
-    return Prices(prices.days, closes, opens)
+    volumes = None if prices.volumes is None else prices.volumes * prices.closes / closes
+    return replace(prices, closes=closes, opens=opens, volumes=volumes)
 
 
 def with_bubble(prices: Prices, start: int, size: float) -> Prices:
     """Add a rise that grows as exp(3t/60) over the 60 days after position `start`, and stop there."""
     end = start + 1 + BUBBLE_DAYS
-    spread = np.diff(np.log(prices.closes[max(0, start - 365) : start + 1])).std()
+    year = between(prices, prices.days[max(0, start - 365)], prices.days[start])
+    spread = np.diff(np.log(without(year, bad_prints(year)).closes)).std()
     shape = np.expm1(3 * np.clip(np.arange(end) - start, 0, None) / BUBBLE_DAYS) / np.expm1(3)
     factor = np.exp(size * spread * shape)
-    return Prices(prices.days[:end], prices.closes[:end] * factor, prices.opens[:end] * np.roll(factor, 1))
+    kept = between(prices, prices.days[0], prices.days[end - 1])
+    return replace(kept, closes=kept.closes * factor, opens=kept.opens * np.roll(factor, 1))
 
 
 def aftermath(prices: Prices, horizon: int, method: Method) -> tuple[Floats, Floats]:
@@ -108,24 +128,31 @@ def aftermath(prices: Prices, horizon: int, method: Method) -> tuple[Floats, Flo
     offsets = (prices.days - prices.days[0]).astype(np.int64)
     calendar = np.full(offsets[-1] + 1 + horizon, np.nan)
     calendar[offsets] = prices.closes
+    bad = bad_prints(prices)
+    calendar[offsets[bad]] = np.nan
     paths = sliding_window_view(calendar, horizon + 1)[offsets]
     gain = paths[:, -1] / paths[:, 0] - 1
-    for found in find_breaks(prices, method.max_gap):
-        gain[(offsets < offsets[found.position]) & (offsets + horizon >= offsets[found.position])] = np.nan
-    drawdown = np.nanmin(paths / np.fmax.accumulate(paths, axis=1), axis=1) - 1
+    for found in find_breaks(without(prices, bad), method.max_gap):
+        day = np.datetime64(found.day)
+        gain[(prices.days < day) & (prices.days + horizon >= day)] = np.nan
+    drawdown = np.fmin.reduce(paths / np.fmax.accumulate(paths, axis=1), axis=1) - 1
     return gain, np.where(np.isnan(gain), np.nan, drawdown)
 
 
-def _scored(
-    prices: Prices, days: Sequence[date], windows: Sequence[int], method: Method
-) -> list[list[Result]]:
+def scored(
+    prices: Prices, days: Sequence[date], windows: Sequence[int], method: Method, thin: Container[date] = ()
+) -> list[list[Measurement]]:
+    """By window, each day's measurement. The `thin` days go untested."""
+
+    def measure(sample: Sample, window: int) -> Measurement:
+        skipped = sample.day in thin and not sample.cause
+        return score(sample._replace(cause=Cause.NO_PRICES) if skipped else sample, window, method)[0]
+
     samplers = {window: Sampler(prices, window, method) for window in windows}
-    return [
-        [score(sampler.cut(day), window, method)[0] for day in days] for window, sampler in samplers.items()
-    ]
+    return [[measure(sampler.cut(day), window) for day in days] for window, sampler in samplers.items()]
 
 
-def _watched(by_window: Sequence[Sequence[Result]], method: Method) -> Watched:
+def watched(by_window: Sequence[Sequence[Measurement]], method: Method) -> Watched:
     """An asset is flagged when any of its windows is."""
     marks = []
     for results in by_window:
