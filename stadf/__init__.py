@@ -28,15 +28,26 @@ if TYPE_CHECKING:
     from stadf.stats.battery import run_all
     from stadf.stats.dating import Episode
     from stadf.stats.errors import OptionError, SampleError
+    from stadf.stats.monitoring import Monitoring, monitor
+    from stadf.stats.odds import fall_odds
+    from stadf.stats.overview import summary
+    from stadf.stats.panel_result import PanelTest
+    from stadf.stats.panels import panel_gsadf, panel_gstadf
     from stadf.stats.profile import VarianceProfile, variance_profile
+    from stadf.stats.regimes import BubbleDates, date_bubble
     from stadf.stats.result import BubbleTest
+    from stadf.stats.root import ExplosiveRoot, explosive_root
     from stadf.stats.screen import Screening, SecondOpinions, screen, second_opinions
     from stadf.stats.simulator import simulate, volatility_path
 
 __all__ = [
+    "BubbleDates",
     "BubbleTest",
     "Episode",
+    "ExplosiveRoot",
+    "Monitoring",
     "OptionError",
+    "PanelTest",
     "SampleError",
     "Screening",
     "SecondOpinions",
@@ -45,9 +56,15 @@ __all__ = [
     "bz",
     "corrected_tadf",
     "critical_values",
+    "date_bubble",
+    "explosive_root",
+    "fall_odds",
     "gsadf",
     "gstadf",
     "live_tadf",
+    "monitor",
+    "panel_gsadf",
+    "panel_gstadf",
     "run_all",
     "sadf",
     "sbz",
@@ -58,24 +75,36 @@ __all__ = [
     "sign_union",
     "simulate",
     "stadf",
+    "summary",
     "variance_profile",
     "volatility_path",
 ]
 
-# The module in stadf.stats behind each name that is not a test. Every command imports this
+# The module in stadf.stats behind each name that is not in `api`. Every command imports this
 # package, so numba is loaded only when a name is first used.
 _HOMES = {
+    "BubbleDates": "regimes",
     "BubbleTest": "result",
     "Episode": "dating",
+    "ExplosiveRoot": "root",
+    "Monitoring": "monitoring",
     "OptionError": "errors",
+    "PanelTest": "panel_result",
     "SampleError": "errors",
     "Screening": "screen",
     "SecondOpinions": "screen",
     "VarianceProfile": "profile",
+    "date_bubble": "regimes",
+    "explosive_root": "root",
+    "fall_odds": "odds",
+    "monitor": "monitoring",
+    "panel_gsadf": "panels",
+    "panel_gstadf": "panels",
     "run_all": "battery",
     "screen": "screen",
     "second_opinions": "screen",
     "simulate": "simulator",
+    "summary": "overview",
     "variance_profile": "profile",
     "volatility_path": "simulator",
 }

@@ -54,7 +54,7 @@ def sadf(
 
     Its table assumes constant volatility. calibration="wild-bootstrap" does not, and gives SADF_b.
     """
-    sample, plan = checked(y), checked_plan(calibration, draws, seed)
+    sample, plan = checked(y, NAMES["sadf"]), checked_plan(calibration, draws, seed)
     return _test(_adf(sample, min_window, lags, max_lags, False), sample, plan)
 
 
@@ -72,7 +72,7 @@ def gsadf(
 
     Its table assumes constant volatility. calibration="wild-bootstrap" does not.
     """
-    sample, plan = checked(y), checked_plan(calibration, draws, seed)
+    sample, plan = checked(y, NAMES["gsadf"]), checked_plan(calibration, draws, seed)
     return _test(_adf(sample, min_window, lags, max_lags, True), sample, plan)
 
 
@@ -92,7 +92,7 @@ def stadf(
     Its table allows for changing volatility but not for heavy tails; calibration="sign-flip" allows
     for both. `lags` corrects the variance for serial correlation.
     """
-    sample, plan = checked(y), checked_plan(calibration, draws, seed)
+    sample, plan = checked(y, NAMES["stadf"]), checked_plan(calibration, draws, seed)
     return _test(_tadf("stadf", sample, min_window, lags, kernel, bandwidth), sample, plan)
 
 
@@ -108,7 +108,7 @@ def gstadf(
     seed: int = 0,
 ) -> BubbleTest:
     """The time-transformed test over all windows. The arguments are those of `stadf`."""
-    sample, plan = checked(y), checked_plan(calibration, draws, seed)
+    sample, plan = checked(y, NAMES["gstadf"]), checked_plan(calibration, draws, seed)
     return _test(_tadf("gstadf", sample, min_window, lags, kernel, bandwidth), sample, plan)
 
 
@@ -127,7 +127,7 @@ def live_tadf(
 
     The span starts where the run-up did. If no window rises, the statistic is NaN and the p-value 1.
     """
-    sample, plan = checked(y), checked_plan(calibration, draws, seed)
+    sample, plan = checked(y, NAMES["live_tadf"]), checked_plan(calibration, draws, seed)
     return _test(_tadf("live_tadf", sample, min_window, lags, kernel, bandwidth), sample, plan)
 
 
@@ -143,7 +143,7 @@ def corrected_tadf(
     seed: int = 0,
 ) -> BubbleTest:
     """STADF and GSTADF as one test, by resampling: the larger of the two, each over its 5% table value."""
-    sample, plan = checked(y), checked_plan(calibration, draws, seed)
+    sample, plan = checked(y, NAMES["corrected_tadf"]), checked_plan(calibration, draws, seed)
     if calibration == "table":
         raise OptionError("corrected_tadf has no table. Resample it, or use the tables of stadf and gstadf.")
     single = _tadf("stadf", sample, min_window, lags, kernel, bandwidth)
@@ -166,7 +166,7 @@ def sign_sadf(
 
     Its table assumes that no difference is 0. If many are, use calibration="sign-flip".
     """
-    sample, plan = checked(y), checked_plan(calibration, draws, seed)
+    sample, plan = checked(y, NAMES["sign_sadf"]), checked_plan(calibration, draws, seed)
     return _test(Sign(sample.size, checked_window(min_window, sample.size), 0, False), sample, plan)
 
 
@@ -179,13 +179,13 @@ def sign_gsadf(
     seed: int = 0,
 ) -> BubbleTest:
     """The sign test over all windows. The arguments are those of `sign_sadf`."""
-    sample, plan = checked(y), checked_plan(calibration, draws, seed)
+    sample, plan = checked(y, NAMES["sign_gsadf"]), checked_plan(calibration, draws, seed)
     return _test(Sign(sample.size, checked_window(min_window, sample.size), 0, True), sample, plan)
 
 
 def bz(y: ArrayLike, *, min_window: int | None = None, draws: int | None = None, seed: int = 0) -> BubbleTest:
     """The weighted least-squares test of Harvey, Leybourne and Zu, against the wild bootstrap."""
-    sample, plan = checked(y), checked_plan("wild-bootstrap", draws, seed)
+    sample, plan = checked(y, NAMES["bz"]), checked_plan("wild-bootstrap", draws, seed)
     m = checked_window(min_window, sample.size)
     return _test(Bz(sample.size, m, 0, precisions(sample.y)), sample, plan)
 
@@ -194,7 +194,7 @@ def sbz(
     y: ArrayLike, *, min_window: int | None = None, draws: int | None = None, seed: int = 0
 ) -> BubbleTest:
     """The union of rejections of SADF and BZ, against the wild bootstrap."""
-    sample, plan = checked(y), checked_plan("wild-bootstrap", draws, seed)
+    sample, plan = checked(y, NAMES["sbz"]), checked_plan("wild-bootstrap", draws, seed)
     return _union(sample, min_window, plan, with_bz=True)
 
 
@@ -202,7 +202,7 @@ def sign_union(
     y: ArrayLike, *, min_window: int | None = None, draws: int | None = None, seed: int = 0
 ) -> BubbleTest:
     """The union of rejections of SADF and the sign test, against the wild bootstrap."""
-    sample, plan = checked(y), checked_plan("wild-bootstrap", draws, seed)
+    sample, plan = checked(y, NAMES["sign_union"]), checked_plan("wild-bootstrap", draws, seed)
     return _union(sample, min_window, plan, with_bz=False)
 
 

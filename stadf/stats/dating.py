@@ -1,16 +1,21 @@
 """Puts a path and its critical values on the calendar, and finds the episodes in them."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from stadf.stats.arrays import Floats, Ints
 from stadf.stats.null import Quantiles
-from stadf.stats.statistics import Statistic
+from stadf.stats.options import whole_number
+from stadf.stats.sample import Sample
+from stadf.stats.statistics import Retimed, Statistic
 
 Direction = Literal["up", "down"]
+# A move that has lost this share of its height is over, whatever a statistic still says of it.
+UNDONE = 0.2
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,32 @@ class CalendarPath(NamedTuple):
     ends: Ints
     # The price change over the window.
     changes: Floats
+    # The window's first observation.
+    starts: Ints
+
+
+class Retracement(NamedTuple):
+    """Where a move got furthest, and the share of it that is gone by the last observation."""
+
+    extreme: int
+    share: float
+
+    @property
+    def is_undone(self) -> bool:
+        return self.share >= UNDONE
+
+    def describe(self, sample: Sample) -> dict[str, str]:
+        """A line on a rise, unless it ends at its highest."""
+        if self.share == 0:
+            return {}
+        return {"highest": f"{sample.written(self.extreme)}; {self.share:.0%} of the rise is gone since"}
+
+
+def retracement(y: Floats, start: int, end: int) -> Retracement:
+    """Of the move from `start` to `end`, which may go either way and may go further after `end`."""
+    heights = (y[start:] - y[start]) * (1 if y[end] > y[start] else -1)
+    extreme = int(np.argmax(heights))
+    return Retracement(start + extreme, float(1 - heights[-1] / heights[extreme]) if extreme else 0.0)
 
 
 def direction_of(change: float) -> Direction:
@@ -58,7 +89,11 @@ def calendar_path(statistic: Statistic, y: Floats, days: Ints | None) -> Calenda
     step = order[latest]
     known = (latest >= 0) & np.isfinite(values[step])
     changes = y[days[ends[step]]] - y[days[starts[step]]]
-    return CalendarPath(np.where(known, values[step], np.nan), ends[step], changes)
+    return CalendarPath(np.where(known, values[step], np.nan), ends[step], changes, days[starts[step]])
+
+
+def path_of(statistic: Statistic, y: Floats) -> CalendarPath:
+    return calendar_path(statistic, y, statistic.retime(y).days if isinstance(statistic, Retimed) else None)
 
 
 def critical_path(path: CalendarPath, grid: Ints, quantiles: Floats, level: float) -> Floats:
@@ -69,17 +104,31 @@ def critical_path(path: CalendarPath, grid: Ints, quantiles: Floats, level: floa
     return values
 
 
-def episodes(path: CalendarPath, critical: Floats, min_duration: int) -> Iterator[Episode]:
+def checked_duration(min_duration: int | None, size: int) -> int:
+    return whole_number(
+        "min_duration", round(math.log(size)) if min_duration is None else min_duration, 1, size
+    )
+
+
+def labelled(found: list[Episode], sample: Sample) -> list[Episode]:
+    """The episodes with labels in place of positions."""
+    label = sample.label
+    return [replace(one, start=label(one.start), peak=label(one.peak), end=label(one.end)) for one in found]
+
+
+def episodes(path: CalendarPath, y: Floats, critical: Floats, min_duration: int) -> Iterator[Episode]:
     """Episodes dated by position."""
     edges = np.flatnonzero(np.diff(path.values > critical, prepend=False, append=False)).tolist()
     for start, stop in zip(edges[::2], edges[1::2], strict=True):
         if stop - start >= min_duration:
             peak = start + int(np.argmax(path.values[start:stop]))
+            # A path can stay above its threshold well into a crash.
+            collapsed = path.changes[peak] > 0 and retracement(y, int(path.starts[peak]), peak).is_undone
             yield Episode(
                 start=start,
                 peak=peak,
                 end=stop - 1,
                 duration=stop - start,
                 direction=direction_of(path.changes[peak]),
-                ongoing=stop == len(critical),
+                ongoing=stop == len(critical) and not collapsed,
             )

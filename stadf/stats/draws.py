@@ -8,6 +8,7 @@ import numpy as np
 from stadf.stats.arrays import Floats
 from stadf.stats.kernels.batches import scaled_walks
 from stadf.stats.kernels.flips import flipped_walks
+from stadf.stats.kernels.panels import sieve_panels
 
 BLOCK_VALUES = 500_000
 
@@ -56,3 +57,24 @@ def two_way_moves(values: Floats, compound: bool) -> Floats:
 def sign_flips(values: Floats, compound: bool, count: int, seed: int) -> Iterator[Floats]:
     moves = two_way_moves(values, compound)
     return (flipped_walks(moves, compound, seed, *block) for block in _blocks(len(values) - 1, count))
+
+
+def shared_sign_flips(rows: list[Floats], compound: bool, count: int, seed: int) -> Iterator[Floats]:
+    """Panels whose series all take one sign for each date, since the signs follow from the draw's number."""
+    moves = [two_way_moves(values, compound) for values in rows]
+    for block in _blocks(len(rows) * len(rows[0]), count):
+        yield np.stack([flipped_walks(own, compound, seed, *block) for own in moves], axis=1)
+
+
+def sieve_bootstraps(rows: Floats, lags: int, count: int, seed: int) -> Iterator[Floats]:
+    """Panels from an autoregression of each row's differences, with the residuals' dates drawn jointly."""
+    steps = np.diff(rows)
+    dates = steps.shape[1] - lags
+    slopes, shocks = np.empty((len(rows), lags)), np.empty((len(rows), dates))
+    for row, own in enumerate(steps):
+        design = np.column_stack([np.ones(dates), *(own[lags - lag : -lag] for lag in range(1, lags + 1))])
+        fit = np.linalg.lstsq(design, own[lags:])[0]
+        slopes[row], shocks[row] = fit[1:], own[lags:] - design @ fit
+    generator, openings = np.random.default_rng([seed, dates]), steps[:, :lags].copy()
+    for _, block in _blocks(rows.size, count):
+        yield sieve_panels(openings, slopes, shocks, generator.integers(dates, size=(block, dates)))

@@ -27,6 +27,12 @@ def whole_number(name: str, value: object, low: int, high: int, advice: str = ""
     raise OptionError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}.{advice}")
 
 
+def real_number(name: str, value: object, low: float, high: float, advice: str = "") -> float:
+    if isinstance(value, Real) and not isinstance(value, bool) and low <= float(value) <= high:
+        return float(value)
+    raise OptionError(f"{name} must lie from {low:g} to {high:g}, not {value!r}.{advice}")
+
+
 def one_of(name: str, value: object, choices: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise OptionError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from stadf.stats.arrays import Floats, Ints
 from stadf.stats.defaults import candidate_reaches
+from stadf.stats.display import html_table
 from stadf.stats.kernels.profile import transform
 from stadf.stats.options import KERNELS, Kernel, checked_bandwidth, one_of
 from stadf.stats.sample import Sample, checked, undefined
@@ -39,7 +40,12 @@ class VarianceProfile:
         return self.sample.y[self.positions] * self.sample.unit
 
     def to_series(self) -> "pd.Series[float]":
+        """`eta` by date."""
         return self.sample.series(self.eta, "eta")
+
+    def to_frame(self) -> "pd.DataFrame":
+        """By date: the `series` and `eta`."""
+        return self.sample.frame({"series": self.sample.values, "eta": self.eta})
 
     def to_dict(self) -> dict[str, Any]:
         """The scalar estimates."""
@@ -49,7 +55,18 @@ class VarianceProfile:
         """Draw the series and its profile, on a new pyplot figure unless one is given."""
         from stadf.stats.plots import plot_profile
 
-        return plot_profile(self, figure)
+        return plot_profile(
+            f"Variance profile, bandwidth {self.bandwidth:.3f}", self.sample, self.eta, figure
+        )
+
+    def _repr_html_(self) -> str:
+        numbers = {
+            "bandwidth": self.bandwidth,
+            "truncation": self.truncation,
+            "mean variance": self.mean_variance,
+        }
+        lines = {name: f"{value:.3g}" for name, value in numbers.items()}
+        return html_table("Variance profile", {"kernel": self.kernel, **lines})
 
 
 def variance_profile(
@@ -59,7 +76,7 @@ def variance_profile(
 
     `bandwidth` is a share of the sample, cross-validated if left out.
     """
-    sample = checked(y)
+    sample = checked(y, "The variance profile")
     one_of("kernel", kernel, KERNELS)
     bandwidth = checked_bandwidth(bandwidth, sample.size)
     retiming = Retiming(

@@ -1,23 +1,20 @@
-"""The one result type of every test."""
+"""The result of every test of one series."""
 
 import math
-from dataclasses import asdict, dataclass, replace
-from datetime import date, datetime
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from stadf.stats import dating
 from stadf.stats.arrays import Floats, Ints
 from stadf.stats.calibration import Plan, path_null
 from stadf.stats.dating import Direction, Episode
-from stadf.stats.defaults import LEVELS
 from stadf.stats.null import Null
-from stadf.stats.options import Calibration, checked_level, whole_number
+from stadf.stats.options import Calibration, checked_level
 from stadf.stats.profile import VarianceProfile, profile_of
 from stadf.stats.sample import Sample
 from stadf.stats.statistics import Retimed, Statistic, Supremum
+from stadf.stats.verdict import NULL_HYPOTHESES, Verdict
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,16 +33,10 @@ NAMES = {
     "sbz": "SBZ union",
     "sign_union": "Sign union",
 }
-NULL_HYPOTHESES = {
-    "table": "a random walk with constant volatility",
-    "robust": "a random walk whose volatility may change",
-    "sign-flip": "differences whose signs are fair coin tosses",
-    "log-sign-flip": "log returns whose signs are fair coin tosses",
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BubbleTest:
+class BubbleTest(Verdict):
     """The outcome of a test. Its path and episodes cost more than it did, and are computed when asked for.
 
     Dates are labels of the index if a Series was tested, else positions.
@@ -86,11 +77,6 @@ class BubbleTest:
         return self._plan.calibration
 
     @property
-    def draws(self) -> int:
-        """How many simulated or resampled series stand behind the p-value."""
-        return self._null.draws
-
-    @property
     def null_hypothesis(self) -> str:
         plain = self.calibration == "table" and self._statistic.name in ("sadf", "gsadf")
         robust = self.calibration in ("table", "wild-bootstrap") and not plain
@@ -99,19 +85,8 @@ class BubbleTest:
     @property
     def alternative(self) -> str:
         if self._statistic.name == "live_tadf":
-            return "an explosive rise that lasts to the end of the sample"
+            return "an explosive rise from some earlier date, measured at the last value"
         return "an explosive rise or fall somewhere in the sample"
-
-    @property
-    def critical_values(self) -> dict[float, float]:
-        """By level: 0.1, 0.05 and 0.01."""
-        return {level: self._null.critical_value(level) for level in LEVELS}
-
-    def critical_value(self, level: float = 0.05) -> float:
-        return self._null.critical_value(checked_level(level))
-
-    def rejects(self, level: float = 0.05) -> bool:
-        return self.pvalue <= checked_level(level)
 
     @property
     def span(self) -> tuple[Any, Any] | None:
@@ -125,6 +100,15 @@ class BubbleTest:
         """Whether the series rose or fell over the span."""
         y = self._sample.y
         return dating.direction_of(y[self._supremum.end] - y[self._supremum.start]) if self._defined else None
+
+    @property
+    def retraced(self) -> float | None:
+        """The share of the span's move, at its furthest, that is gone by the last date; None with no span.
+
+        The live test can go on rejecting well into a crash, and this tells that from a rise under way.
+        """
+        _, start, end, _ = self._supremum
+        return dating.retracement(self._sample.y, start, end).share if self._defined else None
 
     @property
     def profile(self) -> VarianceProfile | None:
@@ -155,11 +139,17 @@ class BubbleTest:
         A random walk crosses a pointwise threshold often, so there are none unless the whole test
         rejects, or `require_rejection` is off.
         """
-        label = self._sample.label
-        return [
-            replace(episode, start=label(episode.start), peak=label(episode.peak), end=label(episode.end))
-            for episode in self._episodes(level, min_duration, require_rejection)
-        ]
+        return dating.labelled(self._episodes(level, min_duration, require_rejection), self._sample)
+
+    def to_frame(self, level: float = 0.05) -> "pd.DataFrame":
+        """By date: the `series`, the `path`, and its pointwise `threshold` at `level`."""
+        return self._sample.frame(
+            {
+                "series": self._sample.values,
+                "path": self._path.values,
+                "threshold": self._critical_path(level),
+            }
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON types, with the episodes at 5%. Dates are ISO strings, and what is undefined is None."""
@@ -168,33 +158,38 @@ class BubbleTest:
             "span", "direction", "null_hypothesis", "alternative",
         )  # fmt: skip
         record = {name: getattr(self, name) for name in plain}
-        record["critical_values"] = {f"{level:.0%}": value for level, value in self.critical_values.items()}
+        record["critical_values"] = self._critical_record()
         record["profile"] = self.profile.to_dict() if self.profile else None
         record["episodes"] = [asdict(episode) for episode in self.episodes()]
-        return {name: _plain(value, self._sample.is_daily) for name, value in record.items()}
+        return self._sample.plain(record)
 
     def plot(self, level: float = 0.05, figure: "Figure | None" = None) -> "Figure":
         """Draw the series, episodes, path and any profile, on a new pyplot figure unless one is given."""
-        from stadf.stats.plots import plot_test
+        from stadf.stats.plots import Evidence, plot_test
 
-        return plot_test(self, self._sample, self._episodes(level, None, True), level, figure)
+        evidence = Evidence(
+            self.name, self._path.values, self._critical_path(level), level, self._episodes(level, None, True)
+        )
+        title, profile = f"{self.name}: p = {self.pvalue:.3g} ({self.calibration})", self.profile
+        return plot_test(title, self._sample, evidence, profile.eta if profile else None, figure)
 
-    def __repr__(self) -> str:
-        span = _plain(self.span, self._sample.is_daily)
-        lines = {
+    def _describe(self) -> tuple[str, dict[str, str]]:
+        sample, (_, start, end, _) = self._sample, self._supremum
+        headline, span, since = self._headline(self.name), "none", {}
+        if self._defined:
+            span = f"{sample.written(start)} to {sample.written(end)}, {self.direction}"
+        if self.direction == "up" and (self._statistic.name == "live_tadf" or end == self.size):
+            move = dating.retracement(sample.y, start, end)
+            since = move.describe(sample)
+            headline += ", but the rise has fallen back" if move.is_undone and self.rejects() else ""
+        return headline, {
             "statistic": f"{self.statistic:.3f}" if self._defined else "none: above no earlier value",
-            "p-value": f"{self.pvalue:.3g} ({self.calibration}, {self.draws:,} draws)",
-            "critical values": ", ".join(
-                f"{v:.2f} at {level:.0%}" for level, v in self.critical_values.items()
-            ),
-            "span": "{} to {}, {}".format(*span, self.direction) if span else "none",
+            **self._evidence(self.calibration),
+            "span": span,
+            **since,
             "sample": f"{self.size:,} differences, minimum window {self.min_window}, lags {self.lags}",
             "null": self.null_hypothesis,
         }
-        verdict = "rejects" if self.rejects() else "does not reject"
-        return "\n".join(
-            [f"{self.name} {verdict} at 5%", *(f"  {key:<16} {text}" for key, text in lines.items())]
-        )
 
     @property
     def _defined(self) -> bool:
@@ -210,30 +205,11 @@ class BubbleTest:
         return path_null(self._statistic, self._sample, self._plan)
 
     def _episodes(self, level: float, min_duration: int | None, require_rejection: bool) -> list[Episode]:
-        if min_duration is None:
-            min_duration = round(math.log(self.size))
-        min_duration = whole_number("min_duration", min_duration, 1, self.size)
+        min_duration = dating.checked_duration(min_duration, self.size)
         if not self.rejects(level) and require_rejection:
             return []
-        return list(dating.episodes(self._path, self._critical_path(level), min_duration))
+        return list(dating.episodes(self._path, self._sample.y, self._critical_path(level), min_duration))
 
     def _critical_path(self, level: float) -> Floats:
         level = checked_level(level)
         return dating.critical_path(self._path, *self._path_null, level)
-
-
-def _plain(value: Any, daily: bool) -> Any:
-    """JSON types. The timestamps of a `daily` series are written without their time."""
-    if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, dict):
-        return {key: _plain(item, daily) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item, daily) for item in value]
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, datetime) and daily:
-        value = value.date()
-    if isinstance(value, date):
-        return value.isoformat()
-    return value if value is None or isinstance(value, int | str) else str(value)

@@ -1,6 +1,7 @@
 """Checks a series before any arithmetic, and says what to do about one that cannot be tested."""
 
 import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -8,8 +9,11 @@ from numpy.typing import ArrayLike
 
 from stadf.stats.arrays import Floats
 from stadf.stats.defaults import MAX_SIZE, MIN_SIZE
+from stadf.stats.display import plain
 from stadf.stats.errors import SampleError
+from stadf.stats.kernels.noise import has_noise
 from stadf.stats.kernels.scaling import standardise
+from stadf.stats.labels import checked_index
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,6 +40,19 @@ class Sample(NamedTuple):
     def label(self, position: int) -> Any:
         return position if self.labels is None else self.labels[position]
 
+    def written(self, position: int) -> str:
+        return str(plain(self.label(position), self.is_daily))
+
+    def plain(self, record: dict[str, Any]) -> dict[str, Any]:
+        """The record in JSON types."""
+        return {name: plain(value, self.is_daily) for name, value in record.items()}
+
+    def frame(self, columns: Mapping[Any, Any]) -> "pd.DataFrame":
+        """A copy of the columns under the sample's labels."""
+        import pandas as pd
+
+        return pd.DataFrame(dict(columns), index=self.labels, copy=True)
+
     def series(self, values: Floats, name: str) -> "pd.Series[float]":
         """A copy of values, one for each observation, under the sample's labels."""
         import pandas as pd
@@ -43,9 +60,17 @@ class Sample(NamedTuple):
         return pd.Series(values, index=self.labels, name=name, dtype=float, copy=True)
 
 
-def checked(series: ArrayLike) -> Sample:
-    """A private copy of the series, fit to be tested."""
-    values = as_floats(series)
+def checked(series: ArrayLike, name: str = "SADF") -> Sample:
+    """A private copy of the series, fit for every test. An error speaks of the one called `name`."""
+    sample = standardised(series)
+    if not has_noise(sample.y):
+        raise undefined(name)
+    return sample
+
+
+def standardised(series: ArrayLike, shortest: int = MIN_SIZE) -> Sample:
+    """A private copy of a finite series that moves, with `shortest` differences or more."""
+    values = as_floats(series, shortest)
     labels = checked_labels(series)
     y, unit = standardise(values)
     if math.isnan(unit):
@@ -58,7 +83,7 @@ def checked(series: ArrayLike) -> Sample:
     return Sample(values, y, unit, labels)
 
 
-def as_floats(series: ArrayLike) -> Floats:
+def as_floats(series: ArrayLike, shortest: int = MIN_SIZE) -> Floats:
     """A new one-dimensional array of a length that can be tested."""
     try:
         masked = isinstance(series, np.ma.MaskedArray)
@@ -75,9 +100,9 @@ def as_floats(series: ArrayLike) -> Floats:
             f"The series must be one-dimensional, but its shape is {values.shape}. "
             "Pass one column at a time, such as frame['close'] or array[:, 0]."
         )
-    if len(values) <= MIN_SIZE:
+    if len(values) <= shortest:
         raise SampleError(
-            f"The series is too short: it has {len(values)} values and the tests need {MIN_SIZE + 1}. "
+            f"The series is too short: it has {len(values)} values and the tests need {shortest + 1}. "
             "Pass a longer history."
         )
     if len(values) > MAX_SIZE + 1:
@@ -107,16 +132,7 @@ def undefined(name: str) -> SampleError:
 def checked_labels(series: object) -> Any:
     """A Series' index, whose dates must ascend; None for anything else."""
     index = getattr(series, "index", None)
-    if not hasattr(index, "is_monotonic_increasing"):
-        return None
-    assert index is not None
-    dated = index.inferred_type in ("datetime64", "datetime", "date", "period")
-    if dated and not (index.is_monotonic_increasing and index.is_unique):
-        raise SampleError(
-            "The series' dates are out of order, missing or repeated. "
-            "Sort it oldest first with sort_index(), and keep one value for each date."
-        )
-    return index
+    return checked_index(index) if hasattr(index, "is_monotonic_increasing") else None
 
 
 def _not_finite(values: Floats, labels: Any) -> SampleError:
