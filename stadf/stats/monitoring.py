@@ -143,7 +143,7 @@ def monitor(
     >>> import stadf
     >>> y = abs(stadf.simulate(200, growth=0.08, seed=1))
     >>> stadf.monitor(y, training=70).alarm
-    XX
+    102
     """
     sample, level = checked(y, "The monitor"), checked_level(level)
     count, window = sample.size + 1, whole_number("window", window, 2, MAX_SIZE)

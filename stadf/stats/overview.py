@@ -75,7 +75,10 @@ def summary(
     >>> walk, bubble = stadf.simulate(200, seed=0), stadf.simulate(200, growth=0.08, seed=1)
     >>> table = stadf.summary({"walk": walk, "bubble": bubble, "peg": [1.0] * 201})
     >>> table[["gstadf", "p_gstadf", "p_corrected"]].round(2)
-    XX
+            gstadf  p_gstadf  p_corrected
+    walk      0.79      0.96         0.97
+    bubble    9.89      0.00         0.00
+    peg        NaN       NaN          NaN
     >>> table.note["peg"]
     'Not tested. The series is constant at 1, ...'
     """

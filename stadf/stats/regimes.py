@@ -46,7 +46,7 @@ class BubbleDates(Shown):
     Examples
     --------
     >>> import stadf
-    >>> dates = stadf.date_bubble(100 + stadf.simulate(200, growth=0.08, seed=1))
+    >>> dates = stadf.date_bubble(abs(stadf.simulate(200, growth=0.08, seed=1)))
     >>> dates.shape
     'a bubble, then a random walk'
     >>> dates.to_frame().regime[dates.peak]
@@ -159,7 +159,7 @@ def date_bubble(y: ArrayLike, *, trim: float = 0.05) -> BubbleDates:
     >>> y = stadf.simulate(200, growth=0.08, collapse=0.1, recovery=0.7, seed=1)
     >>> dates = stadf.date_bubble(abs(y))
     >>> dates.model, dates.start, dates.peak, dates.end
-    XX
+    (4, 81, 120, 141)
     """
     sample = checked(y, "Dating")
     trim = real_number("trim", trim, 0.001, 0.25, " It is a share of the sample, such as 0.05.")
