@@ -1,6 +1,7 @@
 """Give the flows a Prefect server: the configured one, or one of our own on loopback."""
 
 import os
+import re
 import shutil
 import socket
 import sqlite3
@@ -19,6 +20,17 @@ from stadf.errors import StadfError
 from stadf.stats.cache import cache_folder
 
 _START_SECONDS = 180
+# A run has no automations, and nobody watches or queries its events.
+_FOR_ONE_RUN = {
+    "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
+    "PREFECT_SERVER_EVENTS_STREAM_OUT_ENABLED": "false",
+    # Written one event at a time, a task run costs the server six times as much.
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "2",
+    # A library of Prefect's would compile type checks for methods that a run never calls.
+    "PY_KEY_VALUE_DISABLE_BEARTYPE": "true",
+}
 
 
 class PrefectError(StadfError):
@@ -26,9 +38,27 @@ class PrefectError(StadfError):
 
 
 def configured_url() -> str | None:
+    # Importing Prefect takes a second, which our own server can spend starting.
+    if "prefect" not in sys.modules and not _may_be_configured():
+        return None
     from prefect.settings import get_current_settings
 
     return get_current_settings().api.url
+
+
+def _may_be_configured() -> bool:
+    """Whether anything is in a place from which Prefect could take an address."""
+    names = [name.upper() for name in os.environ]
+    if any(re.match("PREFECT_(API(_URL)?$|.*(PROFILE|PLUGIN))", name) for name in names):
+        return True
+    try:
+        home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser()
+        if (home / "profiles.toml").exists() or Path("prefect.toml").exists():
+            return True
+        shared = Path(".env"), Path("pyproject.toml")
+        return any(path.is_file() and b"prefect" in path.read_bytes().lower() for path in shared)
+    except (OSError, RuntimeError):
+        return True
 
 
 def printable_url() -> str:
@@ -58,10 +88,9 @@ def temporary_server(meanwhile: Callable[[], object]) -> Iterator[None]:
     with tempfile.TemporaryDirectory(prefix="stadf-prefect-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         # Creating Prefect's tables takes as long as all the rest of its start-up.
-        if empty.is_file():
-            shutil.copyfile(empty, folder / "prefect.db")
+        copied = _take_copy(empty, folder / "prefect.db")
         with _running(folder, _free_port(0), "temporary", meanwhile):
-            if not empty.is_file():
+            if not copied:
                 _keep_copy(folder / "prefect.db", empty)
             yield
 
@@ -112,6 +141,10 @@ def _server_environment(folder: Path, url: str, kind: str) -> dict[str, str]:
         for name, value in os.environ.items()
         if not name.startswith(("STADF_", "PREFECT_API_DATABASE_", "PREFECT_SERVER_DATABASE_"))
     }
+    if kind == "temporary":
+        # The copy was made by this very version, so it has no migration to wait for.
+        migrate = not (folder / "prefect.db").exists()
+        inherited |= _FOR_ONE_RUN | {"PREFECT_SERVER_DATABASE_MIGRATE_ON_START": str(migrate)}
     return inherited | {
         "PREFECT_HOME": str(folder),
         "PREFECT_API_URL": url,
@@ -138,12 +171,13 @@ def _free_port(wanted: int) -> int:
 
 def _wait_until_ready(process: subprocess.Popen[bytes], url: str, log: Path) -> None:
     deadline = time.monotonic() + _START_SECONDS
-    with httpx.Client(trust_env=False, timeout=5) as client:
+    # The address is plain HTTP, and loading certificates takes time.
+    with httpx.Client(trust_env=False, timeout=5, verify=False) as client:
         while process.poll() is None and time.monotonic() < deadline:
             with suppress(httpx.HTTPError):
                 if client.get(f"{url}/health").is_success:
                     return
-            time.sleep(0.1)
+            time.sleep(0.02)
     errors = [line for line in log.read_text(errors="replace").splitlines() if "Error" in line]
     cause = errors[-1].strip()[:300] if errors else "it gave no reason"
     raise PrefectError(
@@ -164,6 +198,18 @@ def _pointed_at(url: str) -> Iterator[None]:
             # Left to exit, these would keep calling a server that is gone.
             APILogWorker.drain_all(timeout=5)
             EventsWorker.drain_all(timeout=5)
+
+
+def _take_copy(copy: Path, database: Path) -> bool:
+    """Whether there was a sound copy to take."""
+    with suppress(OSError, sqlite3.Error):
+        shutil.copyfile(copy, database)
+        with closing(sqlite3.connect(database)) as taken:
+            migrated = taken.execute("SELECT * FROM alembic_version").fetchall()
+            if migrated and taken.execute("PRAGMA quick_check").fetchall() == [("ok",)]:
+                return True
+    database.unlink(missing_ok=True)
+    return False
 
 
 def _keep_copy(database: Path, copy: Path) -> None:
