@@ -62,8 +62,8 @@ def cases(assets, first=date(1970, 1, 1), least_turnover=0.0):
 def both_sets(binance, coinmarketcap):
     """Binance starts in 2021, where CoinMarketCap ends, so that the two share no day."""
     return {
-        "Binance from 2021": cases(read_prices(binance), first=date(2021, 1, 1)),
-        "CoinMarketCap": cases(read_prices(coinmarketcap, turnovers=True), least_turnover=1e6),
+        "Binance from 2021": cases(binance, first=date(2021, 1, 1)),
+        "CoinMarketCap": cases(coinmarketcap, least_turnover=1e6),
     }
 
 
@@ -105,7 +105,7 @@ def main():
     parser.add_argument("--coinmarketcap", type=Path, required=True, help="likewise, with volume in dollars")
     parser.add_argument("--write", action="store_true", help=f"replace {SHIPPED.name}")
     options = parser.parse_args()
-    sets = both_sets(options.binance, options.coinmarketcap)
+    sets = both_sets(read_prices(options.binance), read_prices(options.coinmarketcap, turnovers=True))
     print("| Fitted on | Judged on | Days | AUC | Volatility alone | Gap | Fell, lowest and highest tenth |")
     print("|---" * 7 + "|")
     passed = True

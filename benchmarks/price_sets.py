@@ -8,10 +8,10 @@ from stadf.market.practice import folder_market
 from stadf.watch.records import Prices
 
 
-def read_prices(folder: Path, symbols: list[str] | None = None, *, turnovers=False) -> dict[str, Prices]:
+def read_prices(folder: Path, *, turnovers: bool = False) -> dict[str, Prices]:
     """With `turnovers`, the files' volumes are in the quote currency, as CoinMarketCap's are."""
     found = {}
-    for symbol, candles in folder_market(folder, symbols).items():
+    for symbol, candles in folder_market(folder).items():
         days, closes, opens, _, _, volumes = zip(*(c for c in candles if c.close > 0), strict=True)
         closes, opens, volumes = np.array([closes, opens, volumes], float)
         found[f"{folder.name}:{symbol}"] = Prices(

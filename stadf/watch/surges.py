@@ -9,7 +9,7 @@ import numpy as np
 from stadf.settings.model import SurgeRule
 from stadf.stats.arrays import Ints
 from stadf.watch.breaks import segment_starts
-from stadf.watch.pegs import is_regaining_peg, looks_pegged
+from stadf.watch.pegs import HELD_CLOSES, is_regaining_peg, looks_pegged
 from stadf.watch.prints import PRINT_REACH, bad_prints, between, each_as_known
 from stadf.watch.records import Outcome, Prices, Surge
 
@@ -136,7 +136,8 @@ def _marks(prices: Prices, rule: SurgeRule, max_gap: int, first: date) -> Ints:
     highs, lows = np.maximum.reduceat(closes, spans)[::2], np.minimum.reduceat(closes, spans)[::2]
     for i in able[(closes[able] >= highs) & (closes[able] * _SLACK >= rule.multiple * lows)]:
         earlier = closes[oldest[i] : i]
-        if not looks_pegged(earlier) and not is_regaining_peg(earlier, closes[i]):
+        pegged = len(earlier) + 1 >= HELD_CLOSES and looks_pegged(earlier)
+        if not pegged and not is_regaining_peg(earlier, closes[i]):
             low = starts[i] + closes[starts[i] : i + 1].argmin()
             marks[i, 1] = (days[i] - days[low]).astype(np.int64)
     return marks

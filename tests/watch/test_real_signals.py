@@ -1,0 +1,93 @@
+"""Bad prints, surges, the odds and the market on real prices."""
+
+from datetime import date
+from functools import cache
+
+import numpy as np
+import pytest
+
+from benchmarks import fit_odds
+from benchmarks.price_sets import read_prices
+from stadf.market.names import base_of, is_currency
+from stadf.settings import Method
+from stadf.stats.odds import USUAL_RATE, WEIGHTS
+from stadf.watch import market_trial
+from stadf.watch.breaks import find_breaks
+from stadf.watch.prints import bad_prints
+from stadf.watch.surges import follow_surges
+
+METHOD = Method()
+BREAKS = {
+    "ADADOWN": "2021-04-08",
+    "BNBDOWN": "2021-04-14",
+    "BTCST": "2021-03-19",
+    "COCOS": "2021-01-23",
+    "DOTDOWN": "2021-04-07 2021-10-22",
+    "DREP": "2021-04-02",
+    "ETHDOWN": "2021-07-09",
+    "LINKDOWN": "2021-04-08",
+    "LUNA": "2022-05-31",
+    "SUN": "2021-06-18",
+    "TRXDOWN": "2021-09-14",
+    "XRPDOWN": "2021-04-08",
+}
+
+
+@pytest.fixture(scope="module")
+def read(shared):
+    return cache(lambda name: read_prices(shared / "data" / name, turnovers=name == "coinmarketcap"))
+
+
+def surges(read, coin):
+    prices = read("binance")[f"binance:{coin}/USDT"]
+    span = prices.days[0].item(), prices.days[-1].item()
+    return follow_surges(prices, METHOD.surges, METHOD.max_gap, *span, currency=is_currency(coin))
+
+
+def test_most_fourfold_closes_of_coinmarketcap_are_set_aside(read):
+    fourfold = caught = 0
+    for prices in read("coinmarketcap").values():
+        steps = prices.closes[1:] / prices.closes[:-1]
+        up, down = steps >= 4, steps <= 0.25
+        positions = np.flatnonzero((up[:-1] & down[1:]) | (down[:-1] & up[1:])) + 1
+        fourfold += len(positions)
+        caught += np.isin(positions, bad_prints(prices)).sum()
+    assert (fourfold, caught >= 30) == (37, True)
+
+
+def test_binance_loses_no_close_and_breaks_only_where_units_changed(read):
+    assert [name for name, prices in read("binance").items() if len(bad_prints(prices))] == []
+    found = {base_of(name): find_breaks(prices, 7) for name, prices in read("binance").items()}
+    assert {coin: " ".join(str(b.day) for b in breaks) for coin, breaks in found.items() if breaks} == BREAKS
+
+
+@pytest.mark.parametrize(
+    ("coin", "day"), [("ETC", "2021-05-07"), ("DOGE", "2021-05-07"), ("SHIB", "2021-10-27")]
+)
+def test_the_booms_that_the_alert_missed_are_surges(read, coin, day):
+    assert date.fromisoformat(day) in surges(read, coin).open_on
+
+
+@pytest.mark.parametrize("coin", BREAKS)
+def test_no_surge_reaches_across_a_redenomination(read, coin):
+    life = surges(read, coin)
+    for day in map(date.fromisoformat, BREAKS[coin].split()):
+        assert day not in life.open_on
+        assert [surge for surge in life.surges if surge.low_day < day <= surge.peak_day] == []
+
+
+@pytest.mark.slow
+def test_the_odds_hold_on_the_set_that_they_were_not_fitted_on(read):
+    sets = fit_odds.both_sets(read("binance"), read("coinmarketcap"))
+    for known, unseen in (sets.values(), reversed(sets.values())):
+        found = fit_odds.judge(fit_odds.fit(known), unseen)
+        assert found.auc.value >= max(0.665, found.volatility_auc.value)
+        assert found.gap <= 0.04
+    fitted = fit_odds.record(sets)
+    assert (fitted["weights"], fitted["usual_rate"]) == (pytest.approx(WEIGHTS, abs=0.005), USUAL_RATE)
+
+
+def test_the_market_is_in_alert_at_the_top_of_2021_and_not_in_the_lows(read, monkeypatch):
+    monkeypatch.setattr(market_trial, "RANDOM_MARKETS", 0)
+    alerting = market_trial.try_market(read("binance"), [365], METHOD, 0).alerting.astype(str)
+    assert [day in alerting for day in ("2021-05-07", "2022-06-18", "2023-09-10")] == [True, False, False]
