@@ -11,14 +11,13 @@ from numpy.typing import ArrayLike
 
 from stadf.stats.arrays import Floats, Ints
 from stadf.stats.errors import SampleError
-from stadf.stats.sample import as_floats, checked_labels, require_positive
 
 FALL = 0.30
 HORIZON = 30
 LEAST_CLOSES = 61
 MOST_CLOSES = 366
 
-_FIT = json.loads((files("stadf.stats.tables") / "odds.json").read_text(encoding="utf-8"))
+_FIT = json.loads((files("stadf.stats") / "tables" / "odds.json").read_text(encoding="utf-8"))
 # The intercept, then a slope for each column of `inputs`.
 WEIGHTS: tuple[float, ...] = tuple(_FIT["weights"])
 # How often such a fall followed any of the days that the model was fitted on.
@@ -102,6 +101,9 @@ def _means(values: Floats, starts: Ints, ends: Ints) -> Floats:
 
 
 def _checked(closes: ArrayLike) -> Floats:
+    # This loads numba, which a night with nothing to measure does without.
+    from stadf.stats.sample import as_floats, checked_labels, require_positive
+
     flat = isinstance(closes, list | tuple) or getattr(closes, "ndim", None) == 1
     if flat and isinstance(closes, Sized) and len(closes) < LEAST_CLOSES:
         raise _too_few(len(closes))

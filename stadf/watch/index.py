@@ -69,7 +69,7 @@ def surging_share(assets: Collection[str], surging: Collection[str]) -> float | 
 
 def is_coin(name: str) -> bool:
     """Pegs and leveraged tokens say nothing of the market."""
-    return not is_currency(name) and not is_leveraged(name)
+    return not is_currency(name) and not is_leveraged(coin_of(name))
 
 
 class _Panel:

@@ -59,6 +59,7 @@ def test_a_coin_counts_once_and_pegs_and_leveraged_tokens_never():
         "y:BTC/ETH": busy,
         "x:EUR/USD": busy,
         "x:ETHDOWN/USD": busy,
+        "file:ETHUPUSDT": busy,
         "x:NEWPEG/USD": candles([1, 1.001] * 30, volumes=1e12),
     }
     assert index(others | prices) == index(prices)
