@@ -151,6 +151,8 @@ def _server_environment(folder: Path, url: str, kind: str) -> dict[str, str]:
         "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{folder / 'prefect.db'}",
         "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+        # Otherwise the server imports every installed integration, Dask too, to see if its blocks changed.
+        "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
         "PREFECT_SERVER_UI_ENABLED": str(kind == "lasting"),
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(folder / "ui"),
         # Otherwise any web page open on this machine could schedule work through the API.
@@ -177,7 +179,7 @@ def _wait_until_ready(process: subprocess.Popen[bytes], url: str, log: Path) -> 
             with suppress(httpx.HTTPError):
                 if client.get(f"{url}/health").is_success:
                     return
-            time.sleep(0.02)
+            time.sleep(0.05)
     errors = [line for line in log.read_text(errors="replace").splitlines() if "Error" in line]
     cause = errors[-1].strip()[:300] if errors else "it gave no reason"
     raise PrefectError(
