@@ -91,7 +91,8 @@ def _known_words(text: str) -> int:
 def _split_once(text: str) -> tuple[list[Row], str]:
     sample = list(islice(filter(str.strip, io.StringIO(text[:1_000_000], newline=None)), _SAMPLE_LINES))
     scores = {mark: sum(_is_dated(line, mark) for line in sample) for mark in _SEPARATORS}
-    if not any(scores.values()):
+    # Dates such as 1901.01 do not show in one line, and a date in a title must not decide alone.
+    if max(scores.values()) <= len(sample) // 20:
         scores = {mark: sum(mark in line for line in sample) for mark in _SEPARATORS}
     separator = next(mark for mark, score in scores.items() if 2 * score >= max(scores.values()))
     return list(_rows(io.StringIO(text, newline=None), separator)), separator

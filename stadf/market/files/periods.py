@@ -8,7 +8,7 @@ from functools import partial
 from itertools import pairwise
 
 from stadf.market.files.months import month_of
-from stadf.market.files.spellings import full_year
+from stadf.market.files.spellings import full_year, is_date
 
 #: The first day of the period that a cell names, or None.
 Reader = Callable[[str], date | None]
@@ -25,9 +25,12 @@ def read_periods(cells: Collection[str]) -> tuple[dict[str, date], str] | None:
     readings = {}
     for name, step, read in _READERS:
         days = {cell: day for cell in cells if (day := read(cell))}
-        if len(days) == len(cells) and (share := _regularity(days.values(), step)) >= 0.8:
-            readings[tuple(days.values())] = (share, days, name)
-    ranked = sorted(readings.values(), key=lambda reading: -reading[0])
+        # A few cells that are no dates at all are refused later, by their line.
+        if 10 * len(days) < 9 * len(cells) or any(is_date(cell) for cell in cells if cell not in days):
+            continue
+        if (share := _regularity(days.values(), step)) >= 0.8:
+            readings[tuple(days.values())] = ((len(days), share), days, name)
+    ranked = sorted(readings.values(), key=lambda reading: reading[0], reverse=True)
     if not ranked or (ranked[1:] and ranked[0][0] == ranked[1][0]):
         return None
     return ranked[0][1:]

@@ -25,7 +25,37 @@ from stadf.market.files.workbook import sheet_grids
 
 
 def read_prices(path: Path, options: ReadOptions = ReadOptions()) -> PriceFile:  # noqa: B008 (frozen)
-    """The assets of a text, xlsx, JSON, Parquet or Feather file. Raises FileError rather than guess."""
+    """Read the assets of a text, xlsx, JSON, Parquet or Feather file.
+
+    Parameters
+    ----------
+    path : Path
+        The file. Its content decides how it is read, not its name.
+    options : ReadOptions
+        What the file does not say for itself.
+
+    Returns
+    -------
+    PriceFile
+        A series for each asset, and how the file was read.
+
+    Raises
+    ------
+    FileError
+        If the file cannot be read, or can be read in more than one way. The message names the remedy.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from stadf.market.files import read_prices
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "index.csv")
+    ...     _ = path.write_text("date;close\\n1990Q1;98,5\\n1990Q2;101,25\\n")
+    ...     (series,) = read_prices(path).series
+    >>> series.symbol, series.frequency, series.candles[-1].close
+    ('index', 'quarterly', 101.25)
+    """
     try:
         return _read(Path(path), options)
     except FileError as error:
