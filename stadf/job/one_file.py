@@ -3,24 +3,37 @@
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from stadf.errors import InputError
 from stadf.market.files import PriceSeries, ReadOptions, read_prices
-from stadf.report.formats import names
+from stadf.report.rises import LEVEL, Bubble, Rise, bubble_if_rejected, rise_from, settled
 from stadf.settings import Method
 from stadf.stats.battery import run_all
+from stadf.stats.options import Lags
 from stadf.stats.result import BubbleTest
 from stadf.watch.breaks import find_breaks
 from stadf.watch.records import Prices
 
+Scale = Literal["log", "level"]
+
+
+class Chosen(NamedTuple):
+    """`tested` is `prices` on the chosen scale. `caveats` are what in the data could make a false bubble."""
+
+    symbol: str
+    frequency: str
+    prices: "pd.Series[float]"
+    tested: "pd.Series[float]"
+    caveats: list[str]
+
 
 @dataclass(frozen=True)
 class FileTests:
-    """`tested` is `prices` on the chosen scale. `caveats` are what in the data could make a false bubble."""
+    """`rise` is the one for which the live test rejects. Only a series that rejects has a `bubble`."""
 
     symbol: str
     reading: str
@@ -30,6 +43,8 @@ class FileTests:
     tested: "pd.Series[float]"
     results: dict[str, BubbleTest]
     caveats: list[str]
+    rise: Rise | None
+    bubble: Bubble | None
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -41,36 +56,53 @@ class FileTests:
             "last_day": str(self.prices.index[-1].date()),
             "observations": len(self.prices),
             "caveats": self.caveats,
-            "tests": {name: result.to_dict() for name, result in self.results.items()},
+            "tests": {name: self._record(result) for name, result in self.results.items()},
+            "rise_under_way": self.rise is not None and not self.rise.is_over,
+            "bubble": self.bubble.to_dict() if self.bubble else None,
         }
 
+    def _record(self, result: BubbleTest) -> dict[str, Any]:
+        record = result.to_dict()
+        if any(written["ongoing"] for written in record["episodes"]):
+            record["episodes"][-1]["ongoing"] = settled(result.episodes(), self.prices)[-1].ongoing
+        return record
 
-def run_file_tests(
-    path: Path,
-    options: ReadOptions,
-    first: date,
-    last: date,
-    scale: Literal["log", "level"],
-    min_window: int | None,
-    lags: int | Literal["bic"],
-) -> FileTests:
+
+def choose_prices(
+    path: Path, options: ReadOptions, first: date, last: date, scale: Scale
+) -> tuple[list[Chosen], str]:
+    """Each series of the file between two days, and how the file was read."""
     file = read_prices(path, options)
-    if len(file.series) > 1:
-        held = names([series.symbol for series in file.series], 8)
-        raise InputError(f"{path} holds several assets: {held}. Choose one with --symbol.")
-    series = file.series[0]
-    candles = [candle for candle in series.candles if first <= candle.day <= last]
-    if not candles:
+    chosen = [_chosen(series, first, last, scale) for series in file.series]
+    if all(one.prices.empty for one in chosen):
         raise InputError(f"{path} has no price on those days. Check --from and --to.")
+    return chosen, file.reading
+
+
+def flips_for(scale: Scale) -> Literal["sign-flip", "log-sign-flip"]:
+    return "sign-flip" if scale == "log" else "log-sign-flip"
+
+
+def run_file_tests(one: Chosen, reading: str, scale: Scale, min_window: int | None, lags: Lags) -> FileTests:
+    results = run_all(one.tested, min_window=min_window, lags=lags, flips=flips_for(scale))
+    corrected, live = results["corrected_tadf"], results["live_tadf"]
+    rise = rise_from(live.span[0], one.prices, live.retraced) if live.rejects(LEVEL) and live.span else None
+    pvalues = {f"p_{name.removesuffix('_tadf')}": result.pvalue for name, result in results.items()}
+    bubble = bubble_if_rejected(one.prices, one.tested, one.frequency, pvalues, corrected.direction)
+    return FileTests(
+        one.symbol, reading, one.frequency, scale, one.prices, one.tested, results, one.caveats, rise, bubble
+    )
+
+
+def _chosen(series: PriceSeries, first: date, last: date, scale: Scale) -> Chosen:
+    candles = [candle for candle in series.candles if first <= candle.day <= last]
     days = np.array([candle.day for candle in candles], "datetime64[D]")
     closes = np.array([candle.close for candle in candles])
     opens = np.array([candle.open for candle in candles], np.float64)
     prices = pd.Series(closes, pd.DatetimeIndex(days), name=series.symbol)
     tested = pd.Series(np.log(closes), prices.index, name=series.symbol) if scale == "log" else prices
-    flips: Literal["sign-flip", "log-sign-flip"] = "sign-flip" if scale == "log" else "log-sign-flip"
-    results = run_all(tested, min_window=min_window, lags=lags, flips=flips)
-    caveats = _caveats(series, Prices(days, closes, opens), first, last)
-    return FileTests(series.symbol, file.reading, series.frequency, scale, prices, tested, results, caveats)
+    caveats = _caveats(series, Prices(days, closes, opens), first, last) if candles else []
+    return Chosen(series.symbol, series.frequency, prices, tested, caveats)
 
 
 def _caveats(series: PriceSeries, prices: Prices, first: date, last: date) -> list[str]:

@@ -10,13 +10,14 @@ import pandas as pd
 from stadf.report.axes import Floats, Scale
 from stadf.report.charts import variance_chart
 from stadf.report.drawing import Band, Drawing, Key, Line
-from stadf.report.formats import counted, joined, one_line, p_equals, price
+from stadf.report.formats import counted, joined, one_line, p_equals, percent, price
+from stadf.report.rises import LEVEL, Bubble, rise_from, settled
 from stadf.report.templating import Templates
 from stadf.report.timeline import Timeline
 from stadf.stats.dating import Episode
+from stadf.stats.panel_result import PanelTest
 from stadf.stats.result import BubbleTest
 
-LEVEL = 0.05
 _GROUPS = {
     "Corrected for volatility and jumps": ("live_tadf", "corrected_tadf"),
     "Corrected for volatility": ("stadf", "gstadf"),
@@ -42,13 +43,14 @@ def render_file_page(
     tested: "pd.Series[float]",
     results: Mapping[str, BubbleTest],
     home: Path | None,
+    bubble: Bubble | None = None,
 ) -> str:
     """`reading` says how the file was read, and `results` is `run_all(tested)`."""
     timeline = Timeline(tested.index)
     closes = np.asarray(prices, dtype=np.float64)
     logs = not np.array_equal(closes, tested.to_numpy(np.float64))
-    verdict = _verdict(results, timeline)
-    episodes = {key: results[key].episodes(LEVEL) for key in _DATED}
+    verdict = _verdict(results, prices, timeline)
+    episodes = {key: settled(results[key].episodes(LEVEL), prices) for key in _DATED}
     profile = results["gstadf"].profile
     others = tuple(key for key in results if not any(key in keys for keys in _GROUPS.values()))
     return Templates(home).render(
@@ -62,11 +64,13 @@ def render_file_page(
         period=timeline.between(tested.index[0], tested.index[-1]),
         price_chart=_price_chart(closes, logs, verdict, timeline),
         profile_chart=variance_chart(timeline.x, profile.eta, timeline.ticks) if profile else None,
-        path_charts=[_path_chart(results[key], episodes[key], timeline) for key in _DATED],
+        path_charts=[path_chart(results[key], episodes[key], timeline, key == "gstadf") for key in _DATED],
         groups=_GROUPS | {"Second opinions": others},
         labels={key: _label(key, test) for key, test in results.items()},
         results=results,
         episodes=episodes,
+        last=tested.index[-1],
+        story=bubble.sentences(timeline.name) if bubble else [],
     )
 
 
@@ -74,12 +78,21 @@ def _label(key: str, test: BubbleTest) -> str:
     return f"{test.name}_b" if key.endswith("_b") else test.name
 
 
-def _verdict(results: Mapping[str, BubbleTest], timeline: Timeline) -> Verdict:
+def _verdict(results: Mapping[str, BubbleTest], prices: "pd.Series[float]", timeline: Timeline) -> Verdict:
     live, corrected = results["live_tadf"], results["corrected_tadf"]
     live_p, corrected_p = f"live {p_equals(live.pvalue)}", f"corrected {p_equals(corrected.pvalue)}"
     if live.rejects(LEVEL) and live.span:
         since = timeline.name(live.span[0])
+        rise = rise_from(live.span[0], prices, live.retraced)
+        if rise.is_over:
+            text = (
+                f"The rise from {since} was faster than volatility and jumps explain ({live_p}). "
+                f"It {rise.since_peak(timeline.name)}."
+            )
+            headline = f"Rose explosively, then fell {percent(rise.drop)}"
+            return Verdict(headline, text, (rise.start, rise.peak))
         text = f"The rise since {since} is faster than volatility and jumps explain ({live_p})."
+        text += f" It {rise.since_peak(timeline.name)}." if rise.drop else ""
         return Verdict("Rising explosively at the end of the sample", text, live.span)
     if corrected.rejects(LEVEL) and corrected.span and corrected.direction:
         shade = _SHADES[corrected.direction]
@@ -112,13 +125,15 @@ def _price_chart(closes: Floats, logs: bool, verdict: Verdict, timeline: Timelin
     )
 
 
-def _path_chart(test: BubbleTest, episodes: list[Episode], timeline: Timeline) -> Drawing:
+def path_chart(
+    test: BubbleTest | PanelTest, episodes: list[Episode], timeline: Timeline, corrected: bool
+) -> Drawing:
     path, critical = test.path.to_numpy(np.float64), test.critical_path(LEVEL).to_numpy(np.float64)
     both = np.concatenate((path, critical))
     scale = Scale.around(both[np.isfinite(both)])
     shades = [_SHADES[episode.direction] for episode in episodes]
     return Drawing(
-        title=f"{test.name} over time, {'corrected for volatility' if test.profile else 'uncorrected'}",
+        title=f"{test.name} over time, {'corrected for volatility' if corrected else 'uncorrected'}",
         alt=f"The {test.name} path against its critical value, with {counted(len(episodes), 'episode')}.",
         x_ticks=timeline.ticks,
         y_ticks=scale.ticks(),
