@@ -1,12 +1,13 @@
 """Times the public tests beside pyexuber, on the same series in one run: `make bench`.
 
-Exits with status 1 if a target is missed.
+Exits with status 1 if a target is missed. `--only panels` runs one part.
 """
 
 import os
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
+import argparse
 import platform
 import subprocess
 import sys
@@ -63,6 +64,20 @@ def header(*cells):
     print("|---" * len(cells) + "|")
 
 
+def compare(cases):
+    """Prints a row for each case, and returns whether every ratio meets its target."""
+    header("stadf", "pyexuber", "T", "stadf's time", "pyexuber's time", "Ratio", "Target")
+    met = True
+    for our_name, ours, their_name, theirs, series, target in cases:
+        our_time, their_time = seconds(ours, series), seconds(theirs, series)
+        ratio = their_time / our_time
+        met &= ratio >= target
+        verdict = f"{target:,}x" + ("" if ratio >= target else " MISSED")
+        times = duration(our_time), duration(their_time)
+        row(our_name, their_name, f"{len(series[0]) - 1:,}", *times, f"{ratio:,.0f}x", verdict)
+    return met
+
+
 def against_pyexuber():
     """Whether every ratio meets its target."""
     from exuber import radf
@@ -94,26 +109,40 @@ def against_pyexuber():
         ),
         ("`screen`", our_night, "`radf` and `radf_tt`", lambda y: (radf(y), radf_tt(y)), 365, 400, 5),
     ]
-    header("stadf", "pyexuber", "T", "stadf's time", "pyexuber's time", "Ratio", "Target")
-    met = True
-    for our_name, ours, their_name, theirs, size, count, target in cases:
-        series = walks(size, count)
-        our_time, their_time = seconds(ours, series), seconds(theirs, series)
-        ratio = their_time / our_time
-        met &= ratio >= target
-        verdict = f"{target:,}x" + ("" if ratio >= target else " MISSED")
-        row(
-            our_name,
-            their_name,
-            f"{size:,}",
-            duration(our_time),
-            duration(their_time),
-            f"{ratio:,.0f}x",
-            verdict,
-        )
+    met = compare((*calls, walks(size, count), target) for *calls, size, count, target in cases)
     gap = max(abs(stadf.gsadf(y).statistic - float(radf(y).gsadf[0])) for y in walks(400, 200))
     print(f"\nLargest gap between the two GSADF statistics on the 200 series of T = 400: {gap:.0e}")
     return met and gap < 1e-6
+
+
+def panels_and_dates():
+    """Whether the panel bootstrap and least-squares dating meet their targets."""
+    from exuber import dating_hls, radf, radf_sb_cv
+
+    def their_panel(y):
+        return radf(y), radf_sb_cv(y, nboot=99)
+
+    panel, series = [stadf.simulate(400, count=20, seed=0).T], walks(400, 4)
+    our_panel = partial(stadf.panel_gsadf, draws=99)
+    met = compare(
+        [
+            (
+                "`panel_gsadf`, 20 series, 99 draws",
+                our_panel,
+                "`radf` and `radf_sb_cv`",
+                their_panel,
+                panel,
+                10,
+            ),
+            ("`date_bubble`", stadf.date_bubble, "`dating_hls`", dating_hls, series, 20),
+        ]
+    )
+    header("Call, T = 400", "Time")
+    row("`panel_gstadf`, 20 series, 999 draws", duration(seconds(stadf.panel_gstadf, panel)))
+    row("`summary`, 20 series", duration(seconds(stadf.summary, panel)))
+    row("`monitor`", duration(seconds(stadf.monitor, series)))
+    row("`explosive_root`", duration(seconds(stadf.explosive_root, series)))
+    return met
 
 
 def peak_bytes(call, y):
@@ -179,6 +208,10 @@ def compiling():
 
 
 def main():
+    parts = {"tests": against_pyexuber, "panels": panels_and_dates, "growth": growth, "compiling": compiling}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts)
+    only = parser.parse_args().only
     try:
         peer = version("pyexuber")
     except ImportError:
@@ -187,9 +220,10 @@ def main():
         f"CPU time on one thread. {platform.machine()}, Python {platform.python_version()}, "
         f"numba {version('numba')}, pyexuber {peer}"
     )
-    met = [against_pyexuber(), growth(), compiling()]
-    worst_case()
-    other_calls()
+    met = [part() for name, part in parts.items() if only in (name, None)]
+    if not only:
+        worst_case()
+        other_calls()
     print("\nEvery target is met." if all(met) else "\nA target was MISSED.")
     return 0 if all(met) else 1
 

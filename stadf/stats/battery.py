@@ -16,10 +16,44 @@ def run_all(
     lags: Lags = 0,
     flips: Literal["sign-flip", "log-sign-flip"] = "sign-flip",
 ) -> dict[str, BubbleTest]:
-    """Results by the name of their function; `sadf_b` and `gsadf_b` are the wild-bootstrap ones.
+    """Run every test on one series.
 
-    `lags` goes to the tests that take it. `flips` calibrates the last two: use "log-sign-flip"
-    when y holds price levels.
+    Parameters
+    ----------
+    y : array, list or Series
+        From 31 to 100,001 values, oldest first. It is tested as given: take logs yourself.
+    min_window : int, optional
+        The fewest differences in a window. By default floor(0.01 T + 1.8 sqrt(T)), for T differences.
+    lags : int or "bic"
+        Passed to the tests that take it.
+    flips : {"sign-flip", "log-sign-flip"}
+        The null of `corrected_tadf` and `live_tadf`. Use "log-sign-flip" when `y` holds price levels.
+
+    Returns
+    -------
+    dict
+        Each `BubbleTest` by the name of its function. "sadf_b" and "gsadf_b" are the wild-bootstrap ones.
+
+    Raises
+    ------
+    SampleError
+        If the series is too short or long, is constant, has no noise, holds NaN, or has dates that do not
+        ascend.
+    OptionError
+        If an argument is misspelt or out of range.
+
+    References
+    ----------
+    Kurozumi, Skrobotov and Tsarev. Time-transformed test for bubbles under non-stationary volatility.
+    arXiv:2012.13937.
+
+    Examples
+    --------
+    >>> import stadf
+    >>> y = abs(stadf.simulate(200, growth=0.08, seed=1))
+    >>> results = stadf.run_all(y)
+    >>> len(results), results["gstadf"].rejects()
+    (13, True)
     """
     return {
         "sadf": api.sadf(y, min_window=min_window, lags=lags),

@@ -20,10 +20,33 @@ UNDONE = 0.2
 
 @dataclass(frozen=True)
 class Episode:
-    """A run of observations on which the path is above its critical value.
+    """A run of observations on which a test's path is above its critical value.
 
-    `start` and `end` are its first and last, and `peak` is where the path is highest. They are
-    dates for a dated Series, else positions. `direction` is that of the peak's window.
+    Dates are labels of the index if a Series was tested, else positions.
+
+    Attributes
+    ----------
+    start : label
+        The run's first observation.
+    peak : label
+        Where the path is highest, which need not be where the price is.
+    end : label
+        The run's last observation.
+    duration : int
+        The number of observations.
+    direction : {"up", "down"}
+        Of the window that ends at the peak.
+    ongoing : bool
+        Whether the run reaches the last observation. A rise that has lost a fifth of its height is never
+        ongoing.
+
+    Examples
+    --------
+    >>> import stadf
+    >>> y = abs(stadf.simulate(200, growth=0.08, seed=1))
+    >>> episode = stadf.gsadf(y).episodes()[0]
+    >>> episode.start, episode.direction, episode.ongoing
+    (87, 'up', False)
     """
 
     start: Any

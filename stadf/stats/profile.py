@@ -20,17 +20,36 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class VarianceProfile:
-    """An estimated profile. Constant volatility would make `eta` a straight line from 0 to 1."""
+    """An estimated profile. Constant volatility would make `eta` a straight line from 0 to 1.
 
-    #: The share of all variance that has arrived by each observation.
+    Attributes
+    ----------
+    eta : ndarray
+        The share of all variance that has arrived by each observation.
+    positions : ndarray
+        The observation behind each step of transformed time.
+    kernel : str
+        Of the local regression.
+    bandwidth : float
+        Of that regression, as a share of the sample.
+    truncation : float
+        Residuals at least this large count as 0, in the units of the series.
+    mean_variance : float
+        The mean squared residual; the long-run variance in a test with lags.
+
+    Examples
+    --------
+    >>> import stadf
+    >>> profile = stadf.gstadf(stadf.simulate(200, seed=0)).profile
+    >>> list(profile.to_frame()), round(profile.mean_variance, 1)
+    (['series', 'eta'], 0.9)
+    """
+
     eta: Floats = field(repr=False)
-    #: The observation behind each step of transformed time.
     positions: Ints = field(repr=False)
     kernel: Kernel
     bandwidth: float
-    #: Residuals at least this large count as 0, in the units of the series.
     truncation: float
-    #: The mean squared residual; the long-run variance in a test with lags.
     mean_variance: float
     sample: Sample = field(repr=False)
 
@@ -72,9 +91,46 @@ class VarianceProfile:
 def variance_profile(
     y: ArrayLike, *, kernel: Kernel = "uniform", bandwidth: float | None = None
 ) -> VarianceProfile:
-    """Estimate the variance profile of a series from its truncated local-regression residuals.
+    """Estimate how a series' variance accumulates over time.
 
-    `bandwidth` is a share of the sample, cross-validated if left out.
+    The profile is the running sum of the squared residuals of a local regression, with outliers set to 0,
+    scaled to end at 1. Its inverse is the clock of the time-transformed tests.
+
+    Parameters
+    ----------
+    y : array, list or Series
+        From 31 to 100,001 values, oldest first. It is used as given: take logs yourself.
+    kernel : {"uniform", "gaussian"}
+        Of the local regression behind the variance profile.
+    bandwidth : float, optional
+        Of that regression, as a share of the sample. By default it is cross-validated.
+
+    Returns
+    -------
+    VarianceProfile
+        The profile `eta`, and the estimates behind it.
+
+    Raises
+    ------
+    SampleError
+        If the series is too short or long, is constant, has no noise, holds NaN, or has dates that do not
+        ascend.
+    OptionError
+        If an argument is misspelt or out of range.
+
+    References
+    ----------
+    Kurozumi, Skrobotov and Tsarev. Time-transformed test for bubbles under non-stationary volatility.
+    arXiv:2012.13937.
+
+    Examples
+    --------
+    The calm first half holds little of the variance.
+
+    >>> import stadf
+    >>> y = stadf.simulate(200, volatility=stadf.volatility_path(200, "shift", 6), seed=2)
+    >>> print(stadf.variance_profile(y).eta[100].round(2))
+    0.03
     """
     sample = checked(y, "The variance profile")
     one_of("kernel", kernel, KERNELS)

@@ -77,7 +77,9 @@ class BubbleDates(Shown):
 
     @property
     def shape(self) -> str:
-        """The model in words."""
+        """The model in words. A crash in the last few observations has no regime, but is named here."""
+        if self.model == 1 and self._last_move.is_undone:
+            return "a bubble, then a fall that is too short to date"
         return SHAPES[self.model] if self.model else "no rise to date"
 
     @property
@@ -104,17 +106,18 @@ class BubbleDates(Shown):
 
         return plot_regimes(self._describe()[0], self._sample, self._positions, figure)
 
+    @property
+    def _last_move(self) -> dating.Retracement:
+        return dating.retracement(self._sample.y, self._positions[0], self._sample.size)
+
     def _describe(self) -> tuple[str, dict[str, str]]:
-        record, shape = self.to_dict(), self.shape
+        record = self.to_dict()
         lines = {name: str(record[name]) for name in ("start", "peak", "end") if record[name] is not None}
         if self.model == 1:
-            # A crash in the last few observations is too short to be given a regime of its own.
-            move = dating.retracement(self._sample.y, self._positions[0], self._sample.size)
-            lines |= move.describe(self._sample)
-            shape = "a bubble, then a fall that is too short to date" if move.is_undone else shape
+            lines |= self._last_move.describe(self._sample)
         lines["BIC"] = ", ".join(f"{value:.1f} for model {model}" for model, value in self.bic.items())
         lines["sample"] = f"{self._sample.size:,} differences, shortest regime {self.min_duration}"
-        return f"Best fit: {shape}" + (f" (model {self.model})" if self.model else ""), lines
+        return f"Best fit: {self.shape}" + (f" (model {self.model})" if self.model else ""), lines
 
 
 def date_bubble(y: ArrayLike, *, trim: float = 0.05) -> BubbleDates:

@@ -37,9 +37,31 @@ NAMES = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BubbleTest(Verdict):
-    """The outcome of a test. Its path and episodes cost more than it did, and are computed when asked for.
+    """The outcome of a test of one series.
 
-    Dates are labels of the index if a Series was tested, else positions.
+    Dates are labels of the index if a Series was tested, else positions. The path and the episodes cost more
+    than the test did, and are computed when asked for.
+
+    Attributes
+    ----------
+    pvalue : float
+        Never 0: it stops at the least that the number of draws can show.
+
+    Examples
+    --------
+    >>> import stadf
+    >>> y = abs(stadf.simulate(200, growth=0.08, seed=1))
+    >>> result = stadf.gstadf(y)
+    >>> print(result)
+    GSTADF rejects at 5%
+      statistic        10.993
+      p-value          0.0001 (table, 100,000 draws)
+      critical values  2.99 at 10%, 3.32 at 5%, 4.01 at 1%
+      span             24 to 106, up
+      sample           200 differences, minimum window 27, lags 0
+      null             a random walk whose volatility may change
+    >>> list(result.to_frame())
+    ['series', 'path', 'threshold']
     """
 
     _statistic: Statistic
@@ -47,11 +69,11 @@ class BubbleTest(Verdict):
     _supremum: Supremum
     _plan: Plan
     _null: Null
-    #: Never 0: it stops at the least that the number of draws can show.
     pvalue: float
 
     @property
     def name(self) -> str:
+        """The name of the test, as it is printed."""
         return NAMES[self._statistic.name]
 
     @property
@@ -66,24 +88,29 @@ class BubbleTest(Verdict):
 
     @property
     def min_window(self) -> int:
+        """The fewest differences in a window."""
         return self._statistic.m
 
     @property
     def lags(self) -> int:
+        """The number of lags, as given or as "bic" chose it."""
         return self._statistic.lags
 
     @property
     def calibration(self) -> Calibration:
+        """Where the p-value comes from."""
         return self._plan.calibration
 
     @property
     def null_hypothesis(self) -> str:
+        """The null in words."""
         plain = self.calibration == "table" and self._statistic.name in ("sadf", "gsadf")
         robust = self.calibration in ("table", "wild-bootstrap") and not plain
         return NULL_HYPOTHESES["robust" if robust else self.calibration]
 
     @property
     def alternative(self) -> str:
+        """The alternative in words."""
         if self._statistic.name == "live_tadf":
             return "an explosive rise from some earlier date, measured at the last value"
         return "an explosive rise or fall somewhere in the sample"
@@ -155,7 +182,7 @@ class BubbleTest(Verdict):
         """Plain JSON types, with the episodes at 5%. Dates are ISO strings, and what is undefined is None."""
         plain = (
             "name", "statistic", "pvalue", "calibration", "draws", "size", "min_window", "lags",
-            "span", "direction", "null_hypothesis", "alternative",
+            "span", "direction", "retraced", "null_hypothesis", "alternative",
         )  # fmt: skip
         record = {name: getattr(self, name) for name in plain}
         record["critical_values"] = self._critical_record()

@@ -14,11 +14,43 @@ Shape = Literal["shift", "double-shift", "logistic", "trend"]
 
 
 def volatility_path(size: int, shape: Shape, ratio: float, *, at: float = 0.5) -> Floats:
-    """`size` standard deviations that go from 1 to `ratio`, in one of the paper's four ways.
+    """Standard deviations that go from 1 to `ratio`, in one of the paper's four ways.
 
-    "shift" jumps and "logistic" glides at the share `at` of the sample. "double-shift" holds the
-    new level from 40% to 60% of it, and "trend" moves in a straight line.
+    Parameters
+    ----------
+    size : int
+        How many: one for each difference.
+    shape : {"shift", "double-shift", "logistic", "trend"}
+        "shift" jumps and "logistic" glides at `at`. "double-shift" holds the new level from 40% to 60% of the
+        sample, and "trend" moves in a straight line.
+    ratio : float
+        The new standard deviation over the old.
+    at : float
+        The share of the sample at which it changes.
+
+    Returns
+    -------
+    ndarray
+        To pass to `simulate` as its `volatility`.
+
+    Raises
+    ------
+    OptionError
+        If an argument is misspelt or out of range.
+
+    References
+    ----------
+    Kurozumi, Skrobotov and Tsarev. Time-transformed test for bubbles under non-stationary volatility.
+    arXiv:2012.13937.
+
+    Examples
+    --------
+    >>> import stadf
+    >>> stadf.volatility_path(4, "shift", 3)
+    array([1., 1., 3., 3.])
     """
+    from scipy.special import expit
+
     size = whole_number("size", size, 1, MAX_SIZE)
     if not (0 < ratio < np.inf and 0 <= at <= 1):
         raise OptionError(f"ratio must be positive and `at` from 0 to 1, not {ratio!r} and {at!r}.")
@@ -26,7 +58,7 @@ def volatility_path(size: int, shape: Shape, ratio: float, *, at: float = 0.5) -
     progress = {
         "shift": share > at,
         "double-shift": (share > 0.4) & (share <= 0.6),
-        "logistic": 1 / (1 + np.exp(-50 * (share - at))),
+        "logistic": expit(50 * (share - at)),
         "trend": share,
     }
     one_of("shape", shape, tuple(progress))
@@ -45,11 +77,51 @@ def simulate(
     count: int | None = None,
     seed: int | np.random.Generator | None = None,
 ) -> Floats:
-    """A series of `size` + 1 values, or `count` such rows, with y_t = rho_t y_{t-1} + sigma_t e_t.
+    """Draw a random walk with at most one bubble: y[t] = rho[t] y[t-1] + sigma[t] e[t].
 
-    rho is 1 + `growth` from the share `start` of the sample to `end`, then 1 - `collapse` until
-    `recovery` (the end of the sample by default), and 1 elsewhere. `volatility` is one sigma or
-    `size` of them. The e_t and y_0 are standard normal, so a bubble is as likely to point down as up.
+    The e and y[0] are standard normal, so a bubble is as likely to point down as up.
+
+    Parameters
+    ----------
+    size : int
+        T, the number of differences.
+    growth : float
+        In the bubble, rho is 1 + `growth`. The default gives no bubble.
+    start : float
+        The share of the sample at which the bubble starts.
+    end : float
+        The share at which it ends.
+    collapse : float
+        After the bubble, rho is 1 - `collapse`.
+    recovery : float, optional
+        The share at which the collapse ends and rho is 1 again. By default the end of the sample.
+    volatility : float or array
+        One sigma, or `size` of them, as from `volatility_path`.
+    count : int, optional
+        The number of series. They come one to a row, so transpose them for a panel test.
+    seed : int or Generator, optional
+        Without one, each call differs.
+
+    Returns
+    -------
+    ndarray
+        `size` + 1 values, or `count` such rows.
+
+    Raises
+    ------
+    OptionError
+        If an argument is out of range, or the bubble would overflow.
+
+    References
+    ----------
+    Kurozumi, Skrobotov and Tsarev. Time-transformed test for bubbles under non-stationary volatility.
+    arXiv:2012.13937.
+
+    Examples
+    --------
+    >>> import stadf
+    >>> stadf.simulate(200, growth=0.05, count=3, seed=0).shape
+    (3, 201)
     """
     size = whole_number("size", size, 1, MAX_SIZE)
     rows = 1 if count is None else whole_number("count", count, 1, 1_000_000_000 // size)

@@ -1,0 +1,50 @@
+"""No module imports itself by way of others, not even inside a function or for its annotations."""
+
+import ast
+from graphlib import CycleError, TopologicalSorter
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def sources():
+    paths = [*ROOT.glob("stadf/**/*.py"), *ROOT.glob("flows/**/*.py"), *ROOT.glob("sql/**/*.py")]
+    names = (".".join(path.relative_to(ROOT).with_suffix("").parts).removeprefix("stadf.") for path in paths)
+    return {
+        f"stadf.{name}": path.read_text(encoding="utf-8") for name, path in zip(names, paths, strict=True)
+    }
+
+
+def circle(files):
+    """Some modules that import each other, or None. A package's own file is named `package.__init__`."""
+    modules = {name.removesuffix(".__init__") for name in files}
+    graph = {}
+    for name, source in files.items():
+        found = graph[name.removesuffix(".__init__")] = set()
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.Import):
+                found.update(alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                base = resolve_name("." * node.level + (node.module or ""), name.rpartition(".")[0])
+                found.update(
+                    f"{base}.{a.name}" if f"{base}.{a.name}" in modules else base for a in node.names
+                )
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return error.args[1]
+    return None
+
+
+def test_the_imports_have_no_circle():
+    assert circle(sources()) is None
+
+
+@pytest.mark.parametrize("line", ["from stadf.stats import result", "from .result import BubbleTest"])
+def test_a_circle_would_be_found(line):
+    files = {name: source for name, source in sources().items() if name.startswith("stadf.stats.")}
+    files["stadf.stats.plots"] += f"\nif TYPE_CHECKING:\n    {line}\n"
+    assert {"stadf.stats.plots", "stadf.stats.result"} <= set(circle(files))
