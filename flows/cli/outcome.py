@@ -6,37 +6,50 @@ from .terminal import print_table, warn
 
 if TYPE_CHECKING:
     from stadf.job.summary import Summary
+    from stadf.watch.night import Night
 
 _MOST_ROWS = 30
 
 
 def show(summary: "Summary", *, work: bool = True) -> int:
-    from stadf.report.formats import one_line, pvalue
-    from stadf.watch.market import RANK
+    from stadf.report.formats import one_line
 
     if summary.night:
-        entries = sorted(
-            summary.night.assets, key=lambda entry: (RANK[entry.result.status], entry.result.p_live or 1)
-        )
-        rows = [
-            (entry.asset, r.status, r.window, *map(pvalue, (r.p_sadf, r.p_stadf, r.p_corrected, r.p_live)))
-            for entry in entries[:_MOST_ROWS]
-            for r in [entry.result]
-        ]
         print(f"\n{summary.subject}\n")
-        print_table(
-            ("Asset", "Status", "Window", "p SADF", "p STADF", "p corr.", "p live"), rows, text_columns=2
-        )
-        if entries[_MOST_ROWS:]:
-            print(f"The report has {len(entries) - _MOST_ROWS:,} more assets.")
+        print(*map(one_line, summary.digest.splitlines()), "", sep="\n")
+        _print_assets(summary.night)
     if work:
         print(summary.work)
     for line in summary.mail:
         print(one_line(line))
     if summary.report:
         print(f"Report: {summary.report}", flush=True)
+    elif summary.night is None:
+        print("To see this past as a page, run `stadf history`.", flush=True)
     for problem in summary.problems[:_MOST_ROWS]:
         warn(problem)
     if summary.problems[_MOST_ROWS:]:
         warn(f"There are {len(summary.problems) - _MOST_ROWS:,} more problems; the runs table has them all.")
     return summary.exit_status
+
+
+def _print_assets(night: "Night") -> None:
+    from stadf.report.formats import odds, pvalue
+    from stadf.report.view import View
+
+    every = View(night).rows
+    rows = [
+        (
+            row.asset,
+            f"{r.status}, surge" if row.surge else r.status,
+            r.window,
+            *map(pvalue, (r.p_sadf, r.p_stadf, r.p_corrected, r.p_live)),
+            odds(row.entry.fall_odds),
+        )
+        for row in every[:_MOST_ROWS]
+        for r in [row.result]
+    ]
+    headings = ("Asset", "Status", "Window", "p SADF", "p STADF", "p corr.", "p live", "Odds")
+    print_table(headings, rows, text_columns=2)
+    if every[_MOST_ROWS:]:
+        print(f"The report has {len(every) - _MOST_ROWS:,} more assets.")

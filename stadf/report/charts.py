@@ -30,6 +30,10 @@ class Episode(NamedTuple):
     opened: date | None = None
 
     @property
+    def mark(self) -> str:
+        return "surge opened" if self.name == "surge" else "alert opened"
+
+    @property
     def label(self) -> str:
         return f"{self.name}, {spoken_day(self.start)} to {spoken_day(self.end)}"
 
@@ -57,7 +61,7 @@ def price_chart(
         y_ticks=scale.ticks(),
         lines=(line,),
         bands=(Band(calendar.at(episode.start), calendar.at(episode.end), episode.style),) if episode else (),
-        marks=(Mark(calendar.at(episode.opened), "alert opened"),) if episode and episode.opened else (),
+        marks=(Mark(calendar.at(episode.opened), episode.mark),) if episode and episode.opened else (),
         dot=(float(line.x[-1]), float(line.y[-1])),
         keys=(Key(episode.style, episode.label),) if episode else (),
     )
@@ -151,7 +155,7 @@ def breadth_chart(breadth: Sequence[Breadth], last: date) -> Drawing | None:
             edge,
         ),
         dot=(float(edge.x[-1]), float(edge.y[-1])),
-        keys=(Key("alerting", "in alert (dark)"), Key("watching", "on watch (light)")),
+        keys=(Key("alerting", "in alert"), Key("watching", "on watch, above it")),
         note=note,
     )
 

@@ -56,6 +56,18 @@ def percent(share: float | None, signed: bool = False) -> str:
     return f"{share:{'+' if signed and share else ''},.{digits}%}"
 
 
+def odds(chance: float | None) -> str:
+    """To the nearest 5%, which is as much as the model's record bears."""
+    if chance is None or not math.isfinite(chance):
+        return MISSING
+    return "<5%" if chance < 0.05 else f"{5 * round(20 * chance)}%"
+
+
+def money(value: float, currency: str = "") -> str:
+    """Whole units, unless that would leave fewer than three digits."""
+    return f"{f'{value:,.0f}' if abs(value) >= 100 else price(value)} {one_line(currency, 12)}".strip()
+
+
 def level(share: float) -> str:
     """A setting such as 0.025, exactly: "2.5%"."""
     return f"{100 * share:g}%"

@@ -1,53 +1,111 @@
-"""The lines that sum up a night. None of them may read as all clear while an asset is untested."""
+"""The lines that sum up a night. None of them may read as all clear while an asset fails to be tested."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
-from stadf.report.formats import counted
+from stadf.report.coins import Coin
+from stadf.report.formats import counted, one_line
+from stadf.report.news import KINDS, News
 from stadf.report.rows import Row, is_tested
 from stadf.watch.night import Night
 from stadf.watch.records import Status
 
-# Longer lists of names would push the rest of the news out of a subject line.
+# More names, or longer ones, would push the rest of the news out of a subject line.
+_MOST_NAMED = 3
 _NAMED_LENGTH = 26
 # Times the level: once for the live test, and a half for the corrected one, which must also point up.
 CHANCE_FLAGS = 1.5
 
 
-def news(night: Night, rows: Sequence[Row], names: Mapping[str, str] | None = None) -> str:
-    """Such as "2 new bubble alerts, 1 burst, 5 open in all". With `names`, one or two assets are named."""
-    parts: list[str] = []
-    for kind in ("opened", "burst", "faded", "interrupted", "withdrawn"):
-        if assets := sorted({change.asset for change in night.changes if change.kind == kind}):
-            if kind == "opened":
-                text = counted(len(assets), "new bubble alert")
-            else:
-                text = f"{len(assets) if parts else counted(len(assets), 'bubble alert')} {kind}"
-            named = ", ".join(names[asset] for asset in assets) if names and not parts else ""
-            parts.append(f"{text} ({named})" if 0 < len(named) <= _NAMED_LENGTH else text)
+class Clause(NamedTuple):
+    """Such as "2 new surges", with the coins that it counts. A lower `tier` has its coins named first."""
 
-    alerts = [row for row in rows if row.status is Status.ALERT]
-    if alerts and not parts:
-        parts.append(f"{counted(len(alerts), 'bubble alert')} open")
-    elif not all(row.is_new for row in alerts):
-        parts.append(f"{len(alerts)} open{' in all' if any(row.is_new for row in alerts) else ''}")
-    alarming = bool(parts)
+    text: str
+    coins: list[str]
+    tier: int
+
+
+def clauses(news: Mapping[str, list[News]], coins: Sequence[Coin]) -> list[Clause]:
+    """What opened, what ended and what is still open. A coin is in one clause of open flags at most."""
+
+    def having(kind: str, what: str = "", restored: bool = False) -> list[str]:
+        return [
+            name
+            for name, items in news.items()
+            if any(
+                (item.kind, item.restored) == (kind, restored) and what in ("", item.what) for item in items
+            )
+        ]
+
+    alerts = having("opened", "alert")
+    surges = [name for name in having("opened", "surge") if name not in alerts]
+    again = [name for name in having("opened", restored=True) if name not in alerts + surges]
+    found = [
+        Clause(counted(len(alerts), "new bubble alert"), alerts, 0),
+        Clause(counted(len(surges), "new surge"), surges, 0),
+        Clause(f"{len(again)} open again", again, 0),
+    ]
+    for what, noun in (("alert", "bubble alert"), ("surge", "surge")):
+        for kind in KINDS[1:]:
+            ended = having(kind, what)
+            short = what == "alert" and alerts and not surges
+            found.append(Clause(f"{len(ended) if short else counted(len(ended), noun)} {kind}", ended, 2))
+    older = [coin for coin in coins if coin.flagged and coin.name not in alerts + surges + again]
+    if any(clause.coins for clause in found):
+        found.append(Clause(f"{len(older)} still open", [coin.name for coin in older], 1))
+    else:
+        for noun, in_alert in (("bubble alert", True), ("surge", False)):
+            named = [coin.name for coin in older if coin.in_alert == in_alert]
+            found.append(Clause(f"{counted(len(named), noun)} open", named, 1))
+    return [clause for clause in found if clause.coins]
+
+
+def with_names(found: Sequence[Clause], coins: Sequence[Coin]) -> list[str]:
+    """Names up to three coins in all: the new, then the open, then the ended, and the held before others."""
+    places = {coin.name: place for place, coin in enumerate(coins)}
+    ranked = sorted(
+        (clause.tier, places.get(name, len(places)), name, number)
+        for number, clause in enumerate(found)
+        for name in clause.coins
+    )
+    chosen: dict[str, int] = {}
+    for *_, name, number in ranked:
+        if len(chosen) < _MOST_NAMED:
+            chosen.setdefault(name, number)
+    texts = []
+    for number, clause in enumerate(found):
+        named = [one_line(name, _NAMED_LENGTH) for name, where in chosen.items() if where == number]
+        rest = "\N{HORIZONTAL ELLIPSIS}" * (len(named) < len(clause.coins))
+        texts.append(f"{clause.text} ({', '.join(named)}{rest})" if named else clause.text)
+    return texts
+
+
+def summed_up(night: Night, alarms: list[str], coins: Sequence[Coin], rows: Sequence[Row]) -> str:
+    """Such as "market in alert, 2 new surges, 5 still open, 1 asset untested"."""
+    parts = list(alarms)
     for status, words in ((Status.WATCH, "on watch"), (Status.FALLING, "falling")):
-        if not alarming and (count := sum(row.status is status for row in rows)):
+        if not alarms and (count := sum(coin.lead.status is status for coin in coins)):
             parts.append(f"{count} {words}")
-    return _with_coverage(parts, alarming, rows)
+    lost = {event.asset for event in night.events if event.kind == "lost"}
+    if halted := sum(row.asset in lost and not row.failed for row in rows):
+        parts.append(f"lost sight of {counted(halted, 'asset')}")
+    text = _with_coverage(parts, bool(alarms), rows)
+    return f"{text}, holdings not read" if night.book and night.book.problem else text
 
 
 def _with_coverage(parts: list[str], alarming: bool, rows: Sequence[Row]) -> str:
-    untested = sum(not row.tested for row in rows)
-    partly = sum(row.tested and bool(row.untested_windows) for row in rows)
+    tested = sum(any(map(is_tested, row.results)) for row in rows)
+    untested = sum(row.failed and not row.tested for row in rows)
+    partly = sum(row.failed and row.tested for row in rows)
     total = counted(len(rows), "asset")
-    if untested == len(rows):
+    if not tested:
         gap = f"nothing was tested ({total} untested)" if rows else "nothing was tested (no assets)"
         return ", ".join([gap, *parts])
     if not untested and not partly:
         if alarming:
             return ", ".join(parts)
-        return ", ".join(["no bubble alert", *parts] if parts else [f"no bubble alert among {total}"])
+        among = f"no bubble alert among {counted(tested, 'asset')}"
+        return ", ".join(["no bubble alert", *parts] if parts else [among])
     count, state = (untested, "untested") if untested else (partly, "partly untested")
     if alarming and 2 * count < len(rows):
         return ", ".join([*parts, f"{counted(count, 'asset')} {state}"])
@@ -56,26 +114,7 @@ def _with_coverage(parts: list[str], alarming: bool, rows: Sequence[Row]) -> str
     return ", ".join([f"{count} of {total} {state}", *rest, *parts])
 
 
-def warning(rows: Sequence[Row]) -> str:
-    """What this report cannot vouch for; empty when every asset was tested."""
-    if not rows:
-        return "No asset is on the watchlist, so nothing was tested. Add a source or import prices."
-    untested = [row for row in rows if not row.tested]
-    if not untested:
-        partly = sum(bool(row.untested_windows) for row in rows)
-        return f"{counted(partly, 'asset')} could not be tested in every window." if partly else ""
-    names = ", ".join(row.name for row in untested)
-    text = f"{len(untested)} of {counted(len(rows), 'asset')} could not be tested"
-    if len(untested) == len(rows):
-        text = "No asset could be tested"
-    elif len(names) <= 3 * _NAMED_LENGTH:
-        text += f" ({names})"
-    if in_alert := sum(row.status is Status.ALERT for row in untested):
-        text += f", {in_alert} of them with an open alert"
-    return f"{text}. Untested does not mean clear."
-
-
-def chance(rows: Sequence[Row], level: float) -> str:
+def chance_line(rows: Sequence[Row], level: float) -> str:
     """How many assets would be in alert or on watch if none were in a bubble."""
     tested = [row for row in rows if row.tested]
     if not tested:

@@ -4,17 +4,23 @@ import csv
 import io
 
 from stadf.report.cells import csv_cell
+from stadf.watch.exposure import coin_name
 from stadf.watch.night import Night
 from stadf.watch.records import Result
 
 _FIELDS = tuple(name for name in Result._fields if name != "lead_in")
+_OF_ASSET = ("coin", "surge", "fall_odds", "market_status")
 
 
 def results_csv(night: Night) -> str:
     out = io.StringIO()
     writer = csv.writer(out)
-    writer.writerow(["asset", *_FIELDS])
+    writer.writerow(["asset", *_FIELDS, *_OF_ASSET])
+    market = night.market.status if night.market else None
     for item in night.assets:
+        shared = (coin_name(item.asset), item.surge is not None, item.fall_odds, market)
         for result in item.results:
-            writer.writerow([csv_cell(item.asset), *(csv_cell(getattr(result, name)) for name in _FIELDS)])
+            writer.writerow(
+                map(csv_cell, (item.asset, *(getattr(result, name) for name in _FIELDS), *shared))
+            )
     return out.getvalue()

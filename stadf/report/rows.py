@@ -1,32 +1,32 @@
 """One asset as the templates see it."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
 
-from stadf.report import charts, sentences
+from stadf.report import charts, sentences, verdicts
 from stadf.report.charts import Episode
 from stadf.report.drawing import Drawing
-from stadf.report.formats import one_line, percent, sentence
+from stadf.report.formats import one_line, percent, sentence, spoken_day
 from stadf.report.sentences import Close
 from stadf.settings import Method
 from stadf.watch.market import RANK
-from stadf.watch.night import Detail
-from stadf.watch.records import Alert, Result, Status
+from stadf.watch.night import AssetDay, Detail
+from stadf.watch.records import Alert, Result, Status, Surge
 
-_LONGEST_NAME = 48
+LONGEST_NAME = 48
 
 
 def short_names(assets: Iterable[str]) -> dict[str, str]:
     """The symbol alone, or with its source where two sources list it."""
-    symbols = {asset: one_line(asset.partition(":")[2], _LONGEST_NAME) for asset in assets}
+    symbols = {asset: one_line(asset.partition(":")[2], LONGEST_NAME) for asset in assets}
     uses = Counter(symbols.values())
     return {
-        asset: symbol if symbol and uses[symbol] == 1 else one_line(asset, 2 * _LONGEST_NAME)
+        asset: symbol if symbol and uses[symbol] == 1 else one_line(asset, 2 * LONGEST_NAME)
         for asset, symbol in symbols.items()
     }
 
@@ -35,26 +35,48 @@ def is_tested(result: Result) -> bool:
     return result.cause is None and result.status is not Status.UNTESTED
 
 
-def alert_episode(alert: Alert, result: Result) -> Episode:
-    end = alert.peak_day if alert.closed else result.day
-    return Episode(alert.runup_start, end, "rise", "run-up", alert.opened)
+def shaded(episode: Alert | Surge, result: Result) -> Episode:
+    end = episode.peak_day if episode.closed else result.day
+    name = "run-up" if isinstance(episode, Alert) else "surge"
+    return Episode(sentences.start_of(episode).day, end, "rise", name, episode.opened)
 
 
 @dataclass(frozen=True)
 class Row:
     """`result` is the window behind the status. `ended` is an alert that ended since the last report."""
 
-    asset: str
+    entry: AssetDay
     name: str
     anchor: str
-    result: Result
-    results: tuple[Result, ...]
-    alert: Alert | None
-    ended: Alert | None
-    is_new: bool
-    detail: Detail | None
     method: Method
-    why: Mapping[int, str] = field(default_factory=dict)
+    ended: Alert | None = None
+    is_new: bool = False
+    ended_surge: Surge | None = None
+    is_new_surge: bool = False
+
+    @property
+    def asset(self) -> str:
+        return self.entry.asset
+
+    @property
+    def result(self) -> Result:
+        return self.entry.result
+
+    @property
+    def results(self) -> tuple[Result, ...]:
+        return self.entry.results
+
+    @property
+    def alert(self) -> Alert | None:
+        return self.entry.alert
+
+    @property
+    def surge(self) -> Surge | None:
+        return self.entry.surge
+
+    @property
+    def detail(self) -> Detail | None:
+        return self.entry.detail
 
     @property
     def status(self) -> Status:
@@ -62,7 +84,7 @@ class Row:
 
     @property
     def source(self) -> str:
-        return one_line(self.asset.partition(":")[0], _LONGEST_NAME)
+        return one_line(self.asset.partition(":")[0], LONGEST_NAME)
 
     @property
     def tested(self) -> bool:
@@ -74,7 +96,13 @@ class Row:
 
     @property
     def has_card(self) -> bool:
-        return self.status not in (Status.CLEAR, Status.UNTESTED) or self.ended is not None
+        episodes = (self.ended, self.surge, self.ended_surge)
+        return self.status not in (Status.CLEAR, Status.UNTESTED) or any(episodes)
+
+    @property
+    def failed(self) -> bool:
+        """Whether some window is untested by a fault."""
+        return any(map(self.entry.is_failure, self.results))
 
     @property
     def reason(self) -> str:
@@ -82,14 +110,21 @@ class Row:
 
     def reason_in(self, result: Result) -> str:
         """The reason for one window's status, or for its being untested."""
-        return sentence(self.why.get(result.window, result.reason) if result.cause else result.reason)
+        return sentence(self.entry.why.get(result.window, result.reason) if result.cause else result.reason)
 
     @property
     def sentence(self) -> str:
         result = self.result
         if self.alert:
-            return sentences.open_alert(self.alert, result, self.reason, self.close, self.method.alerts)
+            text = sentences.open_alert(self.alert, result, self.reason, self.close, self.method.alerts)
+            return (
+                f"{text} It is in a surge too, since {spoken_day(self.surge.opened)}." if self.surge else text
+            )
+        if self.surge:
+            return f"{sentences.open_surge(self.surge, self.close, result.day)} {self.on_surge}"
         if self.rise is not None and self.off_peak is not None:
+            if not self.rising:
+                return sentences.past_rise(result, self.off_peak)
             return f"{self.reason} {sentences.rise_so_far(self.rise, self.off_peak)}"
         if self.status in (Status.WATCH, Status.FALLING) and result.span_end and result.span_end < result.day:
             then = self._close_by(result.span_end)
@@ -101,6 +136,13 @@ class Row:
         if self.status in (Status.FALLING, Status.EXPLAINED) and self.month is not None:
             return f"{self.reason} {sentences.price_move('In the last 30 days', self.month)}"
         return self.reason
+
+    @property
+    def on_surge(self) -> str:
+        """What the tests make of a surge."""
+        if not self.tested:
+            return f"It could not be tested. {self.reason}"
+        return verdicts.on_surge(self.result, self.method.level)
 
     @cached_property
     def close(self) -> Close | None:
@@ -130,30 +172,38 @@ class Row:
 
     @property
     def rising(self) -> bool:
-        """Whether the live test sees a run-up tonight."""
+        """Whether the live test sees a run-up tonight, and the price is still near its top."""
+        result, floor = self.result, 1 - self.method.alerts.near_peak
+        return self._live and (result.close or 0) >= floor * (result.peak_close or 0)
+
+    @property
+    def _live(self) -> bool:
         return self.result.p_live is not None and self.result.p_live <= self.method.level
 
     @property
     def rise(self) -> float | None:
-        """The price's change since the run-up began."""
-        return self._against((self.alert or self.result).runup_close)
+        """The price's change since the run-up began, or for a surge with no alert, since its low."""
+        episode = self.alert or self.surge
+        return self._against(sentences.start_of(episode).price if episode else self.result.runup_close)
 
     @property
     def off_peak(self) -> float | None:
-        return self._against((self.alert or self.result).peak_close)
+        return self._against((self.alert or self.surge or self.result).peak_close)
 
     def _against(self, reference: float | None) -> float | None:
-        if not (reference and self.close and (self.alert or self.rising)):
+        if not (reference and self.close and (self.alert or self.surge or self._live)):
             return None
         return self.close.price / reference - 1
 
     @property
     def episode(self) -> Episode | None:
         result = self.result
-        if alert := self.alert or self.ended:
-            return alert_episode(alert, result)
-        if self.rising and result.runup_start:
-            return Episode(result.runup_start, result.day, "rise", "run-up")
+        if episode := self.alert or self.surge or self.ended or self.ended_surge:
+            return shaded(episode, result)
+        if self._live and result.runup_start and result.peak_day:
+            return Episode(
+                result.runup_start, result.day if self.rising else result.peak_day, "rise", "run-up"
+            )
         if not (result.span_start and result.span_end):
             return None
         if self.status is Status.WATCH:
@@ -185,13 +235,14 @@ class Row:
 
     @property
     def urgency(self) -> tuple[int, bool, float, float, float, str]:
-        """Sorts by status, then new alerts first, then the strongest evidence or the largest move."""
+        """By status, with surges after alerts; then new alerts, strong evidence and large moves."""
         result = self.result
         live, corrected = result.p_live or 1.0, result.p_corrected or 1.0
         if self.status is Status.EXPLAINED:
             first, second = -abs(self.month or 0), corrected
-        elif self.alert or self.rising:
+        elif self.alert or self._live:
             first, second = live, 0.0
         else:
             first, second = (1.0, corrected) if self.status is not Status.CLEAR else (1.0, 1.0)
-        return RANK[self.status], not self.is_new, first, second, -(self.rise or 0), self.name
+        rank = RANK[self.status] + 1 if self.alert is None and self.surge is None else int(self.alert is None)
+        return rank, not self.is_new, first, second, -(self.rise or 0), self.name

@@ -1,12 +1,12 @@
-"""Alerts and their endings in plain words."""
+"""Alerts, surges and their endings in plain words."""
 
 from datetime import date
 from typing import NamedTuple
 
 from stadf.report.formats import counted, level, p_equals, percent, price, spoken_day
-from stadf.settings import AlertRule
-from stadf.watch.night import Change
-from stadf.watch.records import Alert, Result
+from stadf.settings import AlertRule, SurgeRule
+from stadf.watch.night import Change, SurgeChange
+from stadf.watch.records import Alert, Result, Surge
 
 
 class Close(NamedTuple):
@@ -25,33 +25,67 @@ def open_alert(alert: Alert, result: Result, why: str, close: Close | None, rule
     return f"{since} {_run_up(alert, close, result.day)} {_evidence(result, why, rule)}"
 
 
-def ended_alert(change: Change, close: Close | None, today: date, rule: AlertRule) -> str:
-    alert = change.alert
-    subject, day = f"The alert of {spoken_day(alert.opened)}", spoken_day(change.day)
+def open_surge(surge: Surge, close: Close | None, today: date) -> str:
+    age = (today - surge.opened).days
+    since = f"In a surge since {spoken_day(surge.opened)} ({counted(age, 'day')})."
+    return f"{since if age else f'The surge opened on {spoken_day(today)}.'} {_run_up(surge, close, today)}"
+
+
+def start_of(episode: Alert | Surge) -> Close:
+    """Where the rise is measured from."""
+    if isinstance(episode, Alert):
+        return Close(episode.runup_start, episode.runup_close)
+    return Close(episode.low_day, episode.low_close)
+
+
+def ended(change: Change | SurgeChange, close: Close | None, today: date, rule: AlertRule | SurgeRule) -> str:
+    what, episode = ("alert", change.alert) if isinstance(change, Change) else ("surge", change.surge)
+    subject, day = f"The {what} of {spoken_day(episode.opened)}", spoken_day(change.day)
+    start = start_of(episode)
     if change.kind == "withdrawn":
         return (
             f"{subject} no longer stands: prices were revised, the settings changed, "
             "or the asset left the watchlist. This says nothing about its price."
         )
+    lacking = "evidence of a rise" if isinstance(change, Change) else "a new high"
     endings = {
         "burst": f"burst on {day}, when the price closed {level(rule.burst_drop)} or more below its peak.",
-        "faded": f"faded on {day}, after {counted(rule.fade_days, 'day')} without evidence of a rise.",
+        "faded": f"faded on {day}, after {counted(rule.fade_days, 'day')} without {lacking}.",
         "interrupted": f"was interrupted on {day}: its prices stopped or broke, so how it ended is unknown.",
     }
     text = (
         f"{subject} {endings[change.kind]} The price had risen "
-        f"{percent(alert.peak_close / alert.runup_close - 1)} from {spoken_day(alert.runup_start)} "
-        f"to a peak of {price(alert.peak_close)} on {spoken_day(alert.peak_day)}."
+        f"{percent(episode.peak_close / start.price - 1)} from {spoken_day(start.day)} "
+        f"to a peak of {price(episode.peak_close)} on {spoken_day(episode.peak_day)}."
     )
     # After a redenomination the last close and the peak are in different units.
     if close is None or change.kind == "interrupted":
         return text
-    return f"{text} {_at(close, today)} {_against_peak(close, alert, 'that peak')}."
+    return f"{text} {_at(close, today)} {_against_peak(close, episode, 'that peak')}."
 
 
 def rise_so_far(rise: float, off_peak: float) -> str:
-    place = "at its peak" if off_peak > -0.0005 else f"{percent(-off_peak)} below its peak"
-    return f"The price is {'up' if rise >= 0 else 'down'} {percent(abs(rise))} since then, and {place}."
+    return f"The price is {up_or_down(rise)} since then, and {below(off_peak, 'its peak')}."
+
+
+def up_or_down(move: float) -> str:
+    return f"{'up' if move >= 0 else 'down'} {percent(abs(move))}"
+
+
+def below(gap: float, peak: str) -> str:
+    return (
+        f"at {peak}" if abs(gap) < 0.0005 else f"{percent(abs(gap))} {'below' if gap < 0 else 'above'} {peak}"
+    )
+
+
+def past_rise(result: Result, off_peak: float) -> str:
+    """The live test still sees a rise long after its top, since it only compares today with the start."""
+    assert result.runup_start and result.peak_day
+    return (
+        f"The price rose from {spoken_day(result.runup_start)} to a peak on {spoken_day(result.peak_day)}, "
+        f"and is now {percent(-off_peak)} below it. What is left of that rise is still more than volatility "
+        f"explains (live {p_equals(result.p_live)})."
+    )
 
 
 def price_move(period: str, move: float) -> str:
@@ -65,14 +99,17 @@ def _strength(p: float, rule: AlertRule) -> str:
     return next((word for bound, word in grades if p <= bound), "weak")
 
 
-def _run_up(alert: Alert, close: Close | None, today: date) -> str:
-    began = f"since its run-up began on {spoken_day(alert.runup_start)}"
-    peak = f"its peak of {spoken_day(alert.peak_day)}"
+def _run_up(episode: Alert | Surge, close: Close | None, today: date) -> str:
+    start = start_of(episode)
+    began = (
+        f"since its {'run-up began on' if isinstance(episode, Alert) else 'low of'} {spoken_day(start.day)}"
+    )
+    peak = f"its peak of {spoken_day(episode.peak_day)}"
     if close is None:
-        return f"The price had risen {percent(alert.peak_close / alert.runup_close - 1)} {began}, to {peak}."
-    move = close.price / alert.runup_close - 1
-    place = _against_peak(close, alert, peak if close.price < alert.peak_close else "its peak")
-    return f"{_at(close, today)} {'up' if move >= 0 else 'down'} {percent(abs(move))} {began}, and {place}."
+        return f"The price had risen {percent(episode.peak_close / start.price - 1)} {began}, to {peak}."
+    move = close.price / start.price - 1
+    place = _against_peak(close, episode, peak if close.price < episode.peak_close else "its peak")
+    return f"{_at(close, today)} {up_or_down(move)} {began}, and {place}."
 
 
 def _at(close: Close, today: date) -> str:
@@ -81,11 +118,8 @@ def _at(close: Close, today: date) -> str:
     return f"At its last close, {price(close.price)} on {spoken_day(close.day)}, the price was"
 
 
-def _against_peak(close: Close, alert: Alert, peak: str) -> str:
-    gap = close.price / alert.peak_close - 1
-    if abs(gap) < 0.0005:
-        return f"at {peak}"
-    return f"{percent(abs(gap))} {'below' if gap < 0 else 'above'} {peak}"
+def _against_peak(close: Close, episode: Alert | Surge, peak: str) -> str:
+    return below(close.price / episode.peak_close - 1, peak)
 
 
 def _evidence(result: Result, why: str, rule: AlertRule) -> str:

@@ -14,7 +14,10 @@ from markupsafe import Markup
 from stadf.decoding import decode_marked
 from stadf.errors import InputError
 from stadf.report import formats
+from stadf.report.book import stake
+from stadf.report.doubling import doubling
 from stadf.report.svg import svg
+from stadf.report.verdicts import odds_sentence
 from stadf.version import __version__
 
 # Lets an override build on the template it replaces: {% extends "stadf/report.html" %}.
@@ -25,6 +28,8 @@ _FILTERS = (
     formats.glued,
     formats.joined,
     formats.level,
+    formats.money,
+    formats.odds,
     formats.one_line,
     formats.p_equals,
     formats.percent,
@@ -33,6 +38,9 @@ _FILTERS = (
     formats.sentence,
     formats.spoken_day,
     formats.statistic,
+    doubling,
+    odds_sentence,
+    stake,
     svg,
 )
 

@@ -1,21 +1,25 @@
 """A night, arranged once for every template: the page, the mail and the summary."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from stadf.report import charts, headline
+from stadf.report import charts, coverage, verdicts
+from stadf.report.book import BookView
+from stadf.report.coins import Coin, by_coin
 from stadf.report.drawing import Drawing
 from stadf.report.formats import sentence, spoken_day
-from stadf.report.news import Moved, News, last_endings, moved, still_open, tell
+from stadf.report.headline import Clause, chance_line, clauses, summed_up, with_names
+from stadf.report.market import MarketView
+from stadf.report.news import Moved, News, is_restored, last_endings, moved, still_open, tell
 from stadf.report.rows import Row, short_names
+from stadf.report.updates import Story, Update, coin_news, event_lines, news_lines, stories_of
+from stadf.watch.exposure import Exposure, exposure
 from stadf.watch.market import ORDER
 from stadf.watch.night import Night, Note
 from stadf.watch.records import Cause, Status
-
-# These need no mending, so they come after the failures.
-_EXPECTED = (Cause.SHORT, Cause.PEGGED)
 
 
 class Problem(NamedTuple):
@@ -29,35 +33,70 @@ class Problem(NamedTuple):
 class View:
     night: Night
 
+    fall_words = verdicts.FALL_WORDS
+    usual_odds = verdicts.USUAL_ODDS
+
     @cached_property
     def names(self) -> dict[str, str]:
         night = self.night
-        groups = (night.assets, night.changes, night.moves, night.notes)
+        groups = (night.assets, night.changes, night.surge_changes, night.events, night.moves, night.notes)
         return short_names({item.asset for group in groups for item in group})
 
     @cached_property
     def rows(self) -> list[Row]:
         """Every asset, the most urgent first."""
         night = self.night
-        new = {change.asset for change in still_open(night.changes)}
+        new = {change.asset for change in still_open(night.changes) if not is_restored(change, night)}
+        new_surges = {one.asset for one in still_open(night.surge_changes) if not is_restored(one, night)}
         ended = {asset: change.alert for asset, change in last_endings(night.changes).items()}
+        ended_surges = {asset: change.surge for asset, change in last_endings(night.surge_changes).items()}
         rows = [
             Row(
-                asset=item.asset,
-                name=self.names[item.asset],
+                entry,
+                name=self.names[entry.asset],
                 anchor=f"asset-{number}",
-                result=item.result,
-                results=item.results,
-                alert=item.alert,
-                ended=ended.get(item.asset),
-                is_new=item.asset in new,
-                detail=item.detail,
                 method=night.method,
-                why=item.why,
+                ended=ended.get(entry.asset),
+                is_new=entry.asset in new,
+                ended_surge=ended_surges.get(entry.asset),
+                is_new_surge=entry.asset in new_surges,
             )
-            for number, item in enumerate(night.assets, 1)
+            for number, entry in enumerate(night.assets, 1)
         ]
         return sorted(rows, key=lambda row: row.urgency)
+
+    @cached_property
+    def coins(self) -> list[Coin]:
+        """Every coin, the most important first."""
+        return by_coin(self.rows, self._exposure.holdings)
+
+    @cached_property
+    def flagged(self) -> list[Coin]:
+        """The coins in alert or in a surge."""
+        return [coin for coin in self.coins if coin.flagged]
+
+    @cached_property
+    def older_flagged(self) -> list[Coin]:
+        return [coin for coin in self.flagged if coin.name not in self._coin_news]
+
+    def unflagged(self, status: str) -> list[Coin]:
+        """The coins whose strongest status this is, without those in a surge."""
+        return [coin for coin in self.coins if not coin.flagged and coin.lead.status == Status(status)]
+
+    @cached_property
+    def market(self) -> MarketView:
+        return MarketView(self.night, self.coins)
+
+    @cached_property
+    def book(self) -> BookView | None:
+        """None if there are no holdings, or they could not be read."""
+        book = self.night.book
+        return BookView(self._exposure, self.coins) if book and not book.problem else None
+
+    @cached_property
+    def _exposure(self) -> Exposure:
+        book = self.night.book
+        return exposure(book.positions, self.night.assets) if book else Exposure((), "")
 
     def having(self, status: str) -> list[Row]:
         return [row for row in self.rows if row.status == Status(status)]
@@ -73,7 +112,38 @@ class View:
 
     @cached_property
     def news(self) -> list[News]:
-        return tell(self.night, {row.asset: row for row in self.rows}, self.names)
+        """Of alerts alone."""
+        return tell(self.night.changes, self.night, {row.asset: row for row in self.rows}, self.names)
+
+    @cached_property
+    def surge_news(self) -> list[News]:
+        return tell(self.night.surge_changes, self.night, {row.asset: row for row in self.rows}, self.names)
+
+    @cached_property
+    def all_news(self) -> list[News]:
+        return self.news + self.surge_news
+
+    @cached_property
+    def cards(self) -> dict[str, list[Row]]:
+        """The assets with charts, by section: flagged, ended or a status. A coin's venues stay together."""
+        found = defaultdict(list)
+        for coin in self.coins:
+            section = "flagged" if coin.flagged else "ended" if coin.has_ended else str(coin.lead.status)
+            found[section] += [row for row in coin.rows if row.has_card]
+        return found
+
+    @cached_property
+    def _coin_news(self) -> dict[str, list[News]]:
+        return coin_news(self.all_news, self.coins)
+
+    @cached_property
+    def updates(self) -> list[Update]:
+        """All that is new, in short lines."""
+        return news_lines(self.night, self._coin_news, self.coins) + event_lines(self.night, self.names)
+
+    @cached_property
+    def stories(self) -> list[Story]:
+        return stories_of(self._coin_news, self.coins)
 
     @cached_property
     def moves(self) -> list[Moved]:
@@ -83,20 +153,35 @@ class View:
     def subject(self) -> str:
         marks = ["simulated"] * self.night.simulated + ["revised"] * bool(self.night.revision)
         day = f"{self.night.day} ({', '.join(marks)})" if marks else str(self.night.day)
-        return f"{day}: {headline.news(self.night, self.rows, self.names)}"
+        return f"{day}: {self._summed_up(with_names(self._clauses, self.coins))}"
 
     @cached_property
     def headline(self) -> str:
-        text = headline.news(self.night, self.rows)
+        text = self._summed_up([clause.text for clause in self._clauses])
         return text[0].upper() + text[1:]
 
     @cached_property
+    def _clauses(self) -> list[Clause]:
+        return clauses(self._coin_news, self.coins)
+
+    def _summed_up(self, texts: list[str]) -> str:
+        return summed_up(self.night, [*filter(None, [self.market.news]), *texts], self.coins, self.rows)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return coverage.warnings(self.night, self.rows, self.names)
+
+    @property
     def warning(self) -> str:
-        return headline.warning(self.rows)
+        return " ".join(self.warnings)
+
+    @cached_property
+    def expected(self) -> str:
+        return coverage.expected(self.rows)
 
     @cached_property
     def chance(self) -> str:
-        return headline.chance(self.rows, self.night.method.level)
+        return chance_line(self.rows, self.night.method.level)
 
     @property
     def sources(self) -> list[str]:
@@ -113,7 +198,15 @@ class View:
     @cached_property
     def untested(self) -> list[Problem]:
         """Assets and windows without a verdict: open alerts first, then failures."""
-        rows = sorted(self.rows, key=lambda row: (row.alert is None, row.result.cause in _EXPECTED))
+        return self._problems(sorted(self.rows, key=lambda row: (row.alert is None, not row.failed)))
+
+    @cached_property
+    def failures(self) -> list[Problem]:
+        """Those of `untested` that need mending."""
+        return self._problems([row for row in self.rows if row.failed])
+
+    @staticmethod
+    def _problems(rows: list[Row]) -> list[Problem]:
         whole = [Problem(row.name, row.reason) for row in rows if not row.tested]
         return whole + [
             Problem(row.name, f"{result.window}-day window only: {row.reason_in(result)}")
@@ -125,16 +218,24 @@ class View:
     @cached_property
     def notes(self) -> list[Problem]:
         """Newest first, and the gaps that are noted every night last."""
-        notes = sorted(self.night.notes, key=lambda note: (note.kind != "gap", note.day), reverse=True)
+        return self._noted(self.night.notes)
+
+    @cached_property
+    def fresh_notes(self) -> list[Problem]:
+        """Without the gaps."""
+        return self._noted([note for note in self.night.notes if note.kind != "gap"])
+
+    def _noted(self, notes: Sequence[Note]) -> list[Problem]:
+        notes = sorted(notes, key=lambda note: (note.kind != "gap", note.day), reverse=True)
         # Their reason for being untested tells of the break already.
         broken = {row.asset for row in self.rows if row.result.cause is Cause.SHORT and row.result.break_day}
         return [
-            Problem(self.names[note.asset], _noted(note))
+            Problem(self.names[note.asset], _words(note))
             for note in notes
             if not (note.kind == "break" and note.asset in broken)
         ]
 
 
-def _noted(note: Note) -> str:
+def _words(note: Note) -> str:
     text = sentence(note.detail)
     return text if note.kind == "gap" else f"{spoken_day(note.day)}: {text}"

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from stadf.market.holdings import Position
-from stadf.market.names import base_of, coin_of, is_currency, quote_of
+from stadf.market.names import base_of, coin_of, is_currency, is_wrapped, quote_of, units_of
 from stadf.watch.night import AssetDay
 from stadf.watch.records import Cause, Status
 
@@ -18,9 +18,7 @@ FLAGGED = STANDINGS[:3]
 # Why a quantity has no value: nothing watches it, it has no close, or only another form of it has one.
 Unvalued = Literal["unwatched", "no-close", "other-form"]
 
-_PAIR = re.compile(r"\w+(?:/\w+(?::\S+)?)?")
-_BUNDLE = re.compile(r"(10{3,}|1M)([A-Z].+)")
-_ALIASES = {"XBT": "BTC", "XDG": "DOGE"}
+_PAIR = re.compile(r"[\w.]+(?:/\w+(?::\S+)?)?")
 # Each is redeemed for exactly one coin. A staked form is not, or not at once.
 _ONE_FOR_ONE = {"WBTC": "BTC", "CBBTC": "BTC", "BTCB": "BTC", "WETH": "ETH", "WBNB": "BNB", "WSOL": "SOL"}
 
@@ -61,7 +59,7 @@ def coin_name(asset: str) -> str:
     """The coin of a pair or a ticker. Any other name, such as gold-fund, stands for itself."""
     symbol = asset.partition(":")[2]
     is_pair = _PAIR.fullmatch(symbol) or (re.fullmatch(r"\w+-\w+", symbol) and is_currency(quote_of(symbol)))
-    return coin_of(_unit(base_of(symbol))[0]) if is_pair else symbol or asset
+    return coin_of(symbol) if is_pair else symbol or asset
 
 
 def exposure(positions: Sequence[Position], assets: Sequence[AssetDay]) -> Exposure:
@@ -86,14 +84,14 @@ def exposure(positions: Sequence[Position], assets: Sequence[AssetDay]) -> Expos
         if position.quantity is not None and (priced := _price(asset, exact, others, preferred)):
             currency, close, by_proxy = priced
             parts[coin].append((currency, position.quantity * close))
-            proxies[coin].update([base_of(asset)] * by_proxy)
+            proxies[coin].update([_form(asset)] * by_proxy)
         elif position.value is not None:
             parts[coin].append((position.currency or _quote(asset), position.value))
         else:
             parts.setdefault(coin, [])
             priced_form = any(_close(entry) for entry in others)
             why: Unvalued = "other-form" if priced_form else "no-close" if others else "unwatched"
-            unvalued[coin][base_of(asset) if priced_form else coin] = why
+            unvalued[coin][_form(asset) if priced_form else coin] = why
     currencies = {currency for own in parts.values() for currency, _ in own}
     assumed = max(currencies) if "" in currencies and len(currencies) == 2 else ""
     holdings = tuple(
@@ -119,11 +117,11 @@ def _quote(asset: str) -> str:
     return quote_of(symbol) if coin_name(asset) != symbol else ""
 
 
-def _unit(base: str) -> tuple[str, int]:
-    """SATS and 1000, from 1000SATS."""
-    if bundle := _BUNDLE.fullmatch(base):
-        return bundle[2], 10**6 if bundle[1] == "1M" else int(bundle[1])
-    return _ALIASES.get(base, base), 1
+def _form(asset: str) -> str:
+    """What a quantity counts: the coin, or else the token that wraps it."""
+    if not is_wrapped(asset):
+        return coin_of(asset)
+    return base_of(asset) if re.search("[/-]", asset) else base_of(asset).removesuffix(quote_of(asset))
 
 
 def _close(entry: AssetDay) -> float | None:
@@ -137,13 +135,13 @@ def _price(
     asset: str, exact: list[AssetDay], others: list[AssetDay], preferred: list[str]
 ) -> tuple[str, float, bool] | None:
     """The currency and price of one unit, and whether that is the price of the coin that it wraps."""
-    unit, size = _unit(base_of(asset))
+    unit, size = _form(asset), units_of(asset)
     order = [currency for currency in preferred if currency]
     if is_currency(unit) and unit in order:
         return unit, 1.0, False
     offers = []
     for entry in others:
-        own, own_size = _unit(base_of(entry.asset))
+        own, own_size = _form(entry.asset), units_of(entry.asset)
         quote, close = _quote(entry.asset), _close(entry)
         if close and _ONE_FOR_ONE.get(own, own) == _ONE_FOR_ONE.get(unit, unit):
             named = any(entry is one for one in exact)

@@ -55,7 +55,7 @@ def test_other_forms_of_a_coin_are_valued_by_their_own_unit():
     [wrapped] = exposure([Position("WBTC", 2)], ASSETS).holdings
     assert (wrapped.standing, wrapped.values, wrapped.proxies) == ("alert", {"USDT": 100_000}, ("WBTC",))
     [staked] = exposure([Position("wstETH", 2)], ASSETS).holdings
-    assert (staked.values, list(staked.unvalued)) == ({}, ["WSTETH"])
+    assert (staked.standing, staked.values, staked.unvalued) == ("watch", {}, {"WSTETH": "other-form"})
 
 
 def test_what_has_no_verdict_never_counts_as_unflagged():

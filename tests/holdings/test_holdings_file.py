@@ -92,3 +92,9 @@ def test_the_check_counts_rows_and_misses_a_named_file(tmp_path, read):
     assert check_holdings(Settings(home=tmp_path)).endswith("2 rows of holdings: 1 by quantity, 1 by value.")
     with pytest.raises(HoldingsError, match=r"desk\.csv: there is no such file"):
         check_holdings(Settings(home=tmp_path, holdings={"file": "desk.csv"}))
+
+
+def test_a_name_in_an_unknown_code_page_is_not_guessed(read):
+    assert read("coin,quantity,note\nBTC,1,冷钱包", "gbk") == (Position("BTC", 1),)
+    with pytest.raises(HoldingsError, match="name on line 2 is in an unknown encoding"):
+        read("coin,quantity\n币安人生,1", "gbk")

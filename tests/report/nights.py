@@ -6,12 +6,14 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from stadf.market.holdings import Book, Position
 from stadf.settings import Method
 from stadf.watch.night import (
     AssetDay,
     Breadth,
     Change,
     Detail,
+    Event,
     Evidence,
     Market,
     Move,
@@ -150,6 +152,30 @@ def busy():
         moves=(Move("sim:WARM/USD", Status.CLEAR, Status.WATCH),),
         notes=(Note("sim:CALM/USD", ago(2), "revision", "the close changed from 51,000 to 51,200"),),
         breadth=tuple(Breadth(ago(k), 8, max(0, 3 - k // 20), k % 50 // 25 + 1) for k in range(120, -1, -1)),
+    )
+
+
+def booming():
+    """The market in alert, with surges, a coin on two exchanges, news of every sort and holdings."""
+    jump = surging(asset("JUMP/USD", "explained", close=0.5), opened=0, odds=0.61, multiple=14)
+    young = replace(surging(asset("YOUNG/USD", "untested", "short"), odds=None), no_odds=Cause.SHORT)
+    popped, gone = asset("POP/USD", "explained"), replace(asset("GONE/USD", "untested"), life="delisted")
+    rows = [("BIG", 200.0), ("jump", 120_000.0), ("WARM", -20.0), ("CALM", 80.0), ("ODD", None, 5000.0)]
+    return night(
+        replace(asset("BIG/USD", "alert", source="kraken"), fall_odds=0.18),
+        asset("BIG/USD", "watch", source="okx"),
+        jump,
+        young,
+        popped,
+        gone,
+        asset("WARM/USD", "watch"),
+        asset("CALM/USD"),
+        asset("USDC/USD", "untested", "pegged"),
+        surge_changes=(surge_change(jump), surge_change(popped, "burst")),
+        moves=(Move(jump.asset, Status.CLEAR, Status.EXPLAINED),),
+        events=(Event(gone.asset, DAY, "delisted"),),
+        market=market(),
+        book=Book(tuple(Position(*row) for row in rows)),
     )
 
 

@@ -7,7 +7,7 @@ import pytest
 from stadf.report.render import render_index, render_night
 from stadf.watch.night import DayCount
 from stadf.watch.records import Status
-from tests.report.nights import DAY, asset, night, opening
+from tests.report.nights import DAY, asset, booming, night, opening, surging
 
 SIDEWAYS = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
@@ -80,7 +80,7 @@ def test_the_page_is_whole_without_javascript(show, busy):
 def test_print_shows_every_column_within_an_a4_sheet(show, busy):
     with show(busy.page, width=703) as page:
         page.emulate_media(media="print")
-        assert page.locator("#assets th[scope=col]:visible").count() == 12
+        assert page.locator("#assets th[scope=col]:visible").count() == 13
         assert page.evaluate(SIDEWAYS) == 0
 
 
@@ -92,3 +92,40 @@ def test_long_and_hostile_names_neither_run_nor_widen_a_phone(show):
     for html in (rendered.page, rendered.html.replace("src=", "data-src="), index):
         with show(html) as page:
             assert page.evaluate(SIDEWAYS) == 0
+
+
+@pytest.fixture(scope="module")
+def boom():
+    return render_night(booming(), None)
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_a_phones_first_screen_has_the_market_the_news_and_the_holdings(show, boom, scheme):
+    for html in (boom.page, boom.html.replace("src=", "data-src=")):
+        with show(html, color_scheme=scheme) as page:
+            marks = ("In a bubble alert since", "Surge burst", "is flagged:", "Survives the volatility")
+            boxes = [
+                page.locator(f":is(b, td):visible:text('{mark}')").first.bounding_box() for mark in marks
+            ]
+            bottoms = [box["y"] + box["height"] for box in boxes]
+            assert bottoms == sorted(bottoms)
+            assert bottoms[-1] < 844
+            assert page.evaluate(SIDEWAYS) == 0
+
+
+def test_a_long_name_stays_on_one_line(show):
+    rendered = render_night(night(surging(asset("BROCCOLI714XYZ/USDT", "explained"))), None)
+    broken = """() => {
+        const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), lines = [];
+        while (texts.nextNode()) {
+            const at = texts.currentNode.data.indexOf("BROCCOLI714XYZ"), range = new Range();
+            if (at < 0) continue;
+            range.setStart(texts.currentNode, at);
+            range.setEnd(texts.currentNode, at + 14);
+            lines.push(range.getClientRects().length);
+        }
+        return Math.max(...lines);
+    }"""
+    for html in (rendered.page, rendered.html.replace("src=", "data-src=")):
+        with show(html) as page:
+            assert page.evaluate(broken) == 1

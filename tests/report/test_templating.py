@@ -26,7 +26,7 @@ def test_overrides_replace_or_extend_ours(tmp_path):
     block = "{% block brand %}Acme {{ view.rows[0].name }}{% endblock %}"
     override(tmp_path, "report.html", '{% extends "stadf/report.html" %}' + block)
     rendered = render_night(NIGHT, tmp_path)
-    assert rendered.subject == "[Risk] 2021-02-20: 1 bubble alert open"
+    assert rendered.subject == "[Risk] 2021-02-20: 1 bubble alert open (<b>X)"
     assert all(part in rendered.page for part in ("Acme &lt;b&gt;X", "{#x{color:red}}", "How to read this"))
     assert re.search(r'<h1 style="color: ?teal', rendered.html)
     assert render_index([], tmp_path) == "0 days"

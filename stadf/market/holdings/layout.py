@@ -63,6 +63,8 @@ def find_layout(path: Path) -> Layout:
         layout = found[0] if found else None
     elif data.strip():
         layout = next(filter(None, (_layout(*table) for table in _tables(data))), None)
+        if layout and decode_marked(data) is None:
+            _refuse_garbled_names(layout)
     else:
         raise HoldingsError("it is empty. Give it the headings coin and quantity, or remove it.")
     if layout is None:
@@ -71,6 +73,16 @@ def find_layout(path: Path) -> Layout:
             "and another quantity or value."
         )
     return layout
+
+
+def _refuse_garbled_names(layout: Layout) -> None:
+    """Plain headings read the same in every code page, so they do not settle how a name is spelled."""
+    if "".join(layout.headings.cells).isascii():
+        for row in layout.body:
+            if not row.cell(layout.name).isascii() and (row.cell(layout.quantity) or row.cell(layout.value)):
+                raise HoldingsError(
+                    f"the name on line {row.line} is in an unknown encoding. Save it as UTF-8."
+                )
 
 
 def _tables(data: bytes) -> Iterator[tuple[list[Row], str]]:
