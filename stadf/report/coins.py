@@ -97,6 +97,11 @@ class Coin:
         return " ".join(filter(None, (self.lead.sentence, chance, self.venues)))
 
     @property
+    def pair(self) -> str:
+        """The asset whose prices the sentence and the chart give."""
+        return self.lead.name
+
+    @property
     def price_chart(self) -> Drawing | None:
         return self.lead.price_chart
 

@@ -24,6 +24,14 @@ _EVENTS = {
     "ended": ("Prices ended", "Import newer ones to resume."),
     "unwatched": ("No longer watched", "The history is kept."),
 }
+_MARKET = {
+    Status.ALERT: "in alert",
+    Status.WATCH: "on watch",
+    Status.FALLING: "falling",
+    Status.EXPLAINED: "unflagged",
+    Status.CLEAR: "unflagged",
+    Status.UNTESTED: "untested",
+}
 
 
 class Update(NamedTuple):
@@ -43,6 +51,10 @@ class Story(NamedTuple):
     label: str
     sentence: str
     first: News
+
+    @property
+    def pair(self) -> str:
+        return self.first.name
 
     @property
     def price_chart(self) -> Drawing | None:
@@ -74,6 +86,15 @@ def news_lines(night: Night, news: Mapping[str, list[News]], coins: Sequence[Coi
         Update(kind, label, names, "A bad print had seemed to end it." if restored else "")
         for (_, restored, _, kind, label), names in sorted(lines.items())
     ]
+    market = night.market
+    if market and market.moved and not market.changes and not night.first:
+        assert market.before
+        found.insert(
+            0,
+            Update(
+                "", "The market's verdict", [f"was {_MARKET[market.before]}, now {_MARKET[market.status]}"]
+            ),
+        )
     moved = {move.asset: move.after for move in night.moves if move.before and not night.first}
     quiet = [coin for coin in coins if not coin.flagged and coin.name not in news]
     for status in (Status.WATCH, Status.FALLING):
@@ -84,7 +105,7 @@ def news_lines(night: Night, news: Mapping[str, list[News]], coins: Sequence[Coi
 
 def event_lines(night: Night, names: Mapping[str, str]) -> list[Update]:
     """Turns in assets' lives. On a first night every asset is newly watched, which is no news."""
-    groups = defaultdict(set)
+    groups: defaultdict[str, set[str]] = defaultdict(set)
     for event in night.events:
         if not (night.first and event.kind == "listed"):
             groups[event.kind].add(names[event.asset])

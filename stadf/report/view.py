@@ -126,7 +126,7 @@ class View:
     @cached_property
     def cards(self) -> dict[str, list[Row]]:
         """The assets with charts, by section: flagged, ended or a status. A coin's venues stay together."""
-        found = defaultdict(list)
+        found: dict[str, list[Row]] = defaultdict(list)
         for coin in self.coins:
             section = "flagged" if coin.flagged else "ended" if coin.has_ended else str(coin.lead.status)
             found[section] += [row for row in coin.rows if row.has_card]

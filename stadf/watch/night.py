@@ -135,6 +135,12 @@ class Market:
     changes: tuple[Change, ...] = ()
     before: Status | None = None
 
+    @property
+    def moved(self) -> bool:
+        """Whether the verdict differs from the last report's. Explained and clear are the same answer."""
+        alike = {self.before, self.status} <= {Status.EXPLAINED, Status.CLEAR}
+        return self.before not in (None, self.status) and not alike
+
 
 class Move(NamedTuple):
     """An asset whose status differs from the last report's. `before` is None for a new asset."""

@@ -203,3 +203,9 @@ def test_the_doubling_time_is_that_of_the_rise():
     assert "the doubling time was about 10 days (root 1.072)" in doubling(View(night(item)).rows[0])
     closes[-61:] = np.append(np.tile([10.0, 1.0], 30), 10.1)
     assert doubling(View(night(item)).rows[0]) == ""
+
+
+def test_a_change_in_the_markets_verdict_is_news():
+    [update] = View(night(CALM, market=market("watch", before=Status.CLEAR))).updates
+    assert update.names == ["was unflagged, now on watch"]
+    assert View(night(CALM, market=market("explained", before=Status.CLEAR))).updates == []
