@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise, permutations
 
+from stadf.market.files.fields import are_fields
 from stadf.market.files.grid import Row
 from stadf.market.files.headings import CLOSES, EXTRAS
 from stadf.market.files.numbers import is_null, is_number, number
@@ -48,12 +49,14 @@ def price_columns(table: Table, dates: int, wanted: str | None) -> list[Columns]
         return [_by_values(table, [column for column in numeric if column > dates] or numeric)]
     unknown = [n for n in numeric if table.meanings[n].role is None and table.headings[n]]
     if closes := [column for column in table.with_role(*CLOSES) if column != dates]:
-        return _assets(
-            table, _in_dollars(table, _by_headings(table, _filled(table, closes, numeric), unknown))
-        )
-    if not unknown or len(table.with_role("open", "high", "low")) > 1 or _bounds(table.sample, unknown[:4]):
+        closes = _in_dollars(table, _by_headings(table, _filled(table, closes, numeric), unknown))
+    elif not unknown or len(table.with_role("open", "high", "low")) > 1 or _bounds(table.sample, unknown[:4]):
         raise _which(table, numeric)
-    return _assets(table, [column for column in numeric if _may_be_ticker(table, column, dates)])
+    else:
+        closes = [column for column in numeric if _may_be_ticker(table, column, dates)]
+    if are_fields([_label(table, column) for column in closes]):
+        raise _which(table, closes)
+    return _assets(table, closes)
 
 
 def symbol_column(table: Table, rows: list[Row], used: set[int], options: ReadOptions) -> int | None:

@@ -24,6 +24,10 @@ _MEASURE = re.compile(
     r"(?i:(?:px|tr|cf|iq|fg|eqy|chg)[_.]\w\w\w|cur_mkt_cap|shrout|permco|cfac(?:pr|shr))"
     r"|(?:Adr|Blk|Fee|Iss|Sply|Tx|Vty)[A-Z][a-z]|Flow(?:In|Out|Tfr)|HashRate|NVTAdj|ROI\d|Rev(?:All|Hash|Ntv)"
 )
+_FIELD_WORDS = re.compile(
+    r"(?<![^\W_])(?:bid|ask|offer|mid|spread|settle|mark|last|vwap|twap|nav|outstanding|mv|ri)(?![^\W_])",
+    re.IGNORECASE,
+)
 
 
 class _Dialect(NamedTuple):
@@ -61,6 +65,11 @@ def in_plain_words(heading: str) -> str:
 
 def is_measure(heading: str) -> bool:
     return _MEASURE.match(heading) is not None
+
+
+def are_fields(names: list[str]) -> bool:
+    """Whether what would be the names of several assets, such as BID and ASK, describe one."""
+    return len(names) > 1 and 2 * sum(bool(_FIELD_WORDS.search(name)) for name in names) > len(names)
 
 
 def short_fields(headings: list[str], unknown: list[int]) -> dict[int, tuple[str, int]]:

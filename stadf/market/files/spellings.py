@@ -29,7 +29,7 @@ _TWELVE_HOURS = re.compile(
 )
 _HALF_FIRST = re.compile(r"(AM|PM|上午|下午|午前|午後|오전|오후)\s*(\d\d?:\d\d(?::\d\d)?)$")
 _AFTERNOON = ("PM", "下午", "午後", "오후")
-_GAP = r"[\s:._/'\u2019-]*"
+_GAP = r"[\s:._/'(\u2019-]*"
 _WORD = r"(?:q|qtr|quarter|quartal|t|trim)"
 _ROMAN = ("i", "ii", "iii", "iv")
 _QUARTER = (
@@ -37,7 +37,7 @@ _QUARTER = (
     rf"|q?(?P<roman>{'|'.join(_ROMAN)}))"
 )
 _QUARTERS = (
-    re.compile(rf"(?P<year>\d{{4}}|\d\d){_GAP}{_QUARTER}", re.IGNORECASE),
+    re.compile(rf"(?P<year>\d{{4}}|\d\d){_GAP}{_QUARTER}\)?", re.IGNORECASE),
     re.compile(rf"{_QUARTER},?{_GAP}(?P<year>\d{{4}}|\d\d)", re.IGNORECASE),
 )
 _MONTH_OR_WEEK = re.compile(rf"(\d{{4}}){_GAP}([mw])(\d\d?)", re.IGNORECASE)
@@ -125,7 +125,7 @@ def _period(cell: str) -> Spelling | None:
         return None
     count = int(found["after"] or found["before"] or _ROMAN.index(found["roman"].lower()) + 1)
     moment = _moment(found["year"], str(3 * count - 2), "1", time())
-    return moment and _certain("year and quarter", moment)
+    return _certain("year and quarter", moment) if moment else None
 
 
 def _with_usual_clock(cell: str) -> str:
@@ -141,6 +141,9 @@ def _written(cell: str) -> Spelling | None:
     if len(cell) < 20 and cell.lower() != cell.upper() and (period := _period(cell)):
         return period
     clock, cell = time(), _with_usual_clock(cell)
+    # SAS writes 01JAN2024:16:00:00.
+    if cell[9:10] == ":" and cell[2:5].isalpha() and cell[5:9].isdigit():
+        cell = cell.replace(":", " ", 1)
     if found := _CLOCK.search(cell):
         clock, cell = _clock(found), re.sub(r"(?<=\d)[Tt_]$|,?\s*$", "", cell[: found.start()])
     elif re.fullmatch(r"\d{8}[Tt]\d{6}[Zz]?", cell):

@@ -82,10 +82,14 @@ def test_the_price_among_other_fields(only, heading):
     assert (series.symbol, closes(series.candles)) == ("coin", closes(CANDLES))
 
 
-def test_fields_with_no_price_among_them(refusal):
-    assert "--price-column" in refusal(
-        lines("time,AdrActCnt,HashRate", lambda c: f"{c.day},{c.low},{c.high}")
-    )
+@pytest.mark.parametrize("heading", ["AdrActCnt,HashRate", "Bid Price,Ask Price", "NAV,Shares Outstanding"])
+def test_fields_with_no_clear_close_among_them(refusal, heading):
+    assert "--price-column" in refusal(lines(f"time,{heading}", lambda c: f"{c.day},{c.low},{c.high}"))
+
+
+def test_the_times_of_sas(only):
+    text = lines("date,close", lambda c: f"{c.day:%d%b%Y}:16:00:00,{c.close}".upper())
+    assert closes(only(text).candles) == closes(CANDLES)
 
 
 @pytest.mark.parametrize(
@@ -194,7 +198,7 @@ MONTHS = """{y}.{m:02} {y},{m:02} {y}.{m} {y}:{m} {y}:{m:02} {y}m{m} {y}:M{m:02}
     {d:%m/%y} {d:%b-%y} {d:%y-%b} {d:%b%y} {d:%B~%Y} {y}~{d:%b} {fraction:.3f} {fraction:.2f} {middle:.4f}"""
 QUARTERS = """{y}Q{q} {y}q{q} {y}-Q{q} {y}~Q{q} {y}/Q{q} Q{q}~{y} Q{q}-{d:%y} Q{q}'{d:%y} {q}Q{y} {q}Q{d:%y}
     {y}-T{q} {y}~Quarter~{q} {y}:{roman} {y}:{q} {y}.{q} {y}-{q} {y}-0{q} {q}/{y} {y}{q} {y}0{q} {fraction:g}
-    {y}-{m:02} {d}"""
+    {y}-{m:02} {y}~(Q{q}) {d}"""
 
 
 @pytest.mark.parametrize(
