@@ -14,7 +14,9 @@ from stadf.stats.odds import USUAL_RATE, WEIGHTS
 from stadf.watch import market_trial
 from stadf.watch.breaks import find_breaks
 from stadf.watch.prints import bad_prints
+from stadf.watch.records import Prices
 from stadf.watch.surges import follow_surges
+from stadf.watch.trials import scored, watched
 
 METHOD = Method()
 BREAKS = {
@@ -87,7 +89,28 @@ def test_the_odds_hold_on_the_set_that_they_were_not_fitted_on(read):
     assert (fitted["weights"], fitted["usual_rate"]) == (pytest.approx(WEIGHTS, abs=0.005), USUAL_RATE)
 
 
-def test_the_market_is_in_alert_at_the_top_of_2021_and_not_in_the_lows(read, monkeypatch):
-    monkeypatch.setattr(market_trial, "RANDOM_MARKETS", 0)
-    alerting = market_trial.try_market(read("binance"), [365], METHOD, 0).alerting.astype(str)
+@pytest.fixture(scope="module")
+def market(read):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(market_trial, "RANDOM_MARKETS", 0)
+        return market_trial.try_market(read("binance"), [365], METHOD, 0)
+
+
+def test_the_market_is_in_alert_at_the_top_of_2021_and_not_in_the_lows(market):
+    alerting = market.alerting.astype(str)
     assert [day in alerting for day in ("2021-05-07", "2022-06-18", "2023-09-10")] == [True, False, False]
+
+
+@pytest.mark.slow
+def test_a_market_that_is_a_fair_game_seldom_alerts(market):
+    """One sign for each date, on every member's simple return, is that sign on the index's return."""
+    days, levels = np.array(list(market.card.levels), "datetime64[D]"), list(market.card.levels.values())
+    gains = np.diff(levels) / levels[:-1]
+    alerts = years = 0
+    for seed in range(20):
+        signs = np.random.default_rng(seed).choice([-1, 1], len(gains))
+        closes = 100 * np.cumprod(np.append(1, 1 + signs * gains))
+        prices = Prices(days, closes, closes * np.nan)
+        seen = watched(scored(prices, days.tolist(), [365], METHOD), METHOD)
+        alerts, years = alerts + seen.onsets[0].sum(), years + seen.tested.sum() / 365
+    assert alerts / years <= 0.25
