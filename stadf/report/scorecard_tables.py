@@ -8,7 +8,7 @@ from stadf.watch.index import HISTORY_DAYS, LEAST_COINS
 from stadf.watch.market_trial import MARKET_HORIZON, RANDOM_MARKETS, MarketCard
 from stadf.watch.misses import WARNING_DAYS, Booms, Followed, OddsCard
 from stadf.watch.scorecard import Scorecard
-from stadf.watch.skill import Estimate
+from stadf.watch.skill import LEAST_MONTHS, Estimate
 
 CAVEAT = "Coins move together, so the cases are far from independent. An alert is not a forecast."
 _BOOM = (
@@ -122,7 +122,7 @@ def _followed(rows: Sequence[Followed]) -> Table:
         return Table("No coin has 30 days of prices after a tested day, so what followed is not known.")
     return _moves(
         "What came within 30 days of each flagged day: a 30% fall, or its mirror image, a 43% rise. "
-        "Brackets hold 95% intervals, from resampling whole months.",
+        f"Brackets hold 95% intervals from resampling whole months, given cases in {LEAST_MONTHS} or more.",
         rows,
     )
 
