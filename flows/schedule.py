@@ -1,99 +1,150 @@
 """`stadf serve`: the nightly schedule, and the backfill as a deployment."""
 
 import os
-import re
 import signal
 import subprocess
+import sys
 import threading
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import copy_context
 from datetime import UTC, datetime
-from typing import Any, cast
-from uuid import UUID
 
+from filelock import FileLock, Timeout
 from prefect import serve
 from prefect.client.orchestration import get_client
-from prefect.deployments.runner import RunnerDeployment
-from prefect.schedules import Cron
-from prefect.types.entrypoint import EntrypointType
 
-from stadf.errors import StadfError, StoreError
+from stadf.errors import InputError, StadfError
 from stadf.job.days import yesterday
 from stadf.job.guard import explained
-from stadf.job.health import read_health
-from stadf.job.notices import announce_failure
+from stadf.job.outages import CHANNELS, Outage, end_outages
+from stadf.job.telling import tell
 from stadf.market.exchanges import check_exchanges
 from stadf.settings import Settings
 from stadf.store.database import open_database
+from stadf.store.outbox import instance_id
 
-from .backfill import backfill
-from .nightly import nightly
+from .deployments import Deployments
 from .server import PrefectError, check_configured_server, configured_url, lasting_server, printable_url
+from .upkeep import Upkeep
+
+Say = Callable[[str], object]
+_TICK_SECONDS = 15
 
 
-def serve_schedule(settings: Settings, say: Callable[[str], object]) -> None:
-    """Returns on SIGTERM or Ctrl-C. Raises if it cannot go on, so that a supervisor restarts it."""
+class ServedAlready(StadfError):
+    """The home has a `serve`, so the nights are in no danger."""
+
+
+def serve_schedule(settings: Settings, say: Say) -> None:
+    """Returns on SIGTERM or Ctrl-C. If it cannot go on, it tells the readers and raises, to be restarted."""
+    serving = threading.Event()
+    try:
+        with _only_one(settings):
+            _serve(settings, say, serving)
+    except (ServedAlready, BrokenPipeError):
+        raise
+    except Exception as error:
+        raise _announced(error, settings, say, was_serving=serving.is_set()) from None
+
+
+def _serve(settings: Settings, say: Say, serving: threading.Event) -> None:
     # Better now, with the operator watching, than at midnight.
     check_exchanges(settings.sources)
-    with open_database(settings, "create"):
-        pass
+    with open_database(settings, "create") as database, database.begin() as connection:
+        database_id = instance_id(connection)
     with ExitStack() as stack:
+        faults: list[PrefectError] = []
         server = None
         if configured_url():
             check_configured_server()
         else:
             say("Starting a Prefect server.")
             server = stack.enter_context(lasting_server(settings.home / "prefect", settings.schedule.port))
-            stopping = threading.Event()
-            stack.callback(stopping.set)
-            threading.Thread(target=_stop_with, args=(server, stopping), daemon=True).start()
-        deployments = _deployments(settings)
-        night = cast(UUID, deployments[0].apply())
-        address = printable_url().removesuffix("/api")
-        say(f'Serving the night at "{settings.schedule.cron}" UTC, and the backfill. Prefect is at {address}')
-        if _is_behind(settings):
-            say("The last night is missing or failed, so one starts now.")
-            with get_client(sync_client=True) as client:
-                client.create_flow_run_from_deployment(night)
-        try:
+        deployments = Deployments(stack.enter_context(get_client(sync_client=True)), settings, database_id)
+        night, fill = deployments.register(shared=server is None)
+        upkeep = Upkeep(settings, deployments, say)
+        end_outages(settings.home, "start")
+        serving.set()
+        say(
+            f'Serving the night at "{settings.schedule.cron}" UTC, and the backfill, as {deployments.name}. '
+            f"Prefect is at {printable_url().removesuffix('/api')}"
+        )
+        upkeep.start()
+        # Until the runner sets its own handler, SIGTERM would end the process with nobody told.
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+        if server:
+            stack.enter_context(_every(1, lambda: _check_alive(server, settings), faults))
+        stack.enter_context(_every(_TICK_SECONDS, lambda: upkeep.tick(datetime.now(UTC)), faults))
+        with suppress(SystemExit):
             # Pausing on shutdown could silence a replacement that has already started.
-            serve(*deployments, pause_on_shutdown=False, print_starting_message=False, limit=2)
-            if server and server.poll() is not None:
-                raise PrefectError(
-                    f"Its Prefect server ended; see {settings.home / 'prefect' / 'server.log'}."
-                )
-        except Exception as error:
-            problem = f"The nightly schedule has stopped. {explained(error, settings)} Restart `stadf serve`."
-            for line in announce_failure(settings, yesterday(), problem):
-                say(line)
-            raise StadfError(problem) from None
+            serve(night, fill, pause_on_shutdown=False, print_starting_message=False, limit=2)
+        if faults:
+            raise faults[0]
 
 
-def _deployments(settings: Settings) -> tuple[RunnerDeployment, RunnerDeployment]:
-    # Named after the home, so that two homes can share a server.
-    common: dict[str, Any] = {
-        "name": re.sub(r"[^\w.-]+", "-", settings.home.name) or "stadf",
-        "parameters": {"home": str(settings.home)},
-        "entrypoint_type": EntrypointType.MODULE_PATH,
-    }
-    return (
-        cast(
-            RunnerDeployment,
-            nightly.to_deployment(schedule=Cron(settings.schedule.cron, timezone="UTC"), **common),
-        ),
-        cast(RunnerDeployment, backfill.to_deployment(**common)),
-    )
+@contextmanager
+def _only_one(settings: Settings) -> Iterator[None]:
+    settings.home.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(settings.home / "serve.lock")
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise ServedAlready(
+            f"Another `stadf serve` is already running on {settings.home}. Leave it to run the nights, "
+            "or stop it first."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
 
 
-def _is_behind(settings: Settings) -> bool:
-    with suppress(StoreError):
-        health = read_health(settings, datetime.now(UTC))
-        return health.has_run and health.trouble is not None
-    return False
+def _announced(error: Exception, settings: Settings, say: Say, *, was_serving: bool) -> StadfError:
+    # A client library's errors come singly or in groups, and all mean that the server is out of reach.
+    lost = isinstance(error, PrefectError) or (was_serving and not isinstance(error, StadfError))
+    failure = explained(error, settings)
+    # The words for one outage can differ from one start to the next.
+    cause = "Prefect" if lost else str(failure) if isinstance(failure, InputError) else type(failure).__name__
+    at_start = Outage(settings.home, yesterday(), "start", cause)
+    if not was_serving:
+        lines = tell(settings, at_start, f"`stadf serve` cannot start. {failure}", stopped=True)
+    else:
+        failure = StadfError(f"The nightly schedule has stopped. {failure} Restart `stadf serve`.")
+        outage = Outage(settings.home, yesterday(), "schedule", cause)
+        untold = [channel for channel in CHANNELS if not outage.was_told(channel)]
+        lines = tell(settings, outage, str(failure), stopped=True)
+        # The restart that follows will meet the same trouble.
+        for channel in filter(outage.was_told, untold):
+            at_start.mark_told(channel)
+    for line in lines:
+        say(line)
+    return failure
 
 
-def _stop_with(server: subprocess.Popen[bytes], stopping: threading.Event) -> None:
-    while not stopping.wait(1):
-        if server.poll() is not None:
+@contextmanager
+def _every(seconds: float, chore: Callable[[], None], faults: list[PrefectError]) -> Iterator[None]:
+    """Repeat a chore on a thread. Its PrefectError is added to `faults`, and stops the runner."""
+    stopping = threading.Event()
+
+    def repeat() -> None:
+        try:
+            while not stopping.wait(seconds):
+                chore()
+        except PrefectError as error:
+            faults.append(error)
             os.kill(os.getpid(), signal.SIGTERM)
-            return
+
+    thread = threading.Thread(target=copy_context().run, args=(repeat,), daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        # Long enough to mark a message that the server has just taken.
+        thread.join(10)
+
+
+def _check_alive(server: subprocess.Popen[bytes], settings: Settings) -> None:
+    if server.poll() is not None:
+        raise PrefectError(f"Its Prefect server ended; see {settings.home / 'prefect' / 'server.log'}.")

@@ -2,12 +2,20 @@
 
 import os
 import re
-from urllib.parse import quote, unquote, urlsplit
+from collections import deque
+from urllib.parse import quote, quote_plus, unquote, urlsplit
 
-from stadf.settings import Settings
+from stadf.settings import Email, Settings
 
-_URL_PASSWORD = re.compile(r"://[^/:@\s]*:(.+)@")
+_URL_PASSWORD = re.compile(r"://[^/:\s]*:(.+)@", re.S)
 _QUERY_PASSWORD = re.compile(r"password=([^&\s]+)")
+_URL_DELIMITERS = re.compile(r"[@/?#:&=\[\]]")
+_issued: deque[str] = deque(maxlen=100)
+
+
+def keep_secret(token: str) -> None:
+    """For a secret that no setting holds, such as an access token."""
+    _issued.append(token)
 
 
 def redact(text: str, settings: Settings) -> str:
@@ -18,19 +26,34 @@ def redact(text: str, settings: Settings) -> str:
     return text
 
 
+def mail_secrets(email: Email) -> set[str]:
+    given = (email.password, email.oauth2 and email.oauth2.client_secret)
+    return {*_issued, *(secret.get_secret_value() for secret in given if secret)}
+
+
 def _secrets(settings: Settings) -> set[str]:
     found = {os.environ.get(name, "") for name in ("PGPASSWORD", "PREFECT_API_KEY")}
     found.add(os.environ.get("PREFECT_API_AUTH_STRING", "").partition(":")[2])
-    if settings.email.password:
-        found.add(settings.email.password.get_secret_value())
+    found |= mail_secrets(settings.email)
     for token_url in (settings.heartbeat_url, *settings.chat.urls):
         if token_url:
             found.add(token_url.get_secret_value())
     if settings.heartbeat_url and len(path := urlsplit(settings.heartbeat_url.get_secret_value()).path) >= 8:
         found.add(path)
     urls = [source.base_url or "" for source in settings.sources] + [os.environ.get("PREFECT_API_URL", "")]
-    if settings.database_url:
-        urls.append(settings.database_url.get_secret_value())
+    urls += [value for name, value in os.environ.items() if name.lower().endswith("_proxy")]
     for url in urls:
-        found.update(_URL_PASSWORD.findall(url.partition("?")[0]), _QUERY_PASSWORD.findall(url))
-    return {form for secret in found if secret for form in (secret, unquote(secret), quote(secret, safe=""))}
+        for password in _URL_PASSWORD.findall(url):
+            # A parser cuts a password at an unescaped delimiter, and quotes the pieces as host or port.
+            pieces = _URL_DELIMITERS.split(password)
+            found.update([password], pieces, map(str.lower, pieces))
+    if settings.database_url:
+        urls.append(url := settings.database_url.get_secret_value())
+        found.update(re.findall(r"://[^/:]*:([^@]+)@", url), _URL_PASSWORD.findall(url))
+    found.update(password for url in urls for password in _QUERY_PASSWORD.findall(url))
+    return {
+        form
+        for secret in found
+        if secret
+        for form in (secret, unquote(secret), quote(secret, safe=""), quote_plus(secret))
+    }

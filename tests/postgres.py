@@ -30,8 +30,8 @@ class Postgres:
     def __exit__(self, *error):
         self._server.cleanup()
 
-    def admin(self, statement):
-        with psycopg.connect(self._server.get_uri(), autocommit=True) as connection:
+    def admin(self, statement, database=None):
+        with psycopg.connect(self._server.get_uri(database=database), autocommit=True) as connection:
             connection.execute(statement)
 
     def new_database(self):

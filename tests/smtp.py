@@ -2,9 +2,11 @@
 
 import asyncio
 import logging
+import re
 import ssl
 import tempfile
 import threading
+from base64 import b64decode, b64encode
 from email import message_from_bytes, policy
 from pathlib import Path
 
@@ -25,6 +27,7 @@ class MailServer:
     refuse: replies by recipient, as in {"a@example.com": "550 No such user"}.
     refuse_sender, refuse_message: a reply such as "451 Try later".
     The three refusals are attributes, and can be changed while the server runs.
+    tokens: the OAuth2 access tokens that it takes; without them it offers no XOAUTH2.
     `on_message`, if set, is called before each message is accepted.
     """
 
@@ -37,12 +40,15 @@ class MailServer:
         refuse_sender=None,
         refuse_message=None,
         certified="127.0.0.1",
+        tokens=None,
         **options,
     ):
         self.security, self.login, self.port, self.certified = security, login, port, certified
         self.refuse = dict(refuse or {})
         self.refuse_sender, self.refuse_message = refuse_sender, refuse_message
-        self.options = options
+        self.options, self.tokens, self.logins = options, tokens, []
+        if tokens is not None:
+            self.auth_XOAUTH2 = self._take_token
         self.ca_file = self.on_message = None
         self.messages, self.envelopes = [], []
 
@@ -59,6 +65,7 @@ class MailServer:
             "sender": "stadf@example.com",
             "recipients": ["risk@example.com"],
             "timeout": 10,
+            "backoff": 0,
         }
         return Email(**values | changes)
 
@@ -111,7 +118,7 @@ class MailServer:
             require_starttls=starttls,
             authenticator=self.authenticate,
             # aiosmtpd counts only STARTTLS as TLS.
-            auth_require_tls=starttls or not self.login,
+            auth_require_tls=starttls or not (self.login or self.tokens is not None),
             **self.options,
         )
         self._sessions.append(session)
@@ -122,8 +129,19 @@ class MailServer:
             success=(given.login.decode(), given.password.decode()) == self.login, handled=False
         )
 
+    async def _take_token(self, server, arguments):
+        proof = b64decode(arguments[1]) if arguments[1:] else await server.challenge_auth("")
+        user, token = re.fullmatch("user=(.*)\1auth=Bearer (.*)\1\1", proof.decode()).groups()
+        self.logins.append((user, token))
+        if token in self.tokens:
+            return AuthResult(success=True)
+        # As Gmail does; and like a careless server, it quotes what it refuses.
+        await server.challenge_auth('{"status": "401"}')
+        refusal = f"535 5.7.3 Authentication unsuccessful: {token} {b64encode(proof).decode()}"
+        return AuthResult(success=False, handled=False, message=refusal)
+
     async def handle_MAIL(self, server, session, envelope, address, options):
-        if self.login and not session.authenticated:
+        if (self.login or self.tokens is not None) and not session.authenticated:
             return "530 Authentication required"
         if self.refuse_sender:
             return self.refuse_sender

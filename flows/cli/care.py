@@ -23,16 +23,23 @@ def init(*, home: Home = None) -> int:
     return 0
 
 
-def check(*, home: Home = None) -> int:
-    """Try the settings, the database, each exchange and the mail server. Nothing is sent."""
-    from stadf.job.health import run_checks
+def check(*, send: bool = False, home: Home = None) -> int:
+    """Try the settings, the database, each exchange, the mail server and the chat addresses.
+
+    Parameters
+    ----------
+    send
+        Send a test message to every recipient and chat address. Without it, nothing is sent.
+    """
+    from stadf.job.checks import Check, run_checks
     from stadf.settings import load_settings
 
     from ..server import check_configured_server, configured_url
 
     settings = load_settings(home)
+    more: dict[str, Check] = {"prefect": check_configured_server} if configured_url() else {}
     status = 0
-    for name, found in run_checks(settings, {"prefect": check_configured_server} if configured_url() else {}):
+    for name, found in run_checks(settings, more, send=send):
         if isinstance(found, StadfError):
             status = max(status, found.exit_status)
         print(
@@ -45,7 +52,7 @@ def check(*, home: Home = None) -> int:
 def status(*, home: Home = None) -> int:
     """Show last runs, freshness, open alerts and unsent mail; exit 1 if the night is missing or failed."""
     from stadf.job.guard import guarded
-    from stadf.job.health import read_health
+    from stadf.job.health import RECENT, read_health
     from stadf.settings import load_settings
 
     settings = load_settings(home)
@@ -54,6 +61,8 @@ def status(*, home: Home = None) -> int:
     print(
         f"NOT OK: {one_line(health.trouble)}" if health.trouble else "OK: the last night is done.", end="\n\n"
     )
+    if health.future:
+        print(f"A run is dated {health.future}, which has not closed, and does not count. Check the clock.")
     if health.runs:
         rows = [
             (
@@ -83,6 +92,10 @@ def status(*, home: Home = None) -> int:
     print(f"Unsent mail: {len(health.unsent):,}.")
     for letter in health.unsent:
         print(f'  "{letter.subject}": {one_line(letter.problem or "not tried yet")}')
+    if health.undelivered:
+        print(f"Mail given up in the last {RECENT.days} days: {len(health.undelivered):,}.")
+    for letter in health.undelivered:
+        print(f'  "{letter.subject}": {one_line(letter.problem or "")}')
     return 1 if health.trouble else 0
 
 

@@ -6,9 +6,9 @@ from .options import Home
 def serve(*, home: Home = None) -> int:
     """Run the night on a schedule, and offer the backfill in Prefect's UI."""
     from stadf.job.guard import guarded
-    from stadf.settings import load_settings
+    from stadf.job.notices import load_or_announce
 
-    settings = load_settings(home)
+    settings = load_or_announce(home, stopped=True)
     with guarded(settings):
         from ..schedule import serve_schedule
 

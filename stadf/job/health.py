@@ -1,29 +1,31 @@
-"""Is the job alive, and could it run tonight?"""
+"""Is the job alive?"""
 
-from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from functools import partial
 
 from cronsim import CronSim
 
-from stadf.errors import StadfError
-from stadf.job.guard import guarded
 from stadf.settings import Settings
 from stadf.store import outbox
 from stadf.store.assets import Asset, find_config, list_assets
 from stadf.store.database import open_database
 from stadf.store.results import open_alerts
-from stadf.store.runs import CRASH_PROBLEM, Run, last_night, latest_runs
+from stadf.store.runs import CRASH_PROBLEM, Run, future_day, last_night, latest_runs
 from stadf.watch.records import Alert
 
 # A night is missing once it is this much past its scheduled time.
 GRACE = timedelta(hours=2)
+# Mail that will never arrive is listed for this long.
+RECENT = timedelta(days=7)
 
 
 @dataclass(frozen=True)
 class Health:
-    """`trouble` is set when the last night is missing or failed."""
+    """`trouble` is set when the last night is missing or failed.
+
+    `failed`: the night that is due, or a later one, ran and failed. `dying`: the last two runs were nights
+    that were killed. `future` is a day that was run before it had closed, by a wrong clock.
+    """
 
     due: date
     trouble: str | None
@@ -32,30 +34,46 @@ class Health:
     watched: list[Asset]
     alerts: list[tuple[str, Alert]]
     unsent: list[outbox.Letter]
+    undelivered: list[outbox.Letter]
+    failed: bool
+    dying: bool
+    future: date | None
 
 
-def due_day(cron: str, now: datetime) -> date:
+def due_day(cron: str, now: datetime, grace: timedelta = GRACE) -> date:
     """The latest day that the schedule should have covered by now."""
-    return next(CronSim(cron, now - GRACE, reverse=True)).date() - timedelta(1)
+    return next(CronSim(cron, now - grace, reverse=True)).date() - timedelta(1)
 
 
-def read_health(settings: Settings, now: datetime) -> Health:
+def read_health(settings: Settings, now: datetime, grace: timedelta = GRACE) -> Health:
     with open_database(settings, "read") as database:
         busy = database.is_busy()
         with database.begin() as connection:
-            runs, night = latest_runs(connection, 5), last_night(connection)
-            finished = last_night(connection, finished=True)
+            runs, night = latest_runs(connection, 5), last_night(connection, today=now.date())
+            finished = last_night(connection, finished=True, today=now.date())
+            future = future_day(connection, now.date())
             watched = {asset.id: asset for asset in list_assets(connection).values() if asset.watched}
             config = find_config(connection, settings.method) or (runs[0].config_id if runs else 0)
             alerts = open_alerts(connection, config, settings.analysis.windows)
             unsent = outbox.unsent(connection)
+            undelivered = outbox.undelivered(connection, now - RECENT, now + GRACE)
     if not busy:
         runs = [_as_dead(run) for run in runs]
         night = night and _as_dead(night)
-    due = due_day(settings.schedule.cron, now)
+    due = due_day(settings.schedule.cron, now, grace)
     named = sorted((watched[asset_id].name, alert) for asset_id, alert in alerts if asset_id in watched)
     return Health(
-        due, _trouble(night, finished, due), night is not None, runs, list(watched.values()), named, unsent
+        due,
+        _trouble(night, finished, due),
+        night is not None,
+        runs,
+        list(watched.values()),
+        named,
+        unsent,
+        undelivered,
+        failed=night is not None and night.state == "failed" and night.last_day >= due,
+        dying=[(run.kind, run.state) for run in runs[:2]] == [("nightly", "crashed")] * 2,
+        future=future,
     )
 
 
@@ -78,31 +96,3 @@ def _trouble(night: Run | None, finished: Run | None, due: date) -> str | None:
         f"The night of {due} is missing; the last one was {night.last_day}. "
         "`stadf run` catches up. Check the scheduler."
     )
-
-
-def run_checks(
-    settings: Settings, more: Mapping[str, Callable[[], str]]
-) -> Iterator[tuple[str, str | StadfError]]:
-    """Try each thing a night depends on. Nothing is sent, and one failure does not hide the next."""
-    from stadf.market.exchanges import probe
-    from stadf.report import smtp
-
-    checks: list[tuple[str, Callable[[], str]]] = [
-        ("database", partial(_check_database, settings)),
-        *((source.exchange, partial(probe, source)) for source in settings.sources),
-        ("mail", partial(smtp.probe, settings.email)),
-        *more.items(),
-    ]
-    for name, check in checks:
-        try:
-            with guarded(settings):
-                found = check()
-        except StadfError as error:
-            yield name, error
-        else:
-            yield name, found
-
-
-def _check_database(settings: Settings) -> str:
-    with open_database(settings, "create") as database, database.begin() as connection:
-        return f"{database.name} is up to date and holds {len(list_assets(connection)):,} assets"

@@ -1,85 +1,61 @@
-"""Make sure that a night is never silent: failure notices and the heartbeat."""
+"""Make sure that a night is never silent: failure notices and the heartbeat.
 
-import hashlib
-from contextlib import suppress
+Every run starts here, so what only a failure needs is imported when one happens.
+"""
+
+import logging
+import re
 from datetime import date
-from email.message import EmailMessage
 from pathlib import Path
 
-import httpx
-
-from stadf.errors import InputError, SettingsError, StadfError, StoreError
+from stadf.errors import SettingsError
 from stadf.job.days import yesterday
-from stadf.job.disk import write_whole
-from stadf.job.mailing import deliver, outbox_file
-from stadf.report import chat, smtp
-from stadf.report.message import failure_message
+from stadf.job.outages import Outage, end_outages
 from stadf.settings import Settings, load_settings
-from stadf.settings.load import salvage_settings
-from stadf.store import outbox
-from stadf.store.database import open_database
+
+log = logging.getLogger(__name__)
 
 
-def load_or_announce(home: Path | str | None) -> Settings:
-    """A slip in the settings must not silence the night, as long as the mail settings still read."""
+def load_or_announce(home: Path | str | None, *, stopped: bool = False) -> Settings:
+    """A slip in the settings must not silence the night, as long as the mail settings can be made out.
+
+    `stopped`: it keeps the schedule from running.
+    """
     try:
-        return load_settings(home)
+        settings = load_settings(home)
     except SettingsError as error:
-        if (settings := salvage_settings(home)) and (settings.email.host or settings.chat.urls):
-            announce_failure(settings, yesterday(), str(error), directly=True)
+        from stadf.job.telling import tell
+        from stadf.settings.salvage import salvage_settings
+
+        salvaged, day = salvage_settings(home), yesterday()
+        if salvaged.email.host or salvaged.chat.urls:
+            outage = Outage(salvaged.home, day, "settings", str(error))
+            for line in tell(salvaged, outage, str(error), stopped=stopped, directly=True):
+                log.info("%s", line)
         raise
+    end_outages(settings.home, "settings")
+    return settings
 
 
 def announce_failure(settings: Settings, day: date, problem: str, *, directly: bool = False) -> list[str]:
     """Tell the readers that the night failed, by whatever still works. Returns what was done."""
-    name = f"{day}-failure-{hashlib.sha256(problem.encode()).hexdigest()[:8]}"
-    said = chat.notify(settings.chat, f"{day}: the stadf run failed", problem)
-    if not directly:
-        with suppress(StoreError, InputError, OSError):
-            return said + _through_outbox(settings, day, problem, name)
-    # The database is out of reach, so this notice cannot wait in it.
-    message = _notice(settings, day, problem, f"<{name}.direct@stadf.invalid>")
-    if settings.email.host:
-        try:
-            smtp.send(message.as_bytes(), settings.email.recipients, settings.email)
-            return [*said, "Mailed a failure notice."]
-        except smtp.MailError as error:
-            said.append(f"The failure notice could not be mailed. {error}")
-    with suppress(OSError):
-        path = write_whole(outbox_file(settings, message["Message-ID"]), message.as_bytes())
-        said.append(f"The failure notice is in {path}")
-    return said
+    from stadf.job.telling import tell
 
-
-def _through_outbox(settings: Settings, day: date, problem: str, name: str) -> list[str]:
-    impatient = settings.model_copy(
-        update={"compute": settings.compute.model_copy(update={"lock_timeout": 0})}
-    )
-    with open_database(impatient, "write") as database:
-        with database.begin() as connection:
-            message_id = outbox.message_id(connection, name)
-            if not outbox.is_queued(connection, message_id):
-                message = _notice(settings, day, problem, message_id)
-                outbox.queue(
-                    connection, message_id, "failure", day, str(message["Subject"]), message.as_bytes()
-                )
-        delivery = deliver(database, settings)
-    return list(dict.fromkeys([*delivery.done, *delivery.problems, *delivery.stuck.values()]))
-
-
-def _notice(settings: Settings, day: date, problem: str, message_id: str) -> EmailMessage:
-    try:
-        return failure_message(day, problem, settings.email, message_id, settings.home)
-    except StadfError:
-        return failure_message(day, problem, settings.email, message_id, None)
+    # A count or a time that differs from one attempt to the next does not make another cause.
+    outage = Outage(settings.home, day, "night", re.sub(r"\d+", "0", problem))
+    return tell(settings, outage, problem, directly=directly)
 
 
 def send_heartbeat(settings: Settings) -> str | None:
     """Tell the outside monitor that the night is done. Returns a problem, if there is one."""
     if not settings.heartbeat_url:
         return None
+    import httpx
+
     cause = ""
     for _ in range(3):
+        if cause:
+            log.warning("The heartbeat was not accepted (%s). Trying again at once.", cause)
         try:
             reply = httpx.get(settings.heartbeat_url.get_secret_value(), timeout=10, follow_redirects=True)
         except (httpx.HTTPError, httpx.InvalidURL) as error:

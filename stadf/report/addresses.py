@@ -3,13 +3,17 @@
 from contextlib import suppress
 from email.utils import parseaddr
 
+import idna
+
 
 def bare(address: str) -> str:
     """Without the display name, and with an international domain in its ASCII form."""
     local, at, domain = parseaddr(address)[1].rpartition("@")
-    # A domain that has no such form is left for the server to refuse.
-    with suppress(UnicodeError):
-        domain = domain.encode("idna").decode()
+    if not domain.isascii():
+        # Python's own codec follows an older standard, which turns straße.de into another domain.
+        # A domain that has no ASCII form is left for the server to refuse.
+        with suppress(UnicodeError):
+            domain = idna.encode(domain, uts46=True).decode()
     return local + at + domain
 
 

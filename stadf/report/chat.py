@@ -3,11 +3,14 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
+from stadf.errors import SettingsError
 from stadf.settings import Chat
 
 # These log whole addresses, and an address holds its token.
 _TALKATIVE = ("apprise", "urllib3.connectionpool", "urllib3.connection", "urllib3.poolmanager")
+_UNKNOWN = "is not one that Apprise knows. Check its form in chat.urls, such as slack://TOKEN/CHANNEL."
 
 
 def notify(chat: Chat, title: str, body: str) -> list[str]:
@@ -19,12 +22,31 @@ def notify(chat: Chat, title: str, body: str) -> list[str]:
     return [f"Chat address {place} {problem}" for place, problem in enumerate(problems, 1) if problem]
 
 
+def probe(chat: Chat) -> str:
+    """Read every address, and send nothing. Says what they are, or raises SettingsError."""
+    with _unlogged():
+        services = [_service(url.get_secret_value()) for url in chat.urls]
+    if unknown := [place for place, service in enumerate(services, 1) if service is None]:
+        raise SettingsError(" ".join(f"Chat address {place} {_UNKNOWN}" for place in unknown))
+    named = ", ".join(str(service.service_name) for service in services)
+    return f"Apprise can read each address ({named})"
+
+
+def _service(url: str) -> Any:
+    import apprise
+
+    try:
+        return apprise.Apprise.instantiate(url)
+    except Exception:
+        # Each service parses its own addresses, and an error of theirs would quote the token.
+        return None
+
+
 def _notify(url: str, title: str, body: str) -> str | None:
     import apprise
 
-    service = apprise.Apprise.instantiate(url)
-    if service is None:
-        return "is not one that Apprise knows. Check its form in chat.urls, such as slack://TOKEN/CHANNEL."
+    if (service := _service(url)) is None:
+        return _UNKNOWN
     sender = apprise.Apprise()
     sender.add(service)
     if sender.notify(body=body, title=title, body_format=apprise.NotifyFormat.TEXT):

@@ -3,38 +3,32 @@
 import re
 import smtplib
 import ssl
-from base64 import b64encode
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import NamedTuple
 
-from stadf.errors import StadfError
+from stadf.redaction import keep_secret
 from stadf.report.addresses import bare
-from stadf.report.formats import counted, one_line
+from stadf.report.formats import counted
+from stadf.report.mail_errors import (
+    CLOSING,
+    LOGIN_NEEDED,
+    USE_OAUTH2,
+    MailError,
+    Refusal,
+    encoded,
+    recipients_error,
+    refusal_error,
+    reply_text,
+    session_error,
+    where,
+)
 from stadf.settings import Email
+from stadf.settings.delivery import OAuth2
 
-_CLOSING, _LOGIN_NEEDED = 421, 530
+__all__ = ["MailError", "Refusal", "probe", "send"]
+
+_LOGGED_IN, _GO_ON, _LINE_TOO_LONG = 235, 334, 500
 _PROTECTION = {"starttls": "over STARTTLS", "tls": "over TLS", "none": "unencrypted"}
-
-
-class Refusal(NamedTuple):
-    """Why a recipient was refused. Trying again can help unless it is `permanent`."""
-
-    reason: str
-    permanent: bool
-
-
-class MailError(StadfError):
-    """Nobody got the message.
-
-    `server_down`: the connection, TLS or the login failed, so other messages would fail too.
-    `refused` has each recipient's refusal, when that was the cause.
-    """
-
-    def __init__(self, message: str, server_down: bool = True, refused: Mapping[str, Refusal] | None = None):
-        super().__init__(message)
-        self.server_down = server_down
-        self.refused = dict(refused or {})
 
 
 def send(raw: bytes, recipients: Sequence[str], email: Email) -> dict[str, Refusal]:
@@ -44,13 +38,14 @@ def send(raw: bytes, recipients: Sequence[str], email: Email) -> dict[str, Refus
     with _session(email) as server:
         refused = _address(server, recipients, email, raw)
         if all(recipient in refused for recipient in recipients):
-            raise _recipients_error(refused, email)
+            raise recipients_error(refused, email)
+        reply: bytes | str
         try:
             code, reply = server.data(raw)
         except smtplib.SMTPDataError as error:
-            code, reply = error.smtp_code, _bytes(error.smtp_error)
+            code, reply = error.smtp_code, error.smtp_error
         if code != 250:
-            raise _refusal("the message", code, reply, email, "Ask its administrator if this repeats.")
+            raise refusal_error("the message", code, reply, email, "Ask its administrator why.", "none")
     return refused
 
 
@@ -61,11 +56,13 @@ def probe(email: Email) -> str:
     with _session(email) as server:
         refused = _address(server, email.recipients, email, b"")
     if lasting := {recipient: refusal for recipient, refusal in refused.items() if refusal.permanent}:
-        raise _recipients_error(lasting, email)
+        raise recipients_error(lasting, email)
     login = f", logged in as {email.username}" if email.username else ""
+    if email.oauth2:
+        login = f", logged in as {_mailbox(email)} with OAuth2"
     accepted = counted(len(set(email.recipients) - set(refused)), "recipient")
     later = "".join(f"; {recipient} is deferred ({refusal.reason})" for recipient, refusal in refused.items())
-    return f"reached {_where(email)} {_PROTECTION[email.security]}{login}; it accepts {accepted}{later}"
+    return f"reached {where(email)} {_PROTECTION[email.security]}{login}; it accepts {accepted}{later}"
 
 
 @contextmanager
@@ -93,7 +90,7 @@ def _session(email: Email) -> Iterator[smtplib.SMTP]:
         with suppress(OSError):
             server.quit()
     except (OSError, UnicodeError) as error:
-        raise MailError(_explain(error, step, email)) from None
+        raise session_error(error, step, email) from None
     finally:
         if server:
             server.close()
@@ -114,7 +111,7 @@ def _tls(email: Email) -> ssl.SSLContext:
 def _start_tls(server: smtplib.SMTP, email: Email) -> None:
     if not server.has_extn("starttls"):
         raise MailError(
-            f"The mail server {_where(email)} does not offer STARTTLS, so nothing was sent. "
+            f"The mail server {where(email)} does not offer STARTTLS, so nothing was sent. "
             'Check email.port, or set email.security = "none" for a relay on a network you trust.'
         )
     server.starttls(context=_tls(email))
@@ -122,21 +119,60 @@ def _start_tls(server: smtplib.SMTP, email: Email) -> None:
 
 
 def _log_in(server: smtplib.SMTP, email: Email) -> None:
-    if not (email.username and email.password):
+    if not (email.oauth2 or (email.username and email.password)):
         return
     if not server.has_extn("auth"):
         raise MailError(
-            f"The mail server {_where(email)} offers no login {_PROTECTION[email.security]}. "
+            f"The mail server {where(email)} offers no login {_PROTECTION[email.security]}. "
             "Check email.security, or remove email.username."
         )
-    password = email.password.get_secret_value()
-    if (email.username + password).isascii():
-        server.login(email.username, password)
+    offered = set(server.esmtp_features["auth"].upper().split())
+    if email.oauth2:
+        if "XOAUTH2" not in offered:
+            raise MailError(
+                f"The mail server {where(email)} offers no OAuth2 login. "
+                "Check email.host, or remove [email.oauth2] and give a password."
+            )
+        _log_in_with_token(server, email.oauth2, email)
+    elif not offered & {"PLAIN", "LOGIN", "CRAM-MD5"}:
+        remedy = USE_OAUTH2 if "XOAUTH2" in offered else "Ask its administrator for another way in."
+        raise MailError(f"The mail server {where(email)} takes no password. {remedy}")
+    elif email.username and email.password:
+        _log_in_with_password(server, email.username, email.password.get_secret_value())
+
+
+def _log_in_with_password(server: smtplib.SMTP, username: str, password: str) -> None:
+    if (username + password).isascii():
+        server.login(username, password)
         return
     # smtplib's own login knows only ASCII.
-    code, reply = server.docmd("AUTH", "PLAIN " + _base64(f"\0{email.username}\0{password}"))
-    if code != 235:
+    code, reply = server.docmd("AUTH", "PLAIN " + encoded(f"\0{username}\0{password}"))
+    if code != _LOGGED_IN:
         raise smtplib.SMTPAuthenticationError(code, reply)
+
+
+def _log_in_with_token(server: smtplib.SMTP, oauth2: OAuth2, email: Email) -> None:
+    from stadf.report.oauth import access_token
+
+    # A token can be revoked or expire early, so a refused one is replaced once.
+    for fresh in (False, True):
+        token = access_token(oauth2, email, _tls(email), fresh=fresh)
+        keep_secret(proof := encoded(f"user={_mailbox(email)}\1auth=Bearer {token}\1\1"))
+        code, reply = server.docmd("AUTH", f"XOAUTH2 {proof}")
+        if code == _LINE_TOO_LONG and server.docmd("AUTH", "XOAUTH2")[0] == _GO_ON:
+            code, reply = server.docmd(proof)
+        if code == _GO_ON:
+            # The server has sent details of its refusal, and wants an empty line before its verdict.
+            code, reply = server.docmd("")
+        if code == _LOGGED_IN:
+            return
+        if code < 500:
+            break
+    raise smtplib.SMTPAuthenticationError(code, reply)
+
+
+def _mailbox(email: Email) -> str:
+    return email.username or bare(email.sender)
 
 
 def _address(server: smtplib.SMTP, recipients: Sequence[str], email: Email, raw: bytes) -> dict[str, Refusal]:
@@ -147,82 +183,17 @@ def _address(server: smtplib.SMTP, recipients: Sequence[str], email: Email, raw:
     utf8 = not plain and server.has_extn("smtputf8")
     code, reply = server.mail(sender, options + ["SMTPUTF8"] * utf8)
     if code == 552:
-        raise _refusal("the message", code, reply, email, "Have its size limit raised to 5 MB.")
+        raise refusal_error("the message", code, reply, email, "Have its size limit raised to 5 MB.", "none")
     if code != 250:
-        raise _refusal(f"the sender {sender}", code, reply, email, "Check email.sender.")
+        raise refusal_error(f"the sender {sender}", code, reply, email, "Check email.sender.", "set-up")
     refused = {}
     for recipient in dict.fromkeys(recipients):
         if not (utf8 or bare(recipient).isascii()):
             refused[recipient] = Refusal("the server takes only ASCII addresses", permanent=True)
             continue
         code, reply = server.rcpt(bare(recipient))
-        if code in (_CLOSING, _LOGIN_NEEDED):
-            raise _refusal("the recipients", code, reply, email, "")
+        if code in (CLOSING, LOGIN_NEEDED):
+            raise refusal_error("the recipients", code, reply, email, "", "set-up")
         if code not in (250, 251):
-            refused[recipient] = Refusal(_reply(code, reply, email), permanent=code >= 500)
+            refused[recipient] = Refusal(reply_text(code, reply, email), permanent=code >= 500)
     return refused
-
-
-def _refusal(what: str, code: int, reply: bytes, email: Email, remedy: str) -> MailError:
-    if code == _LOGIN_NEEDED:
-        remedy = "It wants encryption or a login: check email.security, email.username and the password."
-    elif code < 500:
-        remedy = "It asks to try again later."
-    text = f"The mail server {_where(email)} refused {what} ({_reply(code, reply, email)}). {remedy}"
-    return MailError(text, server_down=code in (_CLOSING, _LOGIN_NEEDED))
-
-
-def _recipients_error(refused: Mapping[str, Refusal], email: Email) -> MailError:
-    listed = ", ".join(f"{recipient} ({refusal.reason})" for recipient, refusal in refused.items())
-    cause = f"The mail server {_where(email)} refused {listed}" if refused else "The message has no recipient"
-    return MailError(f"{cause}. Check email.recipients.", server_down=False, refused=refused)
-
-
-def _explain(error: Exception, step: str, email: Email) -> str:
-    server = f"The mail server {_where(email)}"
-    ports = 'Check email.port and email.security: 587 usually goes with "starttls", and 465 with "tls".'
-    if isinstance(error, ssl.SSLCertVerificationError):
-        return (
-            f"{server} has a certificate that is not trusted ({error.verify_message.rstrip('.')}), so "
-            "nothing was sent. Check email.host, or trust your own authority with email.ca_file."
-        )
-    if isinstance(error, ssl.SSLError):
-        return f"{server} did not agree on TLS ({error.reason or 'no reason given'}). {ports}"
-    if isinstance(error, TimeoutError) or isinstance(error.__context__, TimeoutError):
-        remedy = ports if step == "connecting" else "Raise email.timeout if this repeats."
-        return f"{server} did not answer within {email.timeout:g} s while {step}. {remedy}"
-    if isinstance(error, smtplib.SMTPResponseException):
-        reply = _reply(error.smtp_code, _bytes(error.smtp_error), email)
-        if isinstance(error, smtplib.SMTPAuthenticationError):
-            return f"{server} refused the login ({reply}). Check email.username and STADF_EMAIL__PASSWORD."
-        return f"{server} refused us while {step} ({reply}). Ask its administrator if this repeats."
-    if isinstance(error, UnicodeError):
-        return f"{server} cannot be given this host name or sender. Check email.host and email.sender."
-    cause = _scrubbed(getattr(error, "strerror", None) or str(error), email).rstrip(".")
-    if step == "connecting":
-        return f"{server} could not be reached ({cause}). Check email.host and email.port."
-    return f"{server} failed while {step} ({cause}). Ask its administrator if this repeats."
-
-
-def _reply(code: int, reply: bytes, email: Email) -> str:
-    return _scrubbed(f"{code} {reply.decode(errors='replace')}", email)
-
-
-def _scrubbed(text: str, email: Email) -> str:
-    """Some servers quote the command they refuse, and with it the password."""
-    if email.password and (password := email.password.get_secret_value()):
-        for secret in (_base64(f"\0{email.username}\0{password}"), _base64(password), password):
-            text = text.replace(secret, "***")
-    return one_line(text, 300)
-
-
-def _base64(text: str) -> str:
-    return b64encode(text.encode()).decode()
-
-
-def _bytes(reply: bytes | str) -> bytes:
-    return reply if isinstance(reply, bytes) else reply.encode()
-
-
-def _where(email: Email) -> str:
-    return f"{email.host}:{email.server_port}"

@@ -1,11 +1,13 @@
 """The settings of the mail, the chat and the schedule."""
 
-from email.utils import parseaddr
+import re
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
+from urllib.parse import urlsplit
 
 from pydantic import (
     AfterValidator,
+    BeforeValidator,
     Field,
     SecretStr,
     field_validator,
@@ -13,17 +15,33 @@ from pydantic import (
 )
 from pydantic_settings import NoDecode
 
-from stadf.settings.fields import Listed, Seconds, Section, Word
+from stadf.settings.fields import Listed, Seconds, Section, Word, web_address
+from stadf.settings.recipients import mail_address, recipient, split_recipients, without_repeats
+
+MailAddress = Annotated[str, AfterValidator(mail_address)]
+Recipients = Annotated[
+    tuple[Annotated[str, AfterValidator(recipient)], ...],
+    BeforeValidator(split_recipients),
+    AfterValidator(without_repeats),
+    NoDecode,
+]
 
 
-def _mail_address(value: str) -> str:
-    local, _, domain = parseaddr(value)[1].partition("@")
-    if not (local and domain and value.isprintable()):
-        raise ValueError(f"{value!r} is not a mail address; write one such as risk@example.com")
-    return value.strip()
+class OAuth2(Section):
+    """An application's own credentials, with which it gets the tokens that the mail server takes."""
 
+    token_url: str
+    client_id: str = Field(min_length=1)
+    client_secret: SecretStr = Field(min_length=1)
+    scope: str | None = None
 
-MailAddress = Annotated[str, AfterValidator(_mail_address)]
+    @field_validator("token_url")
+    @classmethod
+    def _encrypted(cls, url: str) -> str:
+        parts = urlsplit(url := web_address(url))
+        if parts.scheme != "https" and parts.hostname not in ("localhost", "127.0.0.1", "::1"):
+            raise ValueError("the secret would travel in clear")
+        return url
 
 
 class Email(Section):
@@ -34,18 +52,21 @@ class Email(Section):
     security: Annotated[Literal["starttls", "tls", "none"], Word] = "starttls"
     username: str | None = None
     password: SecretStr | None = None
+    oauth2: OAuth2 | None = None
     sender: MailAddress = "stadf@localhost"
-    recipients: Annotated[tuple[MailAddress, ...], Listed, NoDecode] = ()
+    recipients: Recipients = ()
     send: Annotated[Literal["always", "changes"], Word] = "always"
     ca_file: Path | None = None
     timeout: Seconds = 30
+    retries: int = Field(3, ge=0, le=12)
+    backoff: float = Field(1, ge=0, le=600)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if self.host and not self.recipients:
             raise ValueError('a mail server needs recipients = ["risk@example.com"]')
-        if self.username and not self.password:
-            raise ValueError("a username needs a password; set STADF_EMAIL__PASSWORD")
+        if self.username and not (self.password or self.oauth2):
+            raise ValueError("a username needs a password; set STADF_EMAIL__PASSWORD, or [email.oauth2]")
         return self
 
     @property
@@ -53,10 +74,18 @@ class Email(Section):
         return self.port or {"starttls": 587, "tls": 465, "none": 25}[self.security]
 
 
+def _one_url_each(urls: Any) -> Any:
+    """Apprise would take a second address for a part of the first."""
+    if not isinstance(urls, list | tuple):
+        return urls
+    joint = re.compile(r"[\s;,]+(?=\w+://)")
+    return [part for url in urls for part in (joint.split(url.strip()) if isinstance(url, str) else [url])]
+
+
 class Chat(Section):
     """Apprise addresses for short notices. They hold tokens, so they are secrets."""
 
-    urls: Annotated[tuple[SecretStr, ...], Listed, NoDecode] = ()
+    urls: Annotated[tuple[SecretStr, ...], BeforeValidator(_one_url_each), Listed, NoDecode] = ()
 
 
 class Schedule(Section):
@@ -72,6 +101,12 @@ class Schedule(Section):
 
         from cronsim import CronSim, CronSimError
 
+        # Of six fields, one reader takes the first for the seconds and another the last.
+        if len(cron.split()) != 5:
+            raise ValueError(
+                f"{cron!r} is not a cron expression of five fields: minute, hour, day, month and weekday; "
+                '"20 0 * * *" means 00:20 UTC'
+            )
         try:
             next(CronSim(cron, datetime.now(UTC)))
         except (CronSimError, StopIteration):

@@ -6,7 +6,6 @@ import os
 import re
 import tomllib
 import unicodedata
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, get_args
 
@@ -23,7 +22,7 @@ PREFIX = "STADF_"
 FILE_NAME = "stadf.toml"
 
 _ADDRESSES = ("heartbeat_url", "base_url")
-_LOOKALIKES = (FILE_NAME, f"{FILE_NAME}.txt", f"{FILE_NAME}.toml", f".{FILE_NAME}", "stadf.tml")
+LOOKALIKES = (FILE_NAME, f"{FILE_NAME}.txt", f"{FILE_NAME}.toml", f".{FILE_NAME}", "stadf.tml")
 _SOURCES_EXAMPLE = '[{"exchange": "kraken", "symbols": ["BTC/USD"]}]'
 _SOURCES_REMEDY = f"Give all sources at once, as in {PREFIX}SOURCES='{_SOURCES_EXAMPLE}'"
 # Read elsewhere, but as easily misspelt.
@@ -54,18 +53,7 @@ def find_home(home: Path | str | None = None) -> Path:
 def load_settings(home: Path | str | None = None) -> Settings:
     """The settings of a home folder. The environment wins over the file, which need not exist."""
     folder = find_home(home)
-    return _validated(_merged(_from_file(folder / FILE_NAME), _from_environment()), folder)
-
-
-def salvage_settings(home: Path | str | None = None) -> Settings | None:
-    """The mail and chat settings alone, for telling people that the rest is broken."""
-    with suppress(SettingsError):
-        folder, values = find_home(home), {}
-        with suppress(SettingsError):
-            values = _from_file(folder / FILE_NAME)
-        values = _merged(values, _from_environment())
-        return _validated({key: values[key] for key in ("email", "chat") if key in values}, folder)
-    return None
+    return _validated(merged(_from_file(folder / FILE_NAME), _from_environment()), folder)
 
 
 def _validated(values: dict[str, Any], folder: Path) -> Settings:
@@ -77,9 +65,14 @@ def _validated(values: dict[str, Any], folder: Path) -> Settings:
         raise SettingsError(
             f"Bad settings in {folder / FILE_NAME} or the {PREFIX}* variables: {problems}."
         ) from None
+    return placed(settings)
+
+
+def placed(settings: Settings) -> Settings:
+    """With the certificate's path starting at the home."""
     if settings.email.ca_file:
         # Unlike pathlib's, this leaves an unknown ~user alone, to be reported as a missing file.
-        ca_file = folder / os.path.expanduser(settings.email.ca_file)  # noqa: PTH111
+        ca_file = settings.home / os.path.expanduser(settings.email.ca_file)  # noqa: PTH111
         email = settings.email.model_copy(update={"ca_file": ca_file})
         settings = settings.model_copy(update={"email": email})
     return settings
@@ -96,10 +89,7 @@ def _from_file(path: Path) -> dict[str, Any]:
         raise SettingsError(f"{path} is a folder. Remove it, and put the settings file there.") from None
     except OSError as error:
         raise SettingsError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from None
-    marked = decode_marked(data)
-    # Comments survive any code page; a value that would not is refused below.
-    text = marked[0] if marked else data.decode("utf-8", errors="replace")
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = decoded(data)
     try:
         values = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -112,12 +102,19 @@ def _from_file(path: Path) -> dict[str, Any]:
     return lowered
 
 
+def decoded(data: bytes) -> str:
+    marked = decode_marked(data)
+    # Comments survive any code page; a value that would not is refused later.
+    text = marked[0] if marked else data.decode("utf-8", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
 def _refuse_lookalike(path: Path) -> None:
     """Running on the defaults because Notepad added .txt would watch the wrong assets in silence."""
     if path.is_symlink():
         raise SettingsError(f"{path} is a link to a file that does not exist. Mend or remove it.")
     for other in path.parent.glob("*"):
-        if other.name.lower() in _LOOKALIKES:
+        if other.name.lower() in LOOKALIKES:
             raise SettingsError(f"{other} would be ignored. Rename it to {FILE_NAME}, or move it away.")
 
 
@@ -196,12 +193,12 @@ def _refuse_stray_switches(values: Any, path: Path, key: str = "") -> None:
             _refuse_stray_switches(item, path, f"{key}.{name}".lstrip("."))
 
 
-def _merged(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
-    merged = dict(base)
+def merged(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
+    both = dict(base)
     for key, value in over.items():
         both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)
-        merged[key] = _merged(base[key], value) if both_tables else value
-    return merged
+        both[key] = merged(base[key], value) if both_tables else value
+    return both
 
 
 def _keys(model: type[BaseModel]) -> dict[str, Any]:
@@ -243,7 +240,12 @@ def _nearest(dotted: str) -> str:
 def _cause(problem: ErrorDetails, dotted: str) -> str:
     # urllib quotes an address that it cannot split, password and all.
     if dotted.endswith(_ADDRESSES):
-        return "write a full address that starts with http:// or https://"
+        return (
+            "write a full address that starts with http:// or https://, "
+            "with any @ / ? # in a password as %40 %2F %3F %23"
+        )
+    if dotted.endswith("token_url"):
+        return "write the token endpoint's full address, which starts with https://"
     if dotted == "sources" and problem["type"] in ("tuple_type", "model_type"):
         return "head each source with [[sources]], in double brackets"
     remedies = {

@@ -12,8 +12,9 @@ from sqlalchemy.exc import SQLAlchemyError
 from stadf.errors import StoreError
 from stadf.settings import Settings
 from stadf.store import migrate
-from stadf.store.engines import database_url, describe, make_engine, sqlite_file, store_error
+from stadf.store.engines import make_engine, store_error
 from stadf.store.locks import is_held, writer_lock
+from stadf.store.urls import database_url, describe, sqlite_file
 
 
 class Database:
@@ -48,11 +49,16 @@ class Database:
 
 @contextmanager
 def open_database(
-    settings: Settings, mode: Literal["read", "create", "write"], on_wait: Callable[[], object] = lambda: None
+    settings: Settings,
+    mode: Literal["read", "create", "write"],
+    on_wait: Callable[[], object] = lambda: None,
+    *,
+    wait: bool = True,
 ) -> Iterator[Database]:
     """Writers queue for a lock, and `on_wait` is called if they must. Readers never wait for a run.
 
     "create" reads too, but makes the SQLite file if there is none.
+    Without `wait`, a writer that finds the lock taken raises LockedError at once.
     """
     url = database_url(settings)
     file = sqlite_file(url)
@@ -67,7 +73,8 @@ def open_database(
             current = _is_current(database)
             with ExitStack() as lock:
                 if mode == "write" or not current:
-                    lock.enter_context(writer_lock(connection, file, settings.compute.lock_timeout, on_wait))
+                    timeout = settings.compute.lock_timeout if wait else 0
+                    lock.enter_context(writer_lock(connection, file, timeout, on_wait))
                     _prepare(database, connection, sqlite=file is not None)
                 if mode == "write":
                     stack.push(lock.pop_all())

@@ -1,16 +1,16 @@
 """Turn the settings into an engine for SQLite or PostgreSQL, and its failures into plain errors."""
 
-from pathlib import Path
+import re
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
+from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event
+from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from stadf.errors import SettingsError, StoreError
 from stadf.redaction import redact
 from stadf.settings import Settings
+from stadf.store.urls import describe, sqlite_file
 
-_EXAMPLE = "postgresql+psycopg://user:password@host/database"
 # Without these, a server that vanishes leaves the night waiting for hours.
 _POSTGRES_LIMITS = {
     "connect_timeout": 10,
@@ -18,6 +18,12 @@ _POSTGRES_LIMITS = {
     "keepalives_interval": 10,
     "keepalives_count": 6,
 }
+# The connection holds the writer's lock, and idles while prices are fetched. Older servers lack a setting.
+_NEVER_IDLE_OUT = (
+    "SELECT set_config(name, '0', false) FROM pg_settings "
+    "WHERE name IN ('idle_session_timeout', 'idle_in_transaction_session_timeout')"
+)
+_GRANT_SCHEMA = "Have its owner run: GRANT USAGE, CREATE ON SCHEMA {schema} TO {user};"
 _REMEDIES = {
     "is full": "Free some disk space and run again; nothing stored is lost.",
     "no space": "Free some disk space and run again; nothing stored is lost.",
@@ -28,39 +34,20 @@ _REMEDIES = {
     "readonly": "Check the permissions of the file and its folder.",
     "unable to open": "Check that its folder exists, has free space and can be written.",
     "authentication": "Check the user and password in database_url.",
+    "no password supplied": "Give the password in database_url or PGPASSWORD.",
+    "permission denied for schema": _GRANT_SCHEMA,
+    "no schema has been selected": _GRANT_SCHEMA,
+    "permission denied for database": "Have its owner run: GRANT CONNECT ON DATABASE {database} TO {user};",
+    "permission denied for": (
+        "Connect as the user who made stadf's tables, or have that user run: GRANT ALL ON ALL TABLES IN "
+        "SCHEMA {schema} TO {user}; GRANT ALL ON ALL SEQUENCES IN SCHEMA {schema} TO {user};"
+    ),
+    "must be owner": "Run `stadf check` once as the user who made stadf's tables, which upgrades them.",
+    "pg_hba.conf": "Have this machine and user allowed in the server's pg_hba.conf, or check sslmode.",
+    "read-only": "Point database_url at the primary server, with a user who may write.",
+    "statement timeout": "Have the limit lifted: ALTER ROLE {user} SET statement_timeout = 0;",
+    '" does not exist': "Check the names in database_url. stadf creates its tables, but no database or user.",
 }
-
-
-def database_url(settings: Settings) -> URL:
-    if not settings.database_url:
-        return URL.create("sqlite", database=str(settings.home / "stadf.db"))
-    text = settings.database_url.get_secret_value().strip()
-    try:
-        url = make_url(text)
-    except (ArgumentError, ValueError):
-        url = None
-    # An unescaped @ puts the rest of the password into the host name, which errors would quote.
-    if url is None or "@" in f"{url.host}{url.database if url.host else ''}":
-        raise SettingsError(
-            f"database_url is not a valid URL. Write {_EXAMPLE}, with any @ in the password as %40."
-        )
-    if url.drivername in ("postgres", "postgresql", "postgresql+psycopg"):
-        return url.set(drivername="postgresql+psycopg")
-    if url.drivername in ("sqlite", "sqlite+pysqlite") and url.database and url.database != ":memory:":
-        return url.set(database=str(settings.home / Path(url.database).expanduser()))
-    raise SettingsError(f"database_url must name a SQLite file or PostgreSQL, as in {_EXAMPLE}.")
-
-
-def sqlite_file(url: URL) -> Path | None:
-    return Path(url.database) if url.get_backend_name() == "sqlite" and url.database else None
-
-
-def describe(url: URL) -> str:
-    """The database in words that hold no secret."""
-    if path := sqlite_file(url):
-        return str(path)
-    host = url.host or url.query.get("host", "the local socket")
-    return f"{url.database or ''} on PostgreSQL at {host}".strip()
 
 
 def make_engine(url: URL) -> Engine:
@@ -74,7 +61,7 @@ def make_engine(url: URL) -> Engine:
     limits = {name: value for name, value in _POSTGRES_LIMITS.items() if name not in url.query}
     try:
         # One snapshot for each transaction: a report never sees half of another run's work.
-        return create_engine(
+        engine = create_engine(
             url,
             poolclass=NullPool,
             hide_parameters=True,
@@ -85,6 +72,13 @@ def make_engine(url: URL) -> Engine:
         raise SettingsError(
             "PostgreSQL needs its driver. Install stadf with the postgres extra: pip install '.[postgres]'."
         ) from None
+    event.listen(engine, "connect", _prepare_postgres)
+    return engine
+
+
+def _prepare_postgres(connection: Any, _record: Any) -> None:
+    connection.execute(_NEVER_IDLE_OUT)
+    connection.commit()
 
 
 def _prepare_sqlite(connection: Any, _record: Any) -> None:
@@ -104,4 +98,14 @@ def store_error(error: Exception, url: URL, settings: Settings) -> StoreError:
     cause = redact(str(said).strip().partition("\n")[0].rstrip("."), settings)
     general = "Check the file and run again." if sqlite_file(url) else "Check that it is up, then run again."
     remedy = next((remedy for sign, remedy in _REMEDIES.items() if sign in cause.lower()), general)
+    schema = re.search(r"for schema (\S+)", cause)
+    remedy = remedy.format(
+        schema=schema[1] if schema else "public", user=_quoted(url.username), database=_quoted(url.database)
+    )
     return StoreError(f"The database {describe(url)} failed: {cause}. {remedy}")
+
+
+def _quoted(name: str | None) -> str:
+    if not name:
+        return "<name>"
+    return name if re.fullmatch(r"[a-z_][a-z0-9_]*", name) else '"' + name.replace('"', '""') + '"'

@@ -14,6 +14,10 @@ from stadf.errors import StoreError
 _ADVISORY_KEY = int.from_bytes(b"stadf")
 
 
+class LockedError(StoreError):
+    """Another process is writing."""
+
+
 @contextmanager
 def writer_lock(
     connection: Connection, file: Path | None, timeout: float, on_wait: Callable[[], object]
@@ -25,7 +29,7 @@ def writer_lock(
         deadline = time.monotonic() + timeout
         while not lock.try_acquire():
             if time.monotonic() >= deadline:
-                raise StoreError(
+                raise LockedError(
                     f"Another stadf run is still using the database after {timeout:g} seconds. "
                     "Let it finish and run again, or raise compute.lock_timeout."
                 )

@@ -1,18 +1,24 @@
 """Mail is stored before it is sent and marked after, so a crash may repeat a message but not lose one."""
 
+import re
 from collections.abc import Collection
 from datetime import UTC, date, datetime
 from typing import Literal, NamedTuple
 
-from sqlalchemy import Connection, insert, select, update
+from sqlalchemy import ColumnElement, Connection, insert, select, tuple_, update
 
-from stadf.store.tables import instance, outbox
+from stadf.store.tables import instance, outbox, reports
 
 Kind = Literal["report", "failure"]
+# A copy, which `stadf report --send` queues, has another name and no row in `reports`.
+_REPORT = re.compile(r"<[\d-]+-report(?:-revision-(\d+))?\.")
 
 
 class Letter(NamedTuple):
-    """`settled` are the recipients who have it, or whom the server refused for good."""
+    """`settled` are the recipients who have it, or whom the server refused for good.
+
+    It is empty until somebody has it.
+    """
 
     id: int
     message_id: str
@@ -22,11 +28,19 @@ class Letter(NamedTuple):
     settled: list[str]
     attempts: int
     problem: str | None
+    queued_at: datetime
+    tried_at: datetime | None
+    given_up_at: datetime | None
+
+
+def instance_id(connection: Connection) -> str:
+    """Tells this database from every other."""
+    return str(connection.scalar(select(instance.c.id)))
 
 
 def message_id(connection: Connection, name: str) -> str:
     """The same for the same message, so that mail clients drop a repeat."""
-    return f"<{name}.{connection.scalar(select(instance.c.id))}@stadf.invalid>"
+    return f"<{name}.{instance_id(connection)}@stadf.invalid>"
 
 
 def is_queued(connection: Connection, message_id: str) -> bool:
@@ -41,8 +55,29 @@ def queue(
 
 
 def unsent(connection: Connection) -> list[Letter]:
-    query = select(*(outbox.c[name] for name in Letter._fields)).where(outbox.c.sent_at.is_(None))
-    return list(map(Letter._make, connection.execute(query.order_by(outbox.c.id))))
+    """The messages that are still to be tried, oldest first."""
+    return _letters(connection, outbox.c.sent_at.is_(None), outbox.c.given_up_at.is_(None))
+
+
+def undelivered(connection: Connection, since: datetime, until: datetime) -> list[Letter]:
+    """The messages that some or all of their recipients will never get, by when they were last tried."""
+    ended = outbox.c.sent_at.is_not(None) | outbox.c.given_up_at.is_not(None)
+    return _letters(connection, ended, outbox.c.problem.is_not(None), outbox.c.tried_at.between(since, until))
+
+
+def latest_report(connection: Connection, day: date) -> Letter | None:
+    letters = _letters(connection, outbox.c.kind == "report", outbox.c.day == day)
+    return letters[-1] if letters else None
+
+
+def _letters(connection: Connection, *conditions: ColumnElement[bool]) -> list[Letter]:
+    query = select(*(outbox.c[name] for name in Letter._fields)).where(*conditions).order_by(outbox.c.id)
+    return [Letter._make(map(_zoned, row)) for row in connection.execute(query)]
+
+
+def _zoned(value: object) -> object:
+    # SQLite drops the zone of a time, and we store only UTC.
+    return value.replace(tzinfo=UTC) if isinstance(value, datetime) and not value.tzinfo else value
 
 
 def content(connection: Connection, letter: Letter) -> bytes:
@@ -52,9 +87,21 @@ def content(connection: Connection, letter: Letter) -> bytes:
 def record_attempt(
     connection: Connection, letter: Letter, settled: Collection[str], problem: str | None, *, sent: bool
 ) -> None:
-    values = {"settled": sorted(settled), "problem": problem, "attempts": letter.attempts + 1}
-    done = {"sent_at": datetime.now(UTC), "message": None} if sent else {}
-    connection.execute(update(outbox).filter_by(id=letter.id).values(**values, **done))
+    now = datetime.now(UTC)
+    values = {"settled": sorted(settled), "problem": problem, "attempts": outbox.c.attempts + 1}
+    done = {"sent_at": now, "message": None} if sent else {}
+    connection.execute(update(outbox).filter_by(id=letter.id).values(tried_at=now, **values, **done))
+
+
+def give_up(connection: Connection, letter: Letter) -> None:
+    """Never try it again. If it is a report that reached nobody, its news becomes news again.
+
+    So does that of later reports, since each of them tells only what changed after this one.
+    """
+    connection.execute(update(outbox).filter_by(id=letter.id).values(given_up_at=datetime.now(UTC)))
+    if not letter.settled and (report := _REPORT.match(letter.message_id)):
+        since = tuple_(reports.c.day, reports.c.revision) >= (letter.day, int(report[1] or 0))
+        connection.execute(update(reports).where(since).values(mailed=False))
 
 
 def last_queued(connection: Connection) -> tuple[int, Kind] | None:

@@ -74,10 +74,20 @@ def latest_runs(connection: Connection, count: int) -> list[Run]:
     return list(map(Run._make, connection.execute(query.limit(count))))
 
 
-def last_night(connection: Connection, *, finished: bool = False) -> Run | None:
-    """The latest attempt at the latest day: running an old day again says nothing about last night."""
+def last_night(connection: Connection, *, finished: bool = False, today: date | None = None) -> Run | None:
+    """The latest attempt at the latest day: running an old day again says nothing about last night.
+
+    A night of a day that has not closed by `today` ran by a wrong clock, and does not count.
+    """
     query = select(*(runs.c[name] for name in Run._fields)).filter_by(kind="nightly")
+    query = query.where(runs.c.last_day < (today or datetime.now(UTC).date()))
     if finished:
         query = query.where(_FINISHED)
     row = connection.execute(query.order_by(runs.c.last_day.desc(), runs.c.id.desc()).limit(1)).first()
     return Run._make(row) if row else None
+
+
+def future_day(connection: Connection, today: date) -> date | None:
+    """The latest day that was run although it has not closed by `today`."""
+    found: date | None = connection.scalar(select(func.max(runs.c.last_day)).where(runs.c.last_day >= today))
+    return found

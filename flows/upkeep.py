@@ -1,0 +1,111 @@
+"""What `stadf serve` does between nights."""
+
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+
+import httpx
+from cronsim import CronSim
+
+from stadf.errors import SettingsError, StadfError
+from stadf.job.guard import explained
+from stadf.job.health import GRACE, read_health
+from stadf.job.notices import announce_failure
+from stadf.job.outages import end_outages, was_announced
+from stadf.job.retrying import Retrier
+from stadf.redaction import redact
+from stadf.settings import Settings, load_settings
+from stadf.store.database import open_database
+
+from .deployments import Deployments
+from .server import PrefectError
+
+log = logging.getLogger(__name__)
+
+_LOOK_EVERY = timedelta(minutes=5)
+
+
+class Upkeep:
+    def __init__(self, settings: Settings, deployments: Deployments, say: Callable[[str], object]) -> None:
+        """To be made before the runner starts: only then is every unfinished run an orphan."""
+        self._settings, self._deployments, self._say = settings, deployments, say
+        self._orphans = deployments.unfinished_runs()
+        self._retrier = Retrier()
+        self._started = self._looked = datetime.now(UTC)
+
+    def start(self) -> None:
+        now = datetime.now(UTC)
+        self._bury_orphans()
+        health = read_health(self._settings, now)
+        if health.dying:
+            # The night that starts below mends one death. If it dies too, nothing else would say so.
+            problem = (
+                "The last two nights' processes were stopped before they finished, and `stadf serve` with "
+                "them, perhaps for lack of memory."
+            )
+            self._tell(announce_failure(self._settings, health.due, problem))
+        imminent = next(CronSim(self._settings.schedule.cron, now)) - now <= timedelta(minutes=1)
+        # Unlike `status`, this gives no grace to a night whose time passed while nothing was serving.
+        if read_health(self._settings, now, grace=timedelta(0)).trouble and not imminent:
+            self._say("The last night is missing or failed, so one starts now.")
+            self._deployments.start_night()
+
+    def tick(self, now: datetime) -> None:
+        """Raises PrefectError if no night will run again. Any other trouble is left for the next tick."""
+        for chore in (
+            self._reread,
+            self._bury_orphans,
+            lambda: self._retry_mail(now),
+            lambda: self._look(now),
+        ):
+            try:
+                chore()
+            except PrefectError:
+                raise
+            except (StadfError, httpx.HTTPError) as error:
+                # A night that meets the same trouble announces it.
+                log.info("Between nights: %s", redact(str(error), self._settings))
+            except Exception as error:
+                log.error("Between nights: %s", explained(error, self._settings))
+
+    def _reread(self) -> None:
+        """A mended password must reach the waiting mail. The schedule is the one that was registered."""
+        with suppress(SettingsError):
+            fresh = load_settings(self._settings.home)
+            self._settings = fresh.model_copy(update={"schedule": self._settings.schedule})
+
+    def _bury_orphans(self) -> None:
+        if not self._orphans:
+            return
+        with open_database(self._settings, "read") as database:
+            # A run can outlive the `serve` that started it, and then records its own end.
+            if database.is_busy():
+                return
+        for run in self._orphans & self._deployments.unfinished_runs():
+            self._deployments.mark_crashed(run)
+            self._say(f"The run {run} was cut off when `stadf serve` last stopped, and is marked as crashed.")
+        self._orphans = set()
+
+    def _retry_mail(self, now: datetime) -> None:
+        said, report_went = self._retrier.retry(self._settings, now)
+        self._tell(said)
+        if report_went and read_health(self._settings, now).failed:
+            # It finds its work done, and so only records that and sends the heartbeat.
+            self._deployments.start_night()
+
+    def _look(self, now: datetime) -> None:
+        if abs(now - self._looked) < _LOOK_EVERY:
+            return
+        self._looked = now
+        self._deployments.verify()
+        end_outages(self._settings.home, "schedule")
+        if now - self._started > GRACE:
+            health = read_health(self._settings, now)
+            # A night that failed has said so itself; one that hangs or never began has not.
+            if health.trouble and not (health.failed or was_announced(self._settings.home, health.due)):
+                self._tell(announce_failure(self._settings, health.due, health.trouble))
+
+    def _tell(self, lines: list[str]) -> None:
+        for line in lines:
+            self._say(line)

@@ -1,0 +1,83 @@
+"""Could the job run tonight?"""
+
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+
+from stadf.errors import StadfError
+from stadf.job.disk import write_whole
+from stadf.job.guard import guarded
+from stadf.job.mailing import outbox_file
+from stadf.market.exchanges import probe
+from stadf.report import chat, smtp
+from stadf.report.mail_errors import recipients_error
+from stadf.report.message import TRIAL_SUBJECT, TRIAL_TEXT, trial_message
+from stadf.settings import Settings
+from stadf.store.assets import list_assets
+from stadf.store.database import open_database
+
+Check = Callable[[], str | None]
+
+
+def run_checks(
+    settings: Settings, more: Mapping[str, Check], *, send: bool = False
+) -> Iterator[tuple[str, str | StadfError]]:
+    """Try each thing a night depends on; one failure does not hide the next. Only `send` sends anything."""
+    checks: list[tuple[str, Check]] = [
+        ("home", partial(_check_home, settings)),
+        ("database", partial(_check_database, settings)),
+        *((source.exchange, partial(probe, source)) for source in settings.sources),
+        ("mail", partial(_send_mail, settings) if send else partial(smtp.probe, settings.email)),
+        ("chat", partial(_check_chat, settings, send=send)),
+        *more.items(),
+    ]
+    for name, check in checks:
+        try:
+            with guarded(settings):
+                found = check()
+        except StadfError as error:
+            yield name, error
+        else:
+            if found:
+                yield name, found
+
+
+def _check_home(settings: Settings) -> None:
+    for folder in (settings.home / "reports", settings.home / "outbox"):
+        nearest = next(path for path in (folder, *folder.parents) if path.exists())
+        try:
+            tempfile.TemporaryFile(dir=nearest).close()
+        except OSError as error:
+            raise StadfError(
+                f"Nothing can be written in {nearest} ({error.strerror}). Make it a folder that this user "
+                "may write in."
+            ) from None
+
+
+def _check_database(settings: Settings) -> str:
+    with open_database(settings, "create") as database, database.begin() as connection:
+        return f"{database.name} is up to date and holds {len(list_assets(connection)):,} assets"
+
+
+def _send_mail(settings: Settings) -> str:
+    """Past the outbox, so that the verdict is this server's, now, and nothing is left to arrive later."""
+    email = settings.email
+    message = trial_message(email)
+    if not email.host:
+        path = write_whole(outbox_file(settings, message["Message-ID"]), message.as_bytes())
+        return f"no mail server is set, so the test message is in {path}"
+    refused = smtp.send(message.as_bytes(), email.recipients, email)
+    sent = f'mailed "{TRIAL_SUBJECT}" to {", ".join(who for who in email.recipients if who not in refused)}'
+    if refused:
+        raise StadfError(f"{recipients_error(refused, email)} It {sent}.")
+    return sent
+
+
+def _check_chat(settings: Settings, *, send: bool) -> str | None:
+    if not settings.chat.urls:
+        return None
+    if not send:
+        return chat.probe(settings.chat)
+    if problems := chat.notify(settings.chat, TRIAL_SUBJECT, TRIAL_TEXT):
+        raise StadfError(" ".join(problems))
+    return "each address took a test notice"

@@ -1,0 +1,84 @@
+"""A real HTTP server on loopback that stands in for a chat service or an OAuth2 token endpoint."""
+
+import json
+import threading
+from base64 import b64decode
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from urllib.parse import parse_qsl
+
+
+class Hook:
+    """Keeps each body in `.bodies`, and answers with `.status` and `.reply`."""
+
+    tls = None
+
+    def __init__(self):
+        self.bodies, self.status, self.reply = [], 200, {}
+
+    def answer(self, headers, body):
+        return self.status, self.reply
+
+    @property
+    def chat(self):
+        """The settings that send notices here."""
+        return {"urls": [f"json://127.0.0.1:{self.port}/hook"]}
+
+    @property
+    def notices(self):
+        return ["{title} {message}".format(**json.loads(body)) for body in self.bodies]
+
+    def __enter__(self):
+        hook = self
+
+        class Handler(BaseHTTPRequestHandler):
+            def do_POST(self):
+                hook.bodies.append(body := self.rfile.read(int(self.headers["Content-Length"])).decode())
+                status, reply = hook.answer(self.headers, body)
+                self.send_response(status)
+                self.end_headers()
+                self.wfile.write((reply if isinstance(reply, str) else json.dumps(reply)).encode())
+
+            def log_message(self, *arguments):
+                pass
+
+        self._server = HTTPServer(("127.0.0.1", 0), Handler)
+        if self.tls:
+            self._server.socket = self.tls.wrap_socket(self._server.socket, server_side=True)
+        self.port = self._server.server_port
+        threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
+        return self
+
+    def __exit__(self, *error):
+        self._server.shutdown()
+        self._server.server_close()
+
+
+class TokenEndpoint(Hook):
+    """Issues `.issued`. `.valid` has those of them that a mail server should take."""
+
+    SECRET = "client-s3cret~/+"
+
+    def __init__(self, basic=False, lifetime=3600, length=20):
+        super().__init__()
+        self.basic, self.lifetime, self.length = basic, lifetime, length
+        self.issued, self.valid = [], set()
+
+    def settings(self, **changes):
+        url = f"{'https' if self.tls else 'http'}://127.0.0.1:{self.port}/token"
+        return {"token_url": url, "client_id": "app", "client_secret": self.SECRET, "scope": "mail"} | changes
+
+    def answer(self, headers, body):
+        if self.reply:
+            return self.status, self.reply
+        form = dict(parse_qsl(body))
+        given = f"{form.get('client_id')}:{form.get('client_secret')}"
+        if self.basic:
+            given = b64decode(headers.get("Authorization", "").removeprefix("Basic ")).decode()
+        if given != f"app:{self.SECRET}":
+            return 401, {"error": "invalid_client", "error_description": f"Unknown: {given}"}
+        if (form["grant_type"], form["scope"]) != ("client_credentials", "mail"):
+            return 400, {"error": "invalid_scope"}
+        token = f"t0ken-{self.port}-{len(self.issued)}".ljust(self.length, "x")
+        self.issued.append(token)
+        self.valid.add(token)
+        return 200, {"access_token": token, "token_type": "Bearer", "expires_in": self.lifetime}

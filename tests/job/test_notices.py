@@ -1,0 +1,78 @@
+"""Whatever stops a night or the schedule is told once, and again if it comes back."""
+
+from datetime import UTC, datetime, timedelta
+
+import pytest
+import time_machine
+
+from stadf.errors import SettingsError
+from stadf.job.mailing import send_mail
+from stadf.job.notices import announce_failure, load_or_announce
+from stadf.job.summary import Summary
+from stadf.store.database import open_database
+from stadf.watch.jobs import Span
+from tests.hooks import Hook
+from tests.world import DAY, body
+
+
+@pytest.fixture
+def chat():
+    with Hook() as hook:
+        yield hook
+
+
+@pytest.fixture
+def site(site, mail, chat):
+    return site.mail_to(mail).configure(chat=chat.chat)
+
+
+def start_broken(site, slip="[alerts]\nburst_drop = 30%"):
+    with (site.configure().home / "stadf.toml").open("a") as file:
+        file.write(f"\n{slip}\n")
+    with pytest.raises(SettingsError):
+        load_or_announce(site.home)
+
+
+def test_broken_settings_are_told_once_and_again_after_a_recovery(site, mail, chat):
+    for _ in range(3):
+        start_broken(site)
+    assert (len(mail.messages), len(chat.notices)) == (1, 1)
+    assert "not valid TOML" in body(mail.messages[0])
+    load_or_announce(site.configure().home)
+    start_broken(site)
+    assert (len({message["Message-ID"] for message in mail.messages}), len(chat.notices)) == (2, 2)
+
+
+def test_another_slip_and_another_lost_night_each_have_their_notice(site, mail):
+    start_broken(site)
+    start_broken(site, "colour = 1")
+    with time_machine.travel(datetime.now(UTC) + timedelta(1)):
+        start_broken(site, "colour = 1")
+    assert len(mail.messages) == 3
+
+
+def test_a_notice_that_did_not_get_through_is_not_taken_for_told(site, mail, chat):
+    mail.refuse_message = "451 Later"
+    start_broken(site)
+    mail.refuse_message = None
+    start_broken(site)
+    assert (len(mail.messages), len(chat.notices)) == (1, 1)
+
+
+def test_a_home_that_cannot_be_written_is_no_reason_to_repeat(site, mail, tmp_path, monkeypatch):
+    monkeypatch.setenv("STADF_CACHE_DIR", str(tmp_path / "cache"))
+    (site.home / "notices").touch()
+    start_broken(site)
+    start_broken(site)
+    assert len(mail.messages) == 1
+
+
+@pytest.mark.parametrize("directly", [False, True])
+def test_a_failing_night_is_told_once_and_again_after_one_that_worked(site, mail, chat, directly):
+    for seconds in (59, 120):
+        announce_failure(site.settings, DAY, f"Banned for {seconds} s.", directly=directly)
+    assert (len(mail.messages), len(chat.notices)) == (1, 1)
+    with open_database(site.settings, "write") as database:
+        send_mail(database, site.settings, Summary(Span(DAY, DAY)))
+    announce_failure(site.settings, DAY, "Banned for 59 s.", directly=directly)
+    assert (len({message["Message-ID"] for message in mail.messages}), len(chat.notices)) == (2, 2)
