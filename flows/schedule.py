@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from contextvars import copy_context
 from datetime import UTC, datetime
 
+import httpx
 from filelock import FileLock, Timeout
 from prefect import serve
 from prefect.client.orchestration import get_client
@@ -101,7 +102,9 @@ def _only_one(settings: Settings) -> Iterator[None]:
 
 
 def _announced(error: Exception, settings: Settings, say: Say, *, was_serving: bool) -> StadfError:
-    # A client library's errors come singly or in groups, and all mean that the server is out of reach.
+    if isinstance(error, httpx.HTTPError):
+        error = PrefectError(f"A call to the Prefect server failed ({type(error).__name__}). Check its log.")
+    # The runner's errors come singly or in groups, and all mean that its server is out of reach.
     lost = isinstance(error, PrefectError) or (was_serving and not isinstance(error, StadfError))
     failure = explained(error, settings)
     # The words for one outage can differ from one start to the next.

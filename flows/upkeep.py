@@ -11,7 +11,7 @@ from cronsim import CronSim
 from stadf.errors import SettingsError, StadfError
 from stadf.job.guard import explained
 from stadf.job.health import GRACE, read_health
-from stadf.job.notices import announce_failure
+from stadf.job.notices import announce_deaths, announce_failure
 from stadf.job.outages import end_outages, was_announced
 from stadf.job.retrying import Retrier
 from stadf.redaction import redact
@@ -37,14 +37,7 @@ class Upkeep:
     def start(self) -> None:
         now = datetime.now(UTC)
         self._bury_orphans()
-        health = read_health(self._settings, now)
-        if health.dying:
-            # The night that starts below mends one death. If it dies too, nothing else would say so.
-            problem = (
-                "The last two nights' processes were stopped before they finished, and `stadf serve` with "
-                "them, perhaps for lack of memory."
-            )
-            self._tell(announce_failure(self._settings, health.due, problem))
+        self._tell(announce_deaths(self._settings))
         imminent = next(CronSim(self._settings.schedule.cron, now)) - now <= timedelta(minutes=1)
         # Unlike `status`, this gives no grace to a night whose time passed while nothing was serving.
         if read_health(self._settings, now, grace=timedelta(0)).trouble and not imminent:

@@ -7,8 +7,9 @@ from functools import partial
 from stadf.errors import StadfError
 from stadf.job.disk import write_whole
 from stadf.job.guard import guarded
+from stadf.job.holdings import check_holdings
 from stadf.job.mailing import outbox_file
-from stadf.market.exchanges import probe
+from stadf.market.exchanges import BANS_FILE, probe
 from stadf.report import chat, smtp
 from stadf.report.mail_errors import recipients_error
 from stadf.report.message import TRIAL_SUBJECT, TRIAL_TEXT, trial_message
@@ -26,7 +27,11 @@ def run_checks(
     checks: list[tuple[str, Check]] = [
         ("home", partial(_check_home, settings)),
         ("database", partial(_check_database, settings)),
-        *((source.exchange, partial(probe, source)) for source in settings.sources),
+        *(
+            (source.exchange, partial(probe, source, settings.home / BANS_FILE))
+            for source in settings.sources
+        ),
+        ("holdings", partial(check_holdings, settings)),
         ("mail", partial(_send_mail, settings) if send else partial(smtp.probe, settings.email)),
         ("chat", partial(_check_chat, settings, send=send)),
         *more.items(),

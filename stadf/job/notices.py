@@ -5,12 +5,13 @@ Every run starts here, so what only a failure needs is imported when one happens
 
 import logging
 import re
-from datetime import date
+from contextlib import suppress
+from datetime import UTC, date, datetime
 from pathlib import Path
 
-from stadf.errors import SettingsError
+from stadf.errors import SettingsError, StadfError
 from stadf.job.days import yesterday
-from stadf.job.outages import Outage, end_outages
+from stadf.job.outages import Outage, end_outages, was_announced
 from stadf.settings import Settings, load_settings
 
 log = logging.getLogger(__name__)
@@ -44,6 +45,21 @@ def announce_failure(settings: Settings, day: date, problem: str, *, directly: b
     # A count or a time that differs from one attempt to the next does not make another cause.
     outage = Outage(settings.home, day, "night", re.sub(r"\d+", "0", problem))
     return tell(settings, outage, problem, directly=directly)
+
+
+def announce_deaths(settings: Settings) -> list[str]:
+    """A killed night cannot tell anyone. The next one mends one such death, but two are a pattern."""
+    from stadf.job.health import read_health
+
+    day = yesterday()
+    with suppress(StadfError):
+        if not was_announced(settings.home, day) and read_health(settings, datetime.now(UTC)).dying:
+            problem = (
+                "The last two nights' processes were stopped before they finished, perhaps for lack of "
+                "memory. Another night is starting; if no report follows, check the machine's log."
+            )
+            return announce_failure(settings, day, problem)
+    return []
 
 
 def send_heartbeat(settings: Settings) -> str | None:

@@ -220,6 +220,12 @@ class TestCheck:
         code, printed = self.check(site.configure(chat={"urls": [*chat.chat["urls"], url]}), capsys)
         assert (code, "FAILED chat: Chat address 2" in printed, "hush" in printed) == (2, True, False)
 
+    def test_it_reads_the_holdings(self, site, capsys):
+        (site.home / "holdings.csv").write_text("coin,quantity\nBTC,2\n")
+        assert "ok     holdings" in self.check(site, capsys)[1]
+        code, printed = self.check(site.configure(holdings={"file": "gone.csv"}), capsys)
+        assert (code > 0, "FAILED holdings" in printed) == (True, True)
+
     def test_a_home_where_no_report_can_be_written_fails(self, site, capsys):
         (site.home / "reports").touch()
         code, printed = self.check(site, capsys)
