@@ -86,9 +86,6 @@ def summed_up(night: Night, alarms: list[str], coins: Sequence[Coin], rows: Sequ
     for status, words in ((Status.WATCH, "on watch"), (Status.FALLING, "falling")):
         if not alarms and (count := sum(coin.lead.status is status for coin in coins)):
             parts.append(f"{count} {words}")
-    lost = {event.asset for event in night.events if event.kind == "lost"}
-    if halted := sum(row.asset in lost and not row.failed for row in rows):
-        parts.append(f"lost sight of {counted(halted, 'asset')}")
     text = _with_coverage(parts, bool(alarms), rows)
     return f"{text}, holdings not read" if night.book and night.book.problem else text
 

@@ -3,7 +3,7 @@
 from datetime import date
 
 from pydantic import TypeAdapter
-from sqlalchemy import Connection, delete, select
+from sqlalchemy import Connection, delete, exists, select
 
 from stadf.market.holdings import Book
 from stadf.store.bulk import upsert
@@ -25,7 +25,7 @@ def load_book(connection: Connection, day: date) -> Book | None:
 
 
 def is_past(connection: Connection, day: date) -> bool:
-    """Whether both this day and a later one have been reported."""
-    days = select(reports.c.day).where(reports.c.day >= day).distinct().order_by(reports.c.day).limit(2)
-    found = connection.scalars(days).all()
-    return len(found) == 2 and found[0] == day
+    """Whether this night has been run before, and a later one has been reported."""
+    conditions = (reports.c.day > day, reports.c.day == day, holdings.c.day == day)
+    later, reported, read = (connection.scalar(select(exists().where(one))) for one in conditions)
+    return bool(later and (reported or read))

@@ -129,11 +129,11 @@ def test_what_is_expected_gets_one_quiet_line(item, why):
 
 @pytest.mark.parametrize("kind", sorted(set(get_args(get_type_hints(Event)["kind"])) - {"restored"}))
 def test_an_event_is_told_once_and_only_a_lost_flag_is_loud(kind):
-    item = replace(asset("X/USD", "alert", "stale"), life="halted")
-    view = View(night(CALM, item, events=(Event(item.asset, DAY, kind),)))
     loud = kind == "lost"
+    item = replace(asset("X/USD", "alert", "stale"), life="listed" if loud else "halted")
+    view = View(night(CALM, item, events=(Event(item.asset, DAY, kind),)))
     assert [update.names for update in view.updates] == ([] if loud else [["X/USD"]])
-    assert ("Lost sight of X/USD" in view.warning, "lost sight" in view.subject) == (loud, loud)
+    assert ("Lost sight of X/USD" in view.warning, "untested" in view.subject) == (loud, loud)
 
 
 def test_a_restored_alert_is_one_piece_of_news():
