@@ -3,17 +3,24 @@
 from datetime import date
 
 from prefect import flow
+from prefect.runtime import flow_run
 
 from stadf.errors import StadfError
 from stadf.job.backfill import run_backfill
+from stadf.job.days import yesterday
 from stadf.job.summary import Summary
 from stadf.settings import load_settings
 
-from .reporting import current_progress, leave_artifact, leave_summary
+from .reporting import current_progress, ending, leave_artifact, run_log
 from .runners import prefect_runner
 
 
-@flow(name="stadf-backfill", persist_result=False)
+def _run_name() -> str:
+    given = flow_run.parameters
+    return f"backfill-{given['first_day']}-to-{given.get('last_day') or yesterday()}"
+
+
+@flow(name="stadf-backfill", flow_run_name=_run_name, persist_result=False)
 def backfill(
     first_day: date, last_day: date | None = None, assets: list[str] | None = None, home: str | None = None
 ) -> Summary:
@@ -27,10 +34,9 @@ def backfill(
     """
     try:
         settings = load_settings(home)
-        with prefect_runner(settings) as runner:
+        with run_log(), prefect_runner(settings) as runner:
             summary = run_backfill(settings, first_day, last_day, assets or (), runner, current_progress())
     except StadfError as error:
         leave_artifact("backfill", "The run failed.", str(error))
         raise
-    leave_summary("backfill", summary)
-    return summary
+    return ending("backfill", summary)

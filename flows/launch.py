@@ -1,19 +1,23 @@
 """Start a flow from the terminal. If Prefect fails, the work is done without it."""
 
+import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from datetime import date
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from stadf.errors import StadfError
 from stadf.job.progress import Progress
-from stadf.job.runner import Runner, warm_up
-from stadf.job.summary import Summary
+from stadf.job.runner import Runner
 from stadf.redaction import redact
 from stadf.settings import Settings
 
-from .environment import silence_prefect
+from .environment import silence_consoles
 from .server import PrefectError, check_configured_server, configured_url, temporary_server
+
+if TYPE_CHECKING:
+    from stadf.job.summary import Summary
 
 
 class Launcher:
@@ -22,17 +26,17 @@ class Launcher:
     def __init__(self, settings: Settings, progress: Progress, trouble: str | None) -> None:
         self._settings, self._progress, self._trouble = settings, progress, trouble
 
-    def night(self, day: date) -> Summary:
+    def night(self, day: date, *, send: bool = False) -> "Summary":
         from stadf.job.nightly import run_night
 
         from .nightly import nightly
 
         return self._run(
-            lambda: nightly(str(self._settings.home), day),
-            lambda runner: run_night(self._settings, day, runner, self._progress),
+            lambda: nightly(str(self._settings.home), day, send),
+            lambda runner: run_night(self._settings, day, runner, self._progress, send=send),
         )
 
-    def backfill(self, first: date, last: date, assets: Sequence[str]) -> Summary:
+    def backfill(self, first: date, last: date, assets: Sequence[str]) -> "Summary":
         from stadf.job.backfill import run_backfill
 
         from .backfill import backfill
@@ -42,7 +46,7 @@ class Launcher:
             lambda runner: run_backfill(self._settings, first, last, assets, runner, self._progress),
         )
 
-    def _run(self, as_flow: Callable[[], Summary], plainly: Callable[[Runner], Summary]) -> Summary:
+    def _run(self, as_flow: Callable[[], "Summary"], plainly: Callable[[Runner], "Summary"]) -> "Summary":
         from .reporting import terminal
 
         if not self._trouble:
@@ -64,12 +68,12 @@ class Launcher:
 
 @contextmanager
 def launcher(settings: Settings, progress: Progress, *, own_server: bool = False) -> Iterator[Launcher]:
-    silence_prefect()
     progress.start("Starting Prefect")
     with ExitStack() as stack:
         trouble = None
         try:
             if configured_url() and not own_server:
+                _load()
                 check_configured_server()
             else:
                 stack.enter_context(temporary_server(meanwhile=_load))
@@ -77,9 +81,11 @@ def launcher(settings: Settings, progress: Progress, *, own_server: bool = False
             trouble = str(error)
         except OSError as error:
             trouble = f"Prefect's server did not start ({error.strerror}). Check the temporary folder."
+        silence_consoles()
         yield Launcher(settings, progress, trouble)
 
 
 def _load() -> None:
     import_module(".nightly", __package__)
-    warm_up()
+    silence_consoles()
+    gc.freeze()

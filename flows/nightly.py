@@ -6,6 +6,7 @@ from typing import Any
 
 from prefect import Flow, State, flow
 from prefect.client.schemas import FlowRun
+from prefect.runtime import flow_run as this_run
 
 from stadf.errors import StadfError
 from stadf.job.days import yesterday
@@ -14,7 +15,7 @@ from stadf.job.notices import announce_failure, load_or_announce
 from stadf.job.summary import Summary
 from stadf.settings import load_settings
 
-from .reporting import current_progress, leave_artifact, leave_summary
+from .reporting import current_progress, ending, leave_artifact, run_log
 from .runners import prefect_runner
 
 
@@ -28,20 +29,25 @@ def announce_crash(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -
             announce_failure(load_settings(flow_run.parameters.get("home")), yesterday(), problem)
 
 
-@flow(name="stadf-nightly", persist_result=False, on_crashed=[announce_crash])
-def nightly(home: str | None = None, as_of: date | None = None) -> Summary:
+def _run_name() -> str:
+    return f"night-{this_run.parameters.get('as_of') or yesterday()}"
+
+
+@flow(name="stadf-nightly", flow_run_name=_run_name, persist_result=False, on_crashed=[announce_crash])
+def nightly(home: str | None = None, as_of: date | None = None, send: bool = False) -> Summary:
     """Fetch prices, score every day since the last night, and mail one report.
 
     Args:
         home: The folder that holds stadf.toml.
         as_of: The last closed UTC day to include; by default yesterday.
+        send: Mail the day even if it is older than the latest night, or was mailed before.
     """
     try:
-        settings = load_or_announce(home)
-        with prefect_runner(settings) as runner:
-            summary = run_night(settings, as_of, runner, current_progress())
+        with run_log():
+            settings = load_or_announce(home)
+            with prefect_runner(settings) as runner:
+                summary = run_night(settings, as_of, runner, current_progress(), send=send)
     except StadfError as error:
         leave_artifact("nightly", "The run failed.", str(error))
         raise
-    leave_summary("nightly", summary)
-    return summary
+    return ending("nightly", summary)

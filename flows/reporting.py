@@ -1,20 +1,29 @@
-"""What a flow run shows in Prefect: log lines and a summary artifact."""
+"""What a flow run shows in Prefect: its log, a summary artifact and its last state."""
 
+import logging
 import re
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from typing import cast
 
 import httpx
 from prefect import get_run_logger
 from prefect.artifacts import create_markdown_artifact
+from prefect.context import TaskRunContext
+from prefect.states import Completed
 
 from stadf.job.progress import Progress
 from stadf.job.summary import Summary
+from stadf.logs import Redacting, logging_to
+from stadf.report.formats import counted, one_line
 
 # The command line puts its display here. A flow's parameters are stored, so it cannot be one.
 terminal: ContextVar[Progress | None] = ContextVar("terminal", default=None)
 
+# Automations match it as the event prefect.flow-run.CompletedWithProblems.
+PROBLEM_STATE = "CompletedWithProblems"
 _LOG_EVERY_SECONDS = 30
 
 
@@ -42,7 +51,35 @@ def current_progress() -> Progress:
     return terminal.get() or LogProgress()
 
 
-def leave_summary(kind: str, summary: Summary) -> None:
+class _RunLog(logging.Handler):
+    """Hands the package's log to Prefect's: to the task's own if the thread is in one, else to the flow's."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._flow_log = get_run_logger()
+        self.setFormatter(Redacting())
+
+    def emit(self, record: logging.LogRecord) -> None:
+        log = get_run_logger() if TaskRunContext.get() else self._flow_log
+        log.log(record.levelno, "%s", self.format(record))
+
+
+@contextmanager
+def run_log() -> Iterator[None]:
+    with logging_to(_RunLog()):
+        yield
+
+
+def ending(kind: str, summary: Summary) -> Summary:
+    """What a flow returns. Prefect gives a returned state to the run, and the summary in it to the caller."""
+    _leave_summary(kind, summary)
+    if not summary.problems:
+        return summary
+    message = f"{counted(len(summary.problems), 'problem')}. {one_line(summary.problems[0], 300)}"
+    return cast(Summary, Completed(name=PROBLEM_STATE, message=message, data=summary))
+
+
+def _leave_summary(kind: str, summary: Summary) -> None:
     log = get_run_logger()
     log.info("%s", " ".join([summary.work, summary.subject, *summary.mail]).strip())
     for problem in summary.problems:

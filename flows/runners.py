@@ -1,42 +1,30 @@
-"""Run the stages and the scoring batches as Prefect tasks, on threads or on a Dask cluster."""
+"""Run the stages and their batches as Prefect tasks, on threads or on a Dask cluster."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from contextvars import copy_context
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
-from prefect import task
-from prefect.cache_policies import NO_CACHE
+from prefect import allow_failure
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from stadf.job.guard import guarded
-from stadf.job.runner import Batch, Pending, Runner
+from stadf.job.fetch import Order
+from stadf.job.run import Run
+from stadf.job.runner import Batch, Runner, stopping_on_error
+from stadf.job.watchlist import Watched
 from stadf.redaction import redact
 from stadf.settings import Settings
-from stadf.watch.jobs import Update
 
-T = TypeVar("T")
+from . import tasks
+from .environment import silence_consoles
+from .reporting import terminal
+
+A = TypeVar("A")
+B = TypeVar("B")
 
 # Long enough for a cluster to replace its workers.
 NO_WORKER_SECONDS = 60
-
-
-class Scored:
-    """A batch's updates, in a box that Prefect does not walk through."""
-
-    def __init__(self, updates: list[Update]) -> None:
-        self._updates = updates
-
-    def take(self, batch: Batch) -> list[Update]:
-        """Empty the box and its batch, since Prefect holds on to both until the flow ends."""
-        updates, self._updates, batch.jobs = self._updates, [], ()
-        return updates
-
-
-@task(name="score a batch", cache_policy=NO_CACHE, persist_result=False)
-def score_batch(batch: Batch) -> Scored:
-    return Scored(batch.run())
 
 
 class ThreadRunner(Runner):
@@ -47,19 +35,26 @@ class ThreadRunner(Runner):
         self._local: ThreadPoolTaskRunner[Any] = ThreadPoolTaskRunner(max_workers=self.workers)
         self._open.enter_context(self._local)
 
-    def stage(self, name: str, work: Callable[[], T]) -> T:
-        found: list[T] = []
+    def stage(self, work: Callable[[Run, A], B], run: Run, given: A) -> B:
+        with tasks.working_on(run):
+            return cast(B, tasks.STAGES[work.__name__](given))
 
-        # Prefect stores the text of any exception, so the guard sits inside the task.
-        def run() -> None:
-            with guarded(self._settings):
-                found.append(work())
+    def fetch(self, run: Run, orders: Sequence[Order]) -> Watched:
+        with ExitStack() as stack:
+            stack.enter_context(tasks.working_on(run))
+            if len(orders) == 1:
+                # On this thread, so that Ctrl-C stops it at once.
+                hauls: list[Any] = [tasks.fetch_for(run, orders[0])(orders[0], return_state=True)]
+            else:
+                threads: ThreadPoolTaskRunner[Any] = stack.enter_context(
+                    ThreadPoolTaskRunner(len(orders) or 1)
+                )
+                stack.enter_context(stopping_on_error(run))
+                hauls = [threads.submit(tasks.fetch_for(run, order), {"order": order}) for order in orders]
+            return tasks.record_universe([allow_failure(haul) for haul in hauls])
 
-        task(name=name, cache_policy=NO_CACHE, persist_result=False)(run)()
-        return found[0]
-
-    def submit(self, batch: Batch) -> Pending:
-        future = self._local.submit(score_batch, {"batch": batch})
+    def submit(self, batch: Batch[A, B]) -> Callable[[], list[B]]:
+        future = self._local.submit(tasks.compute_batch, {"batch": batch})
         return lambda: future.result().take(batch)
 
     def close(self) -> None:
@@ -71,16 +66,18 @@ class DaskRunner(ThreadRunner):
     """Dask reruns the batches of a lost worker. If the whole cluster is lost, this machine does the rest."""
 
     # A task costs about 0.3 s on Dask.
-    batch_days = 5000
+    batch_days = 10_000
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._cluster: Any = None
-        # Prefect ships the calling task with each batch, and a stage holds the database and the secrets.
+        # Prefect would ship the calling task, and all its inputs, with each batch.
         self._in_flow = copy_context().run
         try:
             from prefect_dask.task_runners import DaskTaskRunner
 
+            if terminal.get():
+                silence_consoles()
             runner = DaskTaskRunner(address=settings.compute.dask_address, client_kwargs={"timeout": 20})
             self._cluster = self._open.enter_context(runner)
             self.workers = max(self.workers, self._threads_on_cluster())
@@ -89,16 +86,18 @@ class DaskRunner(ThreadRunner):
         except (OSError, ValueError) as error:
             self._abandon(str(error))
 
-    def submit(self, batch: Batch) -> Pending:
+    def submit(self, batch: Batch[A, B]) -> Callable[[], list[B]]:
         locally = super().submit
         try:
-            future = self._cluster and self._in_flow(self._cluster.submit, score_batch, {"batch": batch})
+            future = self._cluster and self._in_flow(
+                self._cluster.submit, tasks.compute_batch, {"batch": batch}
+            )
         except Exception as error:
             self._abandon(str(error))
         if not self._cluster:
             return locally(batch)
 
-        def result() -> list[Update]:
+        def result() -> list[B]:
             try:
                 return self._wait(future).take(batch)
             except Exception as error:
@@ -107,11 +106,11 @@ class DaskRunner(ThreadRunner):
 
         return result
 
-    def _wait(self, future: Any) -> Scored:
+    def _wait(self, future: Any) -> tasks.Computed:
         staffed = time.monotonic()
         while self._cluster and time.monotonic() - staffed < NO_WORKER_SECONDS:
             try:
-                scored: Scored = future.result(timeout=2)
+                scored: tasks.Computed = future.result(timeout=2)
                 return scored
             except TimeoutError:
                 if self._threads_on_cluster():

@@ -75,9 +75,9 @@ class Site:
     def settings(self):
         return load_settings(self.home)
 
-    def night(self, day=DAY, progress=None):
+    def night(self, day=DAY, progress=None, **options):
         with closing(Runner(self.settings)) as runner:
-            return run_night(self.settings, day, runner, progress or Progress())
+            return run_night(self.settings, day, runner, progress or Progress(), **options)
 
     def backfill(self, first, last=DAY, assets=(), progress=None):
         with closing(Runner(self.settings)) as runner:
@@ -99,13 +99,16 @@ class Site:
         profiles = self.sql(
             'SELECT name, "window", CAST(day AS TEXT), packed FROM profiles JOIN assets ON id = asset_id'
         )
+        owed = [f"SELECT first_day FROM pending_{kind}" for kind in ("prices", "scores", "pools", "verdicts")]
         return {
             "prices": self.rows("prices"),
             "results": self.rows("results", lead_in=True),
             "alerts": self.rows("alerts"),
             "profiles": sorted(profiles),
             "counts": sorted((str(row[1]), *row[2:]) for row in self.sql("SELECT * FROM day_counts")),
-            "owed": self.sql("SELECT day FROM pending_days UNION SELECT first_day FROM pending_scores"),
+            "surges": self.rows("surges"),
+            "market": self.rows("market"),
+            "owed": self.sql(" UNION ".join(["SELECT day FROM pending_days", *owed])),
         }
 
     def sql(self, statement):

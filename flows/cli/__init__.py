@@ -1,21 +1,28 @@
 """The `stadf` command. Commands import what they need when they run, so that each starts quickly."""
 
+import gc
 import os
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import NoReturn
 
 from cyclopts import App, CycloptsError, Parameter
 
 from stadf.errors import StadfError
+from stadf.logs import logging_to
 from stadf.version import __version__
 
 from . import care, export, files, importing, runs, scorecard, serving
+from .terminal import TerminalLog
 
 app = App(
     name="stadf",
     help="Nightly bubble surveillance for crypto markets. Try `stadf demo`.",
-    help_epilogue="Exit status: 0 done; 1 failed; 2 bad usage, settings or input; 3 done, but with problems.",
+    help_epilogue=(
+        "Every command takes --verbose, which shows the log: stages, retries and tracebacks.\n\n"
+        "Exit status: 0 done; 1 failed; 2 bad usage, settings or input; 3 done, but with problems."
+    ),
     version=__version__,
     default_parameter=Parameter(negative=()),
     result_action="return_value",
@@ -41,9 +48,11 @@ for _order, (_name, _command) in enumerate(_COMMANDS.items()):
 
 def execute(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status."""
-    tokens = _home_last(list(arguments))
+    options = arguments[: arguments.index("--")] if "--" in arguments else arguments
+    tokens = _home_last([*(token for token in options if token != "--verbose"), *arguments[len(options) :]])
     try:
-        return int(app(tokens, exit_on_error=False, print_error=False) or 0)
+        with logging_to(TerminalLog()) if "--verbose" in options else nullcontext():
+            return int(app(tokens, exit_on_error=False, print_error=False) or 0)
     except CycloptsError as error:
         command = f" {tokens[0]}" if tokens and tokens[0] in _COMMANDS else ""
         print(f"Error: {error} See `stadf{command} --help`.", file=sys.stderr)
@@ -57,6 +66,8 @@ def execute(arguments: Sequence[str]) -> int:
 
 
 def main() -> NoReturn:
+    # Imports and results make millions of objects and few cycles, so frequent collections only cost time.
+    gc.set_threshold(100_000, 20, 100)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -70,6 +81,7 @@ def main() -> NoReturn:
         status = 0 if isinstance(error, BrokenPipeError) else 1
         if status:
             print(f"Error: cannot use {error.filename or 'the output'}: {error.strerror}.", file=sys.stderr)
+    gc.freeze()
     sys.exit(status)
 
 

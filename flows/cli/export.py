@@ -16,7 +16,7 @@ from .terminal import warn
 
 
 def export(
-    dataset: Literal["prices", "results", "profiles", "alerts"],
+    dataset: Literal["prices", "results", "profiles", "alerts", "surges", "market"],
     /,
     *,
     format: Literal["csv", "json"] = "csv",

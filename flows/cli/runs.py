@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
+from stadf.errors import SettingsError
+
 from .options import Assets, Day, Home, Last
 from .outcome import show
 from .terminal import showing_progress
@@ -36,24 +38,32 @@ def demo(*, home: Home = None) -> int:
     return show(summary)
 
 
-def run(*, as_of: Annotated[date | None, Day] = None, home: Home = None) -> int:
+def run(*, as_of: Annotated[date | None, Day] = None, send: bool = False, home: Home = None) -> int:
     """Run the night: fetch prices, score every day since the last night, and mail the report.
 
     Parameters
     ----------
     as_of
         The last closed UTC day to include; by default yesterday.
+    send
+        Mail the day even if it is older than the latest night, or was mailed before.
     """
     from stadf.job.days import closed_day
     from stadf.job.guard import guarded
-    from stadf.job.notices import load_or_announce
+    from stadf.settings import load_settings
 
     from ..launch import launcher
 
     day = closed_day(as_of)
-    settings = load_or_announce(home)
+    try:
+        settings = load_settings(home)
+    except SettingsError:
+        # Imported only now, so that Prefect's server can start before the mail's imports.
+        from stadf.job.notices import load_or_announce
+
+        settings = load_or_announce(home)
     with guarded(settings), showing_progress() as progress, launcher(settings, progress) as launch:
-        summary = launch.night(day)
+        summary = launch.night(day, send=send)
     return show(summary)
 
 

@@ -1,5 +1,6 @@
 """What the terminal shows. Progress and warnings go to standard error, results to standard output."""
 
+import logging
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -18,11 +19,23 @@ from rich.progress import Progress as Bars
 from rich.table import Table
 
 from stadf.job.progress import Progress
+from stadf.logs import Redacting
 from stadf.report.formats import one_line
 
 
 def warn(text: str) -> None:
     print(f"Warning: {one_line(text)}", file=sys.stderr)
+
+
+class TerminalLog(logging.Handler):
+    """For --verbose. Standard error is looked up for each line, since the progress bar stands in for it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFormatter(Redacting("%(asctime)s %(levelname)s %(message)s", "%H:%M:%S"))
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(self.format(record), file=sys.stderr)
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], *, text_columns: int = 1) -> None:

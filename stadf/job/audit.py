@@ -7,17 +7,18 @@ from stadf.errors import StoreError
 from stadf.job.guard import explained
 from stadf.job.summary import Summary
 from stadf.settings import Settings
-from stadf.store.assets import add_config
+from stadf.store.configs import add_config
 from stadf.store.database import Database
+from stadf.store.keys import Config
 from stadf.store.runs import Kind, State, finish_run, start_run
 
 
 @contextmanager
-def audited(database: Database, settings: Settings, kind: Kind, summary: Summary) -> Iterator[int]:
-    """Yields the id of the settings in use."""
+def audited(database: Database, settings: Settings, kind: Kind, summary: Summary) -> Iterator[Config]:
+    """Yields the ids of the settings in use."""
     with database.begin() as connection:
         config = add_config(connection, settings.method)
-        run = start_run(connection, kind, summary.span, config)
+        run = start_run(connection, kind, summary.span, config.id)
 
     def finish(state: State, problem: str | None) -> None:
         with database.begin() as connection:

@@ -8,9 +8,10 @@ from stadf.job.choosing import fetchable_assets
 from stadf.job.days import closed_span
 from stadf.job.guard import guarded
 from stadf.job.progress import Progress
+from stadf.job.run import Run
 from stadf.job.runner import Runner
+from stadf.job.stages import update
 from stadf.job.summary import Summary
-from stadf.job.update import fetch_and_score
 from stadf.market.exchanges import check_exchanges
 from stadf.settings import Settings
 from stadf.store.assets import list_assets
@@ -31,7 +32,7 @@ def run_backfill(
         check_exchanges(settings.sources)
         with open_database(settings, "write", progress.waiting_for_lock) as database:
             with database.begin() as connection:
-                only = fetchable_assets(assets, list_assets(connection), settings) if assets else None
+                only = tuple(fetchable_assets(assets, list_assets(connection), settings)) if assets else None
             with audited(database, settings, "backfill", summary) as config:
-                fetch_and_score(database, settings, config, summary, only, runner, progress)
+                update(Run(settings, database, config, summary, runner, progress, only))
     return summary

@@ -1,18 +1,23 @@
 """The boundary that every error crosses on its way to a terminal, a log or Prefect."""
 
 import errno
+import logging
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from stadf.errors import StadfError
+from stadf.logs import keep_secrets
 from stadf.redaction import redact
 from stadf.settings import Settings
+
+log = logging.getLogger(__name__)
 
 
 @contextmanager
 def guarded(settings: Settings) -> Iterator[None]:
     """Whatever goes wrong inside leaves as a StadfError that holds no secret."""
+    keep_secrets(settings)
     try:
         yield
     except BrokenPipeError:
@@ -34,10 +39,11 @@ def explained(error: Exception, settings: Settings) -> StadfError:
         return StadfError(
             f"Cannot use {error.filename}: {error.strerror}. Check the path and its permissions."
         )
-    advice = "Please report it."
+    advice, details = "Please report it.", redact("".join(traceback.format_exception(error)), settings)
+    log.error("An unexpected error.\n%s", details.rstrip())
     with suppress(OSError):
         path = settings.home / "last-error.txt"
-        path.write_text(redact("".join(traceback.format_exception(error)), settings), encoding="utf-8")
+        path.write_text(details, encoding="utf-8")
         advice = f"Please report it, with the details in {path}."
     cause = redact(f"{type(error).__name__}: {error}", settings).partition("\n")[0].rstrip(".")
     return StadfError(f"stadf met an error it does not know ({cause}). {advice}")

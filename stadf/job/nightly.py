@@ -6,50 +6,50 @@ from stadf.errors import StadfError
 from stadf.job.audit import audited
 from stadf.job.days import closed_day
 from stadf.job.guard import guarded
-from stadf.job.notices import announce_failure, send_heartbeat
+from stadf.job.notices import announce_failure
 from stadf.job.progress import Progress
-from stadf.job.publish import publish_night, send_mail
+from stadf.job.run import Run
 from stadf.job.runner import Runner
+from stadf.job.stages import tell, update
 from stadf.job.summary import Summary
-from stadf.job.update import fetch_and_score
 from stadf.market.exchanges import check_exchanges
 from stadf.report import chat
 from stadf.report.smtp import MailError
 from stadf.settings import Settings
 from stadf.store.database import open_database
-from stadf.store.runs import first_missed_day
-from stadf.watch.jobs import Span
+from stadf.store.runs import first_missed_day, last_night
+from stadf.watch.spans import Span
 
 
-def run_night(settings: Settings, as_of: date | None, runner: Runner, progress: Progress) -> Summary:
-    """Raises only StadfError, and only after the readers have been told."""
-    day = closed_day(as_of)
+def run_night(
+    settings: Settings, as_of: date | None, runner: Runner, progress: Progress, *, send: bool = False
+) -> Summary:
+    """Raises only StadfError, and only after the readers have been told.
+
+    A day before the latest night is the operator's own affair: without `send`, nobody hears of it.
+    """
+    day, quiet = closed_day(as_of), False
     try:
         with guarded(settings):
-            return _night(settings, day, runner, progress)
+            check_exchanges(settings.sources)
+            with open_database(settings, "write", progress.waiting_for_lock) as database:
+                with database.begin() as connection:
+                    summary = Summary(Span(first_missed_day(connection, day), day))
+                    latest = last_night(connection, finished=True)
+                is_old = latest is not None and day < latest.last_day
+                quiet = is_old and not send
+                with audited(database, settings, "nightly", summary) as config:
+                    run = Run(
+                        settings, database, config, summary, runner, progress, None, not is_old, quiet, send
+                    )
+                    tell(run, update(run))
+            return summary
     except MailError as error:
         # A second mail would only queue behind the first.
         for line in chat.notify(settings.chat, f"{day}: the stadf report could not be mailed", str(error)):
             progress.say(line)
         raise
     except StadfError as error:
-        for line in announce_failure(settings, day, str(error)):
+        for line in () if quiet else announce_failure(settings, day, str(error)):
             progress.say(line)
         raise
-
-
-def _night(settings: Settings, day: date, runner: Runner, progress: Progress) -> Summary:
-    check_exchanges(settings.sources)
-    with open_database(settings, "write", progress.waiting_for_lock) as database:
-        with database.begin() as connection:
-            summary = Summary(Span(first_missed_day(connection, day), day))
-        with audited(database, settings, "nightly", summary) as config:
-            fetch_and_score(database, settings, config, summary, None, runner, progress)
-            progress.start("Writing the report")
-            runner.stage("write the report", lambda: publish_night(database, settings, config, summary))
-            if summary.night and all(entry.result.close is None for entry in summary.night.assets):
-                summary.problems.append(f"No asset has a close for {day}. Check the sources, or --as-of.")
-            runner.stage("send the mail", lambda: send_mail(database, settings, summary))
-            if problem := send_heartbeat(settings):
-                summary.problems.append(problem)
-    return summary

@@ -1,66 +1,96 @@
-"""Render a stored day, write its page and the index, and queue its mail."""
+"""The publish stage: render a stored day, write its page and the index, and queue its mail."""
 
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 from sqlalchemy import Connection
 
 from stadf.errors import InputError
+from stadf.job.days import yesterday
 from stadf.job.disk import write_whole
-from stadf.job.mailing import deliver
+from stadf.job.judge import Judgement
+from stadf.job.mailing import send_mail
+from stadf.job.recall import load_night
+from stadf.job.run import Run
 from stadf.job.summary import Summary
-from stadf.report import chat
 from stadf.report.message import report_message
 from stadf.report.render import Rendered, render_index, render_night
-from stadf.report.smtp import MailError
 from stadf.settings import Settings
 from stadf.store import outbox
 from stadf.store.assets import find_config
-from stadf.store.database import Database, open_database
+from stadf.store.database import open_database
 from stadf.store.days import counts_by_day
-from stadf.store.nights import load_night
-from stadf.store.reports import last_mailed_before, record_report, reports_of
-from stadf.watch.jobs import Span
+from stadf.store.ranges import load_universe
+from stadf.store.reports import record_report, reports_of
 from stadf.watch.news import reason_to_mail, verdicts
 from stadf.watch.night import DayCount, Night
+from stadf.watch.spans import Span, holds
 
 Days = dict[date, tuple[int, DayCount]]
 
 
-def publish_night(database: Database, settings: Settings, config: int, summary: Summary) -> None:
-    """Queue the report unless the readers have these verdicts already, or want only changes."""
-    with database.begin() as connection:
-        night = load_night(connection, config, summary.span.last, settings.analysis.windows)
-        days = counts_by_day(connection, config)
+@dataclass(frozen=True)
+class Published:
+    """`mailed` says why a message was queued, if one was."""
+
+    day: date
+    assets: int
+    mailed: str | None
+    chat_owed: bool
+
+    def __str__(self) -> str:
+        return f"{self.assets:,} assets, {f'mailed ({self.mailed})' if self.mailed else 'no new mail'}"
+
+
+def publish(run: Run, judgement: Judgement) -> Published:
+    """Write the page, and queue the mail unless the readers have it already or want only changes."""
+    settings, summary, day = run.settings, run.summary, judgement.span.last
+    run.progress.start("Writing the report")
+    with run.database.begin() as connection:
+        night = load_night(connection, run.config.id, day, settings.analysis.windows)
+        days = counts_by_day(connection, run.config.id)
     try:
         rendered = _write_pages(night, days, settings, settings.home, summary)
     except InputError as error:
         summary.problems.append(f"{error} The built-in templates were used instead.")
         rendered = _write_pages(night, days, settings, None, summary)
-    told = verdicts(night.day, night.assets)
-    with database.begin() as connection:
-        issued = reports_of(connection, night.day)
-        if night.revision < len(issued):
-            summary.mail.append(
-                "This day was reported already, with the same verdicts, so there is no new mail."
-            )
-            return
-        last = outbox.last_queued(connection)
-        correcting = any(report.mailed for report in issued)
-        reason = reason_to_mail(
-            night,
-            settings.email.send,
-            first=not correcting and last_mailed_before(connection, night.day) is None,
-            correcting=correcting,
-            recovered=last is not None and last[1] == "failure",
+    if all(entry.result.close is None for entry in night.assets):
+        summary.problems.append(f"No asset has a close for {day}. Check the sources, or --as-of.")
+    if run.quiet:
+        summary.mail.append("This day is older than the latest night, so nobody is mailed. --send mails it.")
+        return Published(day, len(night.assets), None, False)
+    with run.database.begin() as connection:
+        reason = _decide(connection, run, night, rendered)
+        return Published(day, len(night.assets), reason, reports_of(connection, day)[-1].chat_owed)
+
+
+def _decide(connection: Connection, run: Run, night: Night, rendered: Rendered) -> str | None:
+    issued = reports_of(connection, night.day)
+    if night.revision < len(issued):
+        if run.insists:
+            _queue_copy(connection, run.settings, night.day, rendered)
+            return "asked for"
+        run.summary.mail.append(
+            "This day was reported already, with the same verdicts, so there is no new mail."
         )
-        record_report(connection, told, night.revision, mailed=reason is not None)
-        if reason is None:
-            summary.mail.append('Nothing changed and email.send is "changes", so there is no mail.')
-            return
+        return None
+    last = outbox.last_queued(connection)
+    reason = reason_to_mail(
+        night,
+        "always" if run.insists else run.settings.email.send,
+        first=night.first,
+        correcting=any(report.mailed for report in issued),
+        recovered=last is not None and last[1] == "failure",
+    )
+    told = verdicts(night.day, night.assets, night.market, night.events)
+    record_report(connection, told, night.revision, mailed=reason is not None)
+    if reason is None:
+        run.summary.mail.append('Nothing changed and email.send is "changes", so there is no mail.')
+    else:
         name = f"{night.day}-report" + (f"-revision-{night.revision}" if night.revision else "")
-        _queue(connection, settings, night.day, rendered, name)
-    summary.problems += chat.notify(settings.chat, rendered.subject, rendered.summary)
+        _queue(connection, run.settings, night.day, rendered, name)
+    return reason
 
 
 def report_again(settings: Settings, day: date | None, *, send: bool) -> Summary:
@@ -69,7 +99,8 @@ def report_again(settings: Settings, day: date | None, *, send: bool) -> Summary
         days = counts_by_day(connection, find_config(connection, settings.method))
         if not days:
             raise InputError("No day has been scored yet. Start with `stadf run` or `stadf backfill`.")
-        day = day or max(days)
+        recorded = load_universe(connection).recorded
+        day = day or max(days, key=lambda stored: (stored <= yesterday(), holds(recorded, stored), stored))
         if day not in days:
             raise InputError(
                 f"{day} has not been scored; the stored days run from {min(days)} to {max(days)}. "
@@ -81,20 +112,9 @@ def report_again(settings: Settings, day: date | None, *, send: bool) -> Summary
     if send:
         with open_database(settings, "write") as database:
             with database.begin() as connection:
-                last = outbox.last_queued(connection)
-                _queue(connection, settings, day, rendered, f"{day}-report-copy-{last[0] + 1 if last else 1}")
+                _queue_copy(connection, settings, day, rendered)
             send_mail(database, settings, summary)
     return summary
-
-
-def send_mail(database: Database, settings: Settings, summary: Summary) -> None:
-    """Fails if this day's report has reached nobody; an older message that is stuck is only a problem."""
-    delivery = deliver(database, settings)
-    summary.mail += delivery.done
-    for message_id, problem in delivery.stuck.items():
-        if message_id.startswith(f"<{summary.span.last}-report"):
-            raise MailError(f"{problem} The report is at {summary.report}")
-    summary.problems += dict.fromkeys([*delivery.problems, *delivery.stuck.values()])
 
 
 def _write_pages(
@@ -106,8 +126,13 @@ def _write_pages(
     summary.report = write_whole(folder / f"{night.day}.html", rendered.page.encode())
     written = {path.stem for path in folder.glob("*.html")}
     listed = [count for day, (_, count) in sorted(days.items()) if str(day) in written]
-    write_whole(folder / "index.html", render_index(listed, overrides).encode())
+    write_whole(folder / "index.html", render_index(listed, overrides, "history" in written).encode())
     return rendered
+
+
+def _queue_copy(connection: Connection, settings: Settings, day: date, rendered: Rendered) -> None:
+    last = outbox.last_queued(connection)
+    _queue(connection, settings, day, rendered, f"{day}-report-copy-{last[0] + 1 if last else 1}")
 
 
 def _queue(connection: Connection, settings: Settings, day: date, rendered: Rendered, name: str) -> None:

@@ -1,58 +1,93 @@
-"""Where the steps of a run execute. The flows supply Prefect; this plain runner needs only threads."""
+"""Where the stages of a run execute. The flows supply Prefect; this plain runner needs only threads."""
 
+import logging
 import os
 import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from stadf.errors import StadfError
 from stadf.settings import Settings
 from stadf.version import __version__
-from stadf.watch.jobs import Job, Update
 
-T = TypeVar("T")
-Pending = Callable[[], list[Update]]
+if TYPE_CHECKING:
+    from stadf.job.fetch import Order
+    from stadf.job.run import Run
+    from stadf.job.watchlist import Watched
+
+A = TypeVar("A")
+B = TypeVar("B")
+
+log = logging.getLogger(__name__)
 
 
-class Batch:
+class Batch(Generic[A, B]):
     """Jobs that travel together. Not a dataclass, since Prefect would walk through every field of one."""
 
-    def __init__(self, jobs: Sequence[Job]) -> None:
-        self.jobs = jobs
+    def __init__(self, work: Callable[[A], B], jobs: Sequence[A]) -> None:
+        self.work, self.jobs = work, jobs
         self.version = __version__
 
-    def run(self) -> list[Update]:
-        from stadf.watch.history import update_history
-
+    def run(self) -> list[B]:
         if self.version != __version__:
             raise StadfError(
                 f"A worker has stadf {__version__}, not {self.version}. Install the same on all."
             )
-        return [update_history(job) for job in self.jobs]
+        return list(map(self.work, self.jobs))
 
 
 class Runner:
-    """Scores on all cores: the kernels release the GIL."""
+    """Computes on all cores: the kernels release the GIL."""
 
     # About two seconds of work, so that little is lost to a crash and little is held in memory.
-    batch_days = 2000
+    batch_days = 4000
 
     def __init__(self, settings: Settings) -> None:
         self.workers = worker_count(settings)
         self.problems: list[str] = []
         self._threads = ThreadPoolExecutor(self.workers, "score")
 
-    def stage(self, name: str, work: Callable[[], T]) -> T:
-        return work()
+    def stage(self, work: Callable[["Run", A], B], run: "Run", given: A) -> B:
+        return logged(work, run, given)
 
-    def submit(self, batch: Batch) -> Pending:
+    def fetch(self, run: "Run", orders: Sequence["Order"]) -> "Watched":
+        """Fetch the exchanges side by side, and record the universe."""
+        from stadf.job.fetch import fetch
+        from stadf.job.watchlist import record_universe
+
+        if len(orders) < 2:
+            return logged(record_universe, run, [logged(fetch, run, order) for order in orders])
+        with ThreadPoolExecutor(len(orders), "fetch") as threads, stopping_on_error(run):
+            hauls = list(threads.map(lambda order: logged(fetch, run, order), orders))
+        return logged(record_universe, run, hauls)
+
+    def submit(self, batch: Batch[A, B]) -> Callable[[], list[B]]:
         """Start a batch. Calling what this returns waits for it."""
         return self._threads.submit(batch.run).result
 
     def close(self) -> None:
         self._threads.shutdown(cancel_futures=True)
+
+
+def logged(work: Callable[["Run", A], B], run: "Run", given: A) -> B:
+    """Do one stage, and log its counts and its time."""
+    started = time.perf_counter()
+    result = work(run, given)
+    log.info("%s: %s, in %.1f s.", work.__name__.replace("_", " "), result, time.perf_counter() - started)
+    return result
+
+
+@contextmanager
+def stopping_on_error(run: "Run") -> Iterator[None]:
+    """Tell the other threads, which Ctrl-C does not reach, to stop too."""
+    try:
+        yield
+    except BaseException:
+        run.stopping.set()
+        raise
 
 
 @contextmanager

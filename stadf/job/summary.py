@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from stadf.report.formats import counted, names
-from stadf.watch.jobs import Span
 from stadf.watch.night import Night
+from stadf.watch.spans import Span
 
 
 @dataclass

@@ -7,7 +7,10 @@ from typing import NamedTuple
 from sqlalchemy import Connection, func, insert, select, update
 
 from stadf.settings import Method
-from stadf.store.tables import assets, configs, prices
+from stadf.store.lives import load_turns
+from stadf.store.tables import MARKET_ID, assets, configs, prices
+from stadf.watch.lives import Life, life_on
+from stadf.watch.records import Turn
 
 FILE_SOURCE = "file"
 
@@ -20,13 +23,25 @@ class Asset(NamedTuple):
     market_id: str | None = None
     watched: bool = False
     fetched_from: date | None = None
+    choice: str | None = None
+    ranked: bool | None = None
     last_price: date | None = None
+    turns: tuple[Turn, ...] = ()
+
+    @property
+    def life(self) -> Life:
+        return life_on(self.turns, date.max)[0]
+
+
+MARKET = Asset(MARKET_ID, "market", "", "")
 
 
 def list_assets(connection: Connection) -> dict[str, Asset]:
     last_price = select(func.max(prices.c.day)).where(prices.c.asset_id == assets.c.id).scalar_subquery()
-    query = select(*(assets.c[name] for name in Asset._fields[:-1]), last_price)
-    return {asset.name: asset for asset in sorted(map(Asset._make, connection.execute(query)), key=_name)}
+    query = select(*(assets.c[name] for name in Asset._fields[:-2]), last_price)
+    turns = load_turns(connection)
+    found = (Asset._make((*row, turns.get(row.id, ()))) for row in connection.execute(query))
+    return {asset.name: asset for asset in sorted(found, key=_name)}
 
 
 def _name(asset: Asset) -> str:
@@ -42,13 +57,13 @@ def add_assets(connection: Connection, source: str, symbols: Iterable[str]) -> d
     return {row.symbol: row.id for row in connection.execute(query)}
 
 
-def set_watchlist(connection: Connection, names: Collection[str]) -> None:
+def set_watchlist(connection: Connection, names: Collection[str], named: Collection[str]) -> None:
     """Kept so that a night on which an exchange is down still knows what it is missing."""
-    for asset_id, name, watched in connection.execute(
-        select(assets.c.id, assets.c.name, assets.c.watched)
-    ).all():
-        if watched != (name in names):
-            connection.execute(update(assets).where(assets.c.id == asset_id).values(watched=not watched))
+    for row in connection.execute(select(*assets.c["id", "name", "source", "watched", "ranked"])).all():
+        watched = row.name in names
+        ranked = watched and row.source != FILE_SOURCE and row.name not in named
+        if (row.watched, bool(row.ranked)) != (watched, ranked):
+            connection.execute(update(assets).filter_by(id=row.id).values(watched=watched, ranked=ranked))
 
 
 def note_fetch(
@@ -61,14 +76,3 @@ def note_fetch(
 def find_config(connection: Connection, method: Method) -> int | None:
     found: int | None = connection.scalar(select(configs.c.id).where(configs.c.digest == method.digest))
     return found
-
-
-def add_config(connection: Connection, method: Method) -> int:
-    statement = (
-        insert(configs).values(digest=method.digest, settings=method.model_dump()).returning(configs.c.id)
-    )
-    return find_config(connection, method) or int(connection.execute(statement).scalar_one())
-
-
-def load_method(connection: Connection, config: int) -> Method:
-    return Method.model_validate(connection.scalar(select(configs.c.settings).where(configs.c.id == config)))

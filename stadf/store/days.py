@@ -1,65 +1,75 @@
-"""The figures that need all of a day's assets: `q_live` and the counts by status."""
+"""The figures that take a day's assets together: q-values, the counts by status, and the market."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from sqlalchemy import Connection, Row, bindparam, delete, select, update
+from sqlalchemy import Connection, delete, func, select
 
-from stadf.store.bulk import upsert
-from stadf.store.results import of_series, series
-from stadf.store.tables import day_counts, pending_days, results
-from stadf.watch.market import RANK, q_values
+from stadf.store.bulk import put
+from stadf.store.keys import Config, packed_reason, to_reason
+from stadf.store.results import shown_in
+from stadf.store.tables import day_counts, market_days, market_index, q_values, verdicts
+from stadf.watch.index import KNOWN_LEVELS, IndexDay
 from stadf.watch.night import Breadth, DayCount
 from stadf.watch.records import Status
-
-_ROWS = select(
-    *(results.c[name] for name in ("config_id", "asset_id", "window", "status", "p_live", "q_live"))
-).where(results.c.day == bindparam("on"), ~results.c.lead_in)
-_SET_Q = (
-    update(results).where(of_series(results), results.c.day == bindparam("on")).values(q_live=bindparam("q"))
-)
+from stadf.watch.spans import Span
+from stadf.watch.tally import COUNTED, MarketDay, Tally
 
 
-def owed_days(connection: Connection, config: int) -> list[date]:
-    return sorted(connection.scalars(select(pending_days.c.day).where(pending_days.c.config_id == config)))
+def save_q_values(
+    connection: Connection, config: Config, window: int, span: Span, rows: Sequence[tuple[date, int, float]]
+) -> None:
+    days = q_values.c.day.between(span.first, span.last)
+    connection.execute(delete(q_values).filter_by(config_id=config.id, window=window).where(days))
+    put(connection, q_values, tuple(q_values.c.keys()), [(config.id, window, *row) for row in rows])
 
 
-def sum_up_day(connection: Connection, config: int, day: date, windows: Collection[int]) -> None:
-    # Filtered here: given the settings too, SQLite prefers the primary key and reads every day.
-    rows = [row for row in connection.execute(_ROWS, {"on": day}) if row.config_id == config]
-    _adjust(connection, config, day, rows)
-    shown = [row for row in rows if row.window in windows] or rows
-    statuses: dict[int, Status] = {}
-    for row in shown:
-        statuses[row.asset_id] = min(
-            Status(row.status), statuses.get(row.asset_id, Status.CLEAR), key=RANK.__getitem__
-        )
-    tested = {row.asset_id for row in shown if row.p_live is not None}
-    counts = Counter(statuses.values())
-    summary = {
-        **{status.value: counts[status] for status in Status},
-        "tested": len(tested),
-        "tested_alert": sum(statuses[asset_id] is Status.ALERT for asset_id in tested),
-    }
-    upsert(connection, day_counts, [{"config_id": config, "day": day, **summary}])
-    connection.execute(delete(pending_days).filter_by(config_id=config, day=day))
+def index_end(connection: Connection) -> tuple[date | None, dict[date, float]]:
+    """The last day of the stored index, and its latest levels."""
+    levelled = select(market_index.c.day, market_index.c.level).where(market_index.c.level.is_not(None))
+    latest = connection.execute(levelled.order_by(market_index.c.day.desc()).limit(KNOWN_LEVELS))
+    return connection.scalar(select(func.max(market_index.c.day))), {row.day: row.level for row in latest}
 
 
-def _adjust(connection: Connection, config: int, day: date, rows: Sequence[Row[Any]]) -> None:
-    by_window = defaultdict(list)
-    for row in rows:
-        if row.p_live is not None:
-            by_window[row.window].append(row)
-    changes = [
-        series(config, row.asset_id, window, on=day, q=q)
-        for window, tested in by_window.items()
-        for row, q in zip(tested, q_values([row.p_live for row in tested]), strict=True)
-        if q != row.q_live
+def save_index(connection: Connection, days: Sequence[IndexDay]) -> None:
+    put(connection, market_index, IndexDay._fields, days)
+
+
+def drop_index(connection: Connection, first: date) -> None:
+    connection.execute(delete(market_index).where(market_index.c.day >= first))
+
+
+def load_index(connection: Connection, span: Span) -> dict[date, IndexDay]:
+    rows = connection.execute(select(market_index).where(market_index.c.day.between(span.first, span.last)))
+    return {row.day: IndexDay._make(row) for row in rows}
+
+
+def marks_in(connection: Connection, config: Config, windows: Collection[int], span: Span) -> Sequence[Any]:
+    """What `tally` reads of the assets' verdicts."""
+    columns = verdicts.c["asset_id", "first_day", "last_day", "status", "cause", "surge", "no_odds"]
+    return connection.execute(select(*columns).where(*shown_in(config, windows, span))).all()
+
+
+def save_counts(connection: Connection, config: Config, tallies: Mapping[date, Tally]) -> None:
+    rows = [(config.id, day, *tally.counts) for day, tally in tallies.items()]
+    put(connection, day_counts, ("config_id", "day", *COUNTED), rows)
+
+
+def save_market_days(connection: Connection, config: Config, days: Sequence[MarketDay]) -> None:
+    rows = [
+        (config.id, *d[:3], d.status.value, d.p_live, d.surging_share, *packed_reason(d.why)) for d in days
     ]
-    if changes:
-        connection.execute(_SET_Q, changes)
+    put(connection, market_days, tuple(market_days.c.keys()), rows)
+
+
+def load_market_days(connection: Connection, config_id: int, span: Span) -> list[MarketDay]:
+    days = market_days.c.day.between(span.first, span.last)
+    query = select(market_days).filter_by(config_id=config_id).where(days).order_by(market_days.c.day)
+    return [
+        MarketDay(day, members, level, Status(status), p_live, share, code and to_reason(code, facts))
+        for _, day, members, level, status, p_live, share, code, facts in connection.execute(query)
+    ]
 
 
 def breadth(connection: Connection, config: int, first: date, last: date) -> tuple[Breadth, ...]:

@@ -3,16 +3,23 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from operator import attrgetter, itemgetter
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Connection, Select, Table, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Table, func, select
 
+from stadf.report.reasons import why_untested
+from stadf.settings import Method
 from stadf.store.assets import Asset
-from stadf.store.tables import alerts, configs, prices, profiles, results
+from stadf.store.days import load_market_days
+from stadf.store.results import JUDGED, WITH_CONFIG, behind_verdict, lasting_into, to_judged
+from stadf.store.tables import alerts, configs, prices, profiles, surge_spells, verdicts
 from stadf.watch.profiles import unpack_profile
 from stadf.watch.records import Result
+from stadf.watch.spans import Span, within
 
-Dataset = Literal["prices", "results", "profiles", "alerts"]
+Dataset = Literal["prices", "results", "profiles", "alerts", "surges", "market"]
+Rows = Iterator[tuple[Any, ...]]
 
 _LEADING = (
     *("day", "window", "status", "reason", "sadf", "gsadf", "stadf", "gstadf", "live_tadf", "p_sadf"),
@@ -21,11 +28,14 @@ _LEADING = (
 _RESULTS = (*_LEADING, *(name for name in Result._fields if name not in _LEADING))
 _PRICES = ("day", "close", "open", "high", "low", "volume")
 _ALERTS = ("window", "opened", "closed", "outcome", "runup_start", "runup_close", "peak_day", "peak_close")
+_SURGES = ("opened", "closed", "outcome", "low_day", "low_close", "peak_day", "peak_close")
 COLUMNS: dict[Dataset, tuple[str, ...]] = {
     "prices": ("asset", *_PRICES),
-    "results": ("asset", *_RESULTS, "settings_hash"),
+    "results": ("asset", *_RESULTS, "settings_hash", "surge", "fall_odds"),
     "profiles": ("asset", "day", "window", "sample_day", "eta", "settings_hash"),
     "alerts": ("asset", *_ALERTS, "settings_hash"),
+    "surges": ("asset", *_SURGES, "settings_hash"),
+    "market": ("day", "members", "index", "status", "p_live", "surging_share", "reason", "settings_hash"),
 }
 
 
@@ -41,48 +51,94 @@ class Selection:
     lead_in: bool = False
 
 
-def export_rows(connection: Connection, dataset: Dataset, selection: Selection) -> Iterator[tuple[Any, ...]]:
+def export_rows(connection: Connection, dataset: Dataset, selection: Selection) -> Rows:
     """One asset is read at a time, which bounds memory and sorts the same on both engines."""
-    table, query = _query(dataset, selection)
+    export = _Export(connection, selection)
+    if dataset == "market":
+        yield from export.market()
+        return
     for asset in selection.assets:
-        for row in connection.execute(query.where(table.c.asset_id == asset.id)):
-            if dataset != "profiles":
-                yield asset.name, *row
-                continue
-            profile = unpack_profile(row.packed)
-            for sample_day, eta in zip(profile.days.tolist(), profile.eta.tolist(), strict=True):
-                yield asset.name, row.day, row.window, sample_day, eta, row.digest
+        for row in getattr(export, dataset)(asset.id):
+            yield asset.name, *row
 
 
-def _query(dataset: Dataset, selection: Selection) -> tuple[Table, Select[Any]]:
-    if dataset == "prices":
-        query = select(*(prices.c[name] for name in _PRICES)).order_by(prices.c.day)
-        return prices, query.where(prices.c.day.between(selection.first, selection.last))
-    if dataset == "alerts":
-        query = select(*(alerts.c[name] for name in _ALERTS), configs.c.digest).where(
-            alerts.c.opened <= selection.last,
-            or_(alerts.c.closed.is_(None), alerts.c.closed >= selection.first),
+class _Export:
+    def __init__(self, connection: Connection, selection: Selection) -> None:
+        self._connection, self._selection = connection, selection
+        self._span = Span(selection.first, selection.last)
+        chosen = [
+            row
+            for row in connection.execute(select(configs))
+            if selection.settings_hash in (None, row.digest)
+        ]
+        self._digests = {row.id: row.digest for row in chosen}
+        self._levels = {row.id: Method.model_validate(row.settings).level for row in chosen}
+
+    def prices(self, asset_id: int) -> Rows:
+        days = prices.c.day.between(self._span.first, self._span.last)
+        query = select(*prices.c[_PRICES]).where(prices.c.asset_id == asset_id, days).order_by(prices.c.day)
+        yield from map(tuple, self._connection.execute(query))
+
+    def results(self, asset_id: int) -> Rows:
+        rest, rows = attrgetter(*_RESULTS[1:]), []
+        for judged in map(to_judged, self._connection.execute(JUDGED.where(*self._verdicts(asset_id)))):
+            verdict, config = judged.verdict, judged.config_id
+            result = judged.result(verdict.last_day, self._levels[config])
+            values = (*rest(result), self._digests[config], verdict.surge, verdict.fall_odds)
+            (days,) = within([Span(verdict.first_day, verdict.last_day)], self._span)
+            rows += [(day, judged.window, config, values) for day in days.days()]
+        return ((day, *values) for day, _, _, values in sorted(rows, key=itemgetter(0, 1, 2)))
+
+    def profiles(self, asset_id: int) -> Rows:
+        order = verdicts.c["last_day", "window", "config_id"]
+        query = select(*order, profiles.c.packed).select_from(
+            WITH_CONFIG.join(profiles, behind_verdict(profiles))
         )
-        return alerts, _scoped(query, alerts, alerts.c.opened, selection)
-    if dataset == "results":
-        query = select(*(results.c[name] for name in _RESULTS), configs.c.digest)
-    else:
-        same_key = (profiles.c[column.name] == column for column in results.primary_key)
-        query = select(results.c.day, results.c.window, profiles.c.packed, configs.c.digest).where(*same_key)
-    query = query.where(results.c.day.between(selection.first, selection.last))
-    if not selection.lead_in:
-        query = query.where(~results.c.lead_in)
-    return results, _scoped(query, results, results.c.day, selection)
+        query = query.where(*self._verdicts(asset_id), verdicts.c.cause.is_(None)).order_by(*order)
+        for day, window, config, packed in map(tuple, self._connection.execute(query)):
+            profile = unpack_profile(packed)
+            for sample_day, eta in zip(profile.days.tolist(), profile.eta.tolist(), strict=True):
+                yield day, window, sample_day, eta, self._digests[config]
 
+    def alerts(self, asset_id: int) -> Rows:
+        return self._spells(alerts, _ALERTS, ("opened", "window", "config_id"), asset_id)
 
-def _scoped(query: Select[Any], table: Table, day: ColumnElement[date], selection: Selection) -> Select[Any]:
-    chosen = select(configs.c.id).correlate(None)
-    if selection.settings_hash:
-        chosen = chosen.where(configs.c.digest == selection.settings_hash)
-    if selection.windows:
-        query = query.where(table.c.window.in_(selection.windows))
-    query = query.where(table.c.config_id.in_(chosen), table.c.config_id == configs.c.id)
-    return query.order_by(day, table.c.window, table.c.config_id)
+    def surges(self, asset_id: int) -> Rows:
+        return self._spells(surge_spells, _SURGES, ("opened", "config_id"), asset_id)
+
+    def market(self) -> Rows:
+        rows = [
+            (
+                *day[:3],
+                day.status.value,
+                day.p_live,
+                day.surging_share,
+                day.why and why_untested(day.why),
+                digest,
+            )
+            for config, digest in sorted(self._digests.items())
+            for day in load_market_days(self._connection, config, self._span)
+        ]
+        return iter(sorted(rows, key=itemgetter(0)))
+
+    def _spells(self, table: Table, names: tuple[str, ...], order: tuple[str, ...], asset_id: int) -> Rows:
+        query = select(*table.c[names], table.c.config_id).order_by(*table.c[order])
+        query = query.where(*self._scope(table, asset_id), lasting_into(table, self._span))
+        return ((*row[:-1], self._digests[row[-1]]) for row in self._connection.execute(query))
+
+    def _verdicts(self, asset_id: int) -> list[ColumnElement[bool]]:
+        days = verdicts.c.last_day >= self._span.first, verdicts.c.first_day <= self._span.last
+        return [
+            *self._scope(verdicts, asset_id),
+            *days,
+            *([] if self._selection.lead_in else [~verdicts.c.lead_in]),
+        ]
+
+    def _scope(self, table: Table, asset_id: int) -> list[ColumnElement[bool]]:
+        scope = [table.c.config_id.in_(self._digests), table.c.asset_id == asset_id]
+        if self._selection.windows and "window" in table.c:
+            scope.append(table.c.window.in_(self._selection.windows))
+        return scope
 
 
 def count_configs(connection: Connection, other_than: str) -> int:

@@ -8,7 +8,7 @@ from stadf.errors import StoreError
 from stadf.store.tables import metadata
 
 # Every revision in sql/versions, oldest first. Listed here so that a current database needs no Alembic.
-REVISIONS = ("0001", "0002")
+REVISIONS = ("0001", "0002", "0003")
 
 
 def is_current(connection: Connection, name: str) -> bool:
@@ -36,10 +36,28 @@ def upgrade(connection: Connection) -> None:
 
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(files("stadf.sql")).replace("%", "%%"))
-    views = [file for file in files("stadf.sql").joinpath("views").iterdir() if file.name.endswith(".sql")]
-    # Views would block changes to the tables under them.
-    for view in views:
-        connection.exec_driver_sql(f"DROP VIEW IF EXISTS {view.name.removesuffix('.sql')}")
+    views = {
+        file.name.removesuffix(".sql"): file.read_text(encoding="utf-8")
+        for file in files("stadf.sql").joinpath("views").iterdir()
+        if file.name.endswith(".sql")
+    }
+    # A view would block changes to the tables under it. Dropping it would lose what users have granted
+    # on it and built on it, so it stays, with no rows.
+    inspector = inspect(connection)
+    blank = "NULL" if connection.dialect.name == "sqlite" else "CAST(NULL AS {})"
+    for name in sorted(views.keys() & inspector.get_view_names()):
+        blanks = ", ".join(
+            f'{blank.format(column["type"])} AS "{column["name"]}"' for column in inspector.get_columns(name)
+        )
+        _define(connection, name, f"CREATE VIEW {name} AS SELECT {blanks} WHERE false")
     command.upgrade(config, "head")
-    for view in views:
-        connection.exec_driver_sql(view.read_text(encoding="utf-8"))
+    for name, definition in views.items():
+        _define(connection, name, definition)
+
+
+def _define(connection: Connection, view: str, definition: str) -> None:
+    if connection.dialect.name == "sqlite":
+        connection.exec_driver_sql(f"DROP VIEW IF EXISTS {view}")
+    else:
+        definition = definition.replace("CREATE VIEW", "CREATE OR REPLACE VIEW")
+    connection.exec_driver_sql(definition)

@@ -5,19 +5,27 @@ from datetime import UTC, date, datetime
 from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, delete, func, insert, select
+from sqlalchemy import Connection, bindparam, delete, func, insert, null, select
 
 from stadf.market.candles import Candle, Flaw
-from stadf.store.bulk import insert_new, upsert
-from stadf.store.tables import configs, flaws, pending_scores, prices, results, revisions
-from stadf.watch.records import Prices
+from stadf.store.bulk import insert_new, put
+from stadf.store.lives import load_turns
+from stadf.store.owed import owe_prices
+from stadf.store.tables import MARKET_ID, flaws, market_index, prices, revisions
+from stadf.watch.lives import days_of
+from stadf.watch.records import Prices, Turn
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _IN_SPAN = (prices.c.asset_id == bindparam("asset")) & prices.c.day.between(
     bindparam("first"), bindparam("last")
 )
 _CANDLES = select(*(prices.c[name] for name in Candle._fields)).where(_IN_SPAN)
-_SERIES = select(prices.c.day, prices.c.close, prices.c.open).where(_IN_SPAN).order_by(prices.c.day)
+_SERIES = select(*prices.c["day", "close", "open", "volume"]).where(_IN_SPAN).order_by(prices.c.day)
+_INDEX = (
+    select(market_index.c.day, market_index.c.level, null().label("open"), null().label("volume"))
+    .where(market_index.c.day.between(bindparam("first"), bindparam("last")), market_index.c.level > 0)
+    .order_by(market_index.c.day)
+)
 
 
 class Saved(NamedTuple):
@@ -28,7 +36,7 @@ class Saved(NamedTuple):
 def save_prices(
     connection: Connection, asset_id: int, candles: Sequence[Candle], found: Sequence[Flaw], noted_for: date
 ) -> Saved:
-    """Write what is new or different, and mark the results it touches to be scored again."""
+    """Write what is new or different, and mark the days that it touches to be measured again."""
     _save_flaws(connection, asset_id, candles, found, noted_for)
     if not candles:
         return Saved(0, 0)
@@ -36,7 +44,7 @@ def save_prices(
     span = {"asset": asset_id, "first": min(days), "last": max(days)}
     stored = {row.day: Candle._make(row) for row in connection.execute(_CANDLES, span)}
     changed = [candle for candle in candles if candle != stored.get(candle.day)]
-    upsert(connection, prices, [{"asset_id": asset_id, **candle._asdict()} for candle in changed])
+    put(connection, prices, ("asset_id", *Candle._fields), [(asset_id, *candle) for candle in changed])
     revised = [
         {"day": candle.day, "old_close": old.close, "new_close": candle.close}
         for candle in changed
@@ -48,7 +56,7 @@ def save_prices(
         )
         connection.execute(statement, revised)
     if changed:
-        _owe_scores(connection, asset_id, min(candle.day for candle in changed))
+        owe_prices(connection, asset_id, min(candle.day for candle in changed))
     return Saved(sum(candle.day not in stored for candle in changed), len(revised))
 
 
@@ -64,27 +72,26 @@ def _save_flaws(
     )
 
 
-def _owe_scores(connection: Connection, asset_id: int, changed_from: date) -> None:
-    """Under every set of settings, since the user may return to an old one."""
-    # Naming the settings lets the primary key find the asset.
-    touched = (
-        select(results.c.config_id, results.c.window, func.min(results.c.day))
-        .where(results.c.config_id.in_(select(configs.c.id)))
-        .where(results.c.asset_id == asset_id, results.c.day >= changed_from)
-        .group_by(results.c.config_id, results.c.window)
-    )
-    for config, window, first in connection.execute(touched).all():
-        key = {"config_id": config, "asset_id": asset_id, "window": window}
-        owed = connection.scalar(select(pending_scores.c.first_day).filter_by(**key))
-        upsert(connection, pending_scores, [{**key, "first_day": min(first, owed or first)}])
-
-
 def load_prices(
-    connection: Connection, asset_id: int, first: date = date.min, last: date = date.max
+    connection: Connection,
+    asset_id: int,
+    first: date = date.min,
+    last: date = date.max,
+    turns: Sequence[Turn] | None = None,
 ) -> Prices:
-    rows = connection.execute(_SERIES, {"asset": asset_id, "first": first, "last": last}).all()
-    days, closes, opens = zip(*rows, strict=True) if rows else ((), (), ())
+    """The asset's `turns` are read too, unless they are given."""
+    query = _INDEX if asset_id == MARKET_ID else _SERIES
+    rows = connection.execute(query, {"asset": asset_id, "first": first, "last": last}).all()
+    days, *figures = zip(*rows, strict=True) if rows else ((), (), (), ())
     ordinals = np.fromiter(map(date.toordinal, days), np.int64, len(days))
+    closes, opens, volumes = (np.array(column, np.float64) for column in figures)
+    if turns is None:
+        turns = load_turns(connection, asset_id).get(asset_id, ())
     return Prices(
-        (ordinals - _EPOCH).astype("datetime64[D]"), np.array(closes, np.float64), np.array(opens, np.float64)
+        (ordinals - _EPOCH).astype("datetime64[D]"), closes, opens, volumes, days_of(turns, "replaced")
     )
+
+
+def first_price(connection: Connection, asset_id: int) -> date | None:
+    first: date | None = connection.scalar(select(func.min(prices.c.day)).filter_by(asset_id=asset_id))
+    return first

@@ -9,24 +9,39 @@ from sqlalchemy import Connection, Row, select
 from stadf.store.bulk import upsert
 from stadf.store.tables import reports
 from stadf.watch.news import Told
-from stadf.watch.records import Alert, Status
+from stadf.watch.records import Alert, Status, Surge
 
-_ALERT = TypeAdapter(Alert)
+_ALERT, _SURGE = TypeAdapter(Alert), TypeAdapter(Surge)
 
 
 class Issued(NamedTuple):
     revision: int
     mailed: bool
     told: Told
+    chat_owed: bool
 
 
 def record_report(connection: Connection, told: Told, revision: int, *, mailed: bool) -> None:
-    alerts = {
-        asset: dict(zip(Alert._fields, _ALERT.dump_python(alert, mode="json"), strict=True))
-        for asset, alert in told.alerts.items()
+    said = {
+        "statuses": dict(told.statuses),
+        "alerts": {asset: _plain(_ALERT, alert) for asset, alert in told.alerts.items()},
+        "surges": {asset: _plain(_SURGE, surge) for asset, surge in (told.surges or {}).items()},
+        "market": told.market,
+        "unseen": sorted(told.unseen),
+        "events": sorted(told.events),
+        "chat_owed": mailed,
     }
     row = {"day": told.day, "revision": revision, "digest": told.digest, "mailed": mailed}
-    upsert(connection, reports, [{**row, "verdicts": {"statuses": dict(told.statuses), "alerts": alerts}}])
+    upsert(connection, reports, [{**row, "verdicts": said}])
+
+
+def record_chat(connection: Connection, day: date) -> None:
+    for row in connection.execute(select(reports).filter_by(day=day)).all():
+        upsert(connection, reports, [{**row._asdict(), "verdicts": {**row.verdicts, "chat_owed": False}}])
+
+
+def _plain(adapter: TypeAdapter[Any], spell: Alert | Surge) -> dict[str, Any]:
+    return dict(zip(spell._fields, adapter.dump_python(spell, mode="json"), strict=True))
 
 
 def reports_of(connection: Connection, day: date) -> list[Issued]:
@@ -43,6 +58,15 @@ def last_mailed_before(connection: Connection, day: date) -> Told | None:
 
 
 def _issued(row: Row[Any]) -> Issued:
-    statuses = {asset: Status(status) for asset, status in row.verdicts["statuses"].items()}
-    alerts = {asset: _ALERT.validate_python(alert) for asset, alert in row.verdicts["alerts"].items()}
-    return Issued(row.revision, row.mailed, Told(row.day, statuses, alerts))
+    said = row.verdicts
+    surges = said.get("surges")
+    told = Told(
+        row.day,
+        {asset: Status(status) for asset, status in said["statuses"].items()},
+        {asset: _ALERT.validate_python(alert) for asset, alert in said["alerts"].items()},
+        surges and {asset: _SURGE.validate_python(surge) for asset, surge in surges.items()},
+        Status(said["market"]) if said.get("market") else None,
+        frozenset(said.get("unseen", ())),
+        frozenset((asset, kind) for asset, kind in said.get("events", ())),
+    )
+    return Issued(row.revision, row.mailed, told, said.get("chat_owed", False))

@@ -1,133 +1,156 @@
-"""Load a scoring job, and write what the worker found."""
+"""Read verdicts together with the measurements that they rest on."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
-from datetime import date, timedelta
-from typing import Any
+from datetime import date
+from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Table, bindparam, delete, insert, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, or_, select
 
-from stadf.settings import Method
-from stadf.store.assets import Asset
-from stadf.store.bulk import insert_new, upsert
-from stadf.store.prices import load_prices
-from stadf.store.tables import alerts, pending_days, pending_scores, profiles, results
-from stadf.watch.jobs import LEAD_IN_DAYS, Job, Span, Update
-from stadf.watch.records import Alert, Cause, Outcome, Result, Status
-from stadf.watch.samples import reach
+from stadf.report.reasons import in_words
+from stadf.store.keys import Config, Key, of_series, series
+from stadf.store.measurements import MEASUREMENT_COLUMNS, to_measurement
+from stadf.store.tables import (
+    MARKET_ID,
+    alerts,
+    assets,
+    configs,
+    coverage,
+    measurements,
+    profiles,
+    q_values,
+    surge_spells,
+    verdicts,
+)
+from stadf.store.verdicts import ALERT_COLUMNS, SURGE_COLUMNS, VERDICT_COLUMNS, to_alert, to_surge, to_verdict
+from stadf.store.verdicts import open_alerts as open_alerts
+from stadf.watch.night import Evidence
+from stadf.watch.records import Alert, Measurement, Result, Status, Surge, Verdict
+from stadf.watch.spans import Span
 
-RESULT_COLUMNS = [results.c[name] for name in Result._fields]
-ALERT_COLUMNS = [alerts.c[name] for name in Alert._fields]
-_DAY = timedelta(1)
-
-
-def of_series(table: Table) -> ColumnElement[bool]:
-    """Matches the parameters that `series` makes."""
-    columns = table.c
-    return (
-        (columns.config_id == bindparam("config"))
-        & (columns.asset_id == bindparam("asset"))
-        & (columns.window == bindparam("length"))
-    )
-
-
-def series(config: int, asset_id: int, window: int, **more: object) -> dict[str, object]:
-    return {"config": config, "asset": asset_id, "length": window, **more}
+_V = verdicts.c
 
 
-def to_result(row: Sequence[Any]) -> Result:
-    day, window, status, reason, sample_hash, cause, *rest = row
-    return Result(day, window, Status(status), reason, sample_hash, cause and Cause(cause), *rest)
+class Judged(NamedTuple):
+    """One stored verdict. It has no measurement if its days have no close."""
+
+    config_id: int
+    asset_id: int
+    window: int
+    q_live: float | None
+    verdict: Verdict
+    measurement: Measurement | None
+
+    def result(self, day: date, level: float) -> Result:
+        """Figures that other settings had computed later stay out: this verdict did not see them."""
+        verdict, found = self.verdict, self.measurement
+        words = in_words(verdict, found, level)
+        head = day, self.window, verdict.status, words, verdict.sample_hash, verdict.cause, verdict.lead_in
+        if found is None:
+            return Result(*head)
+        figures: dict[str, Any] = dict(zip(found._fields[5:], found[5:], strict=True))
+        if verdict.cause:
+            return Result(*head, **{name: figures[name] for name in _OF_SAMPLE})
+        if not verdict.is_flagged:
+            figures.update(p_sadf_b=None, p_sbz=None, p_sign_union=None)
+        return Result(*head, **figures, q_live=self.q_live)
 
 
-def to_alert(row: Sequence[Any]) -> Alert:
-    return Alert._make((*row[:-1], row[-1] and Outcome(row[-1])))
+_OF_SAMPLE = ("close", "sample_start", "sample_size", "missing_days", "break_day")
 
 
-_UNSETTLED = of_series(alerts) & or_(alerts.c.closed.is_(None), alerts.c.closed >= bindparam("eve"))
-_OPENINGS = select(alerts.c.opened).where(_UNSETTLED)
-_IS_LEAD_IN = select(results.c.lead_in).where(of_series(results), results.c.day == bindparam("eve"))
-_STORED = (
-    select(*RESULT_COLUMNS)
-    .where(of_series(results), results.c.day >= bindparam("first"))
-    .order_by(results.c.day)
+def behind_verdict(table: Table) -> ColumnElement[bool]:
+    """Joins the measurement or the profile that a verdict rests on, given `configs`."""
+    mine = (table.c.measure_id == configs.c.measure_id) & (table.c.day == _V.last_day)
+    for name in ("asset_id", "window", "sample_hash"):
+        mine &= table.c[name] == _V[name]
+    return mine
+
+
+WITH_CONFIG = verdicts.join(configs, configs.c.id == _V.config_id)
+_MEASURED = WITH_CONFIG.outerjoin(measurements, behind_verdict(measurements))
+_SAME_Q = [q_values.c[name] == _V[name] for name in ("config_id", "window", "asset_id")]
+JUDGED: Select[Any] = select(
+    _V.config_id, _V.asset_id, _V.window, q_values.c.q_live, *VERDICT_COLUMNS, *MEASUREMENT_COLUMNS
+).select_from(
+    _MEASURED.outerjoin(q_values, (q_values.c.day == _V.last_day) & _SAME_Q[0] & _SAME_Q[1] & _SAME_Q[2])
+)
+_EVIDENCE = (
+    select(_V.first_day, _V.last_day, _V.status, _V.cause, *measurements.c["p_live", "p_corrected"])
+    .select_from(_MEASURED)
+    .where(of_series(verdicts), _V.last_day >= bindparam("first"), _V.first_day <= bindparam("last"))
+    .order_by(_V.last_day)
+)
+_PROFILE = select(profiles.c.packed).where(
+    of_series(profiles), profiles.c.day == bindparam("on"), profiles.c.sample_hash == bindparam("hash")
 )
 
 
-def owed_scores(connection: Connection, config: int, windows: Collection[int]) -> dict[tuple[int, int], date]:
-    """By asset id and window, the first stored day whose prices have changed since it was scored."""
-    owed = pending_scores.c
-    query = select(owed.asset_id, owed.window, owed.first_day).where(
-        owed.config_id == config, owed.window.in_(windows)
+def to_judged(row: Sequence[Any]) -> Judged:
+    split = 4 + len(VERDICT_COLUMNS)
+    measurement = to_measurement(row[split:]) if row[split] else None
+    return Judged(row[0], row[1], row[2], row[3], to_verdict(row[4:split]), measurement)
+
+
+def shown_in(
+    config: Config, windows: Collection[int], span: Span, *, market: bool = False
+) -> list[ColumnElement[bool]]:
+    """The verdicts of every asset, or of the market, on some days. Lead-ins are left out."""
+    # Naming the assets and the windows lets the primary key find the days.
+    whose = _V.asset_id == MARKET_ID if market else _V.asset_id.in_(select(assets.c.id))
+    days = _V.last_day >= span.first, _V.first_day <= span.last
+    return [_V.config_id == config.id, whose, _V.window.in_(windows), *days, ~_V.lead_in]
+
+
+def judged_in(
+    connection: Connection, config: Config, windows: Collection[int], span: Span, *, market: bool = False
+) -> list[Judged]:
+    rows = connection.execute(JUDGED.where(*shown_in(config, windows, span, market=market))).all()
+    return sorted(map(to_judged, rows), key=lambda row: (row.asset_id, row.window, row.verdict.last_day))
+
+
+def stored_windows(connection: Connection, config: Config) -> list[int]:
+    query = select(coverage.c.window).filter_by(measure_id=config.measure_id).distinct()
+    return list(connection.scalars(query))
+
+
+def load_evidence(connection: Connection, config: Config, key: Key, span: Span) -> tuple[Evidence, ...]:
+    rows = connection.execute(_EVIDENCE, series(config, key, first=span.first, last=span.last))
+    return tuple(
+        Evidence(day, Status(status), None if cause else p_live, None if cause else p_corrected)
+        for first, last, status, cause, p_live, p_corrected in rows
+        for day in ([last] if first == last else Span(max(first, span.first), min(last, span.last)).days())
     )
-    return {(asset_id, window): first for asset_id, window, first in connection.execute(query)}
 
 
-def load_job(
-    connection: Connection,
-    config: int,
-    method: Method,
-    asset: Asset,
-    window: int,
-    asked: Span | None,
-    check_from: date,
-    problem: str | None,
-) -> Job:
-    """Read no more history than the alert rule needs, so that a night costs the same after ten years."""
-    key = series(config, asset.id, window)
-    continues = connection.scalar(_IS_LEAD_IN, {**key, "eve": check_from - _DAY}) is False
-    floor = check_from if continues else check_from - timedelta(LEAD_IN_DAYS)
-    anchor = min([floor, *connection.scalars(_OPENINGS, {**key, "eve": floor - _DAY})])
-    replay_from = min(anchor - timedelta(method.alerts.open_days - 1), floor - _DAY)
-    stored = tuple(map(to_result, connection.execute(_STORED, {**key, "first": replay_from})))
-    last = max(asked.last if asked else check_from, stored[-1].day if stored else check_from)
-    prices = load_prices(connection, asset.id, floor - timedelta(reach(window)), last)
-    return Job(asset.name, window, method, prices, asked, check_from, floor, stored, problem)
-
-
-def save_updates(connection: Connection, config: int, updates: Sequence[tuple[int, Update]]) -> None:
-    """Each update comes with its asset's id."""
-    result_rows, profile_rows, alert_rows, dropped = [], [], [], []
-    for asset_id, update in updates:
-        key = {"config_id": config, "asset_id": asset_id, "window": update.window}
-        result_rows += [key | _filled(result) for result in update.results]
-        alert_rows += [{**key, **alert._asdict()} for alert in update.alerts]
-        for day, packed in update.profiles.items():
-            if packed:
-                profile_rows.append({**key, "day": day, "packed": packed})
-            else:
-                dropped.append(series(config, asset_id, update.window, on=day))
-    upsert(connection, results, result_rows)
-    upsert(connection, profiles, profile_rows)
-    if dropped:
-        connection.execute(
-            delete(profiles).where(of_series(profiles), profiles.c.day == bindparam("on")), dropped
-        )
-    keys = [series(config, asset_id, update.window, eve=update.floor - _DAY) for asset_id, update in updates]
-    connection.execute(delete(alerts).where(_UNSETTLED), keys)
-    connection.execute(delete(pending_scores).where(of_series(pending_scores)), keys)
-    if alert_rows:
-        connection.execute(insert(alerts), alert_rows)
-    days = {result.day for _, update in updates for result in update.results if not result.lead_in}
-    insert_new(connection, pending_days, [{"config_id": config, "day": day} for day in days])
-
-
-def _filled(result: Result) -> dict[str, Any]:
-    """An untested day is mostly nulls, and binding one costs as much as binding a figure."""
-    return {name: value for name, value in zip(Result._fields, result, strict=True) if value is not None}
-
-
-def open_alerts(connection: Connection, config: int, windows: Collection[int]) -> list[tuple[int, Alert]]:
-    """Each with its asset's id."""
-    query = select(alerts.c.asset_id, *ALERT_COLUMNS).where(
-        alerts.c.config_id == config, alerts.c.window.in_(windows), alerts.c.closed.is_(None)
+def load_profile(connection: Connection, config: Config, key: Key, result: Result) -> bytes | None:
+    packed: bytes | None = connection.scalar(
+        _PROFILE, series(config, key, on=result.day, hash=result.sample_hash)
     )
-    return [(row.asset_id, to_alert(row[1:])) for row in connection.execute(query)]
+    return None if result.cause else packed
 
 
-def drop_unpriced(connection: Connection, config: int, asset_ids: Collection[int], span: Span) -> None:
-    """Forget the untested days of assets that never had a price, such as a symbol that was misspelt."""
-    for asset_id in asset_ids:
-        where = results.c.config_id == config, results.c.asset_id == asset_id
-        statement = delete(results).where(*where, results.c.day.between(span.first, span.last))
-        days = set(connection.scalars(statement.returning(results.c.day)))
-        insert_new(connection, pending_days, [{"config_id": config, "day": day} for day in days])
+def alerts_in(connection: Connection, config: Config, span: Span) -> dict[int, list[Alert]]:
+    """By asset id, the alerts that were open or ended on some day of the span, in any window."""
+    found = defaultdict(list)
+    for row in connection.execute(_spells(alerts, ALERT_COLUMNS, config, span)):
+        found[row.asset_id].append(to_alert(row[1:]))
+    return dict(found)
+
+
+def surges_in(connection: Connection, config: Config, span: Span) -> dict[int, list[Surge]]:
+    found = defaultdict(list)
+    for row in connection.execute(_spells(surge_spells, SURGE_COLUMNS, config, span)):
+        found[row.asset_id].append(to_surge(row[1:]))
+    return dict(found)
+
+
+def lasting_into(table: Table, span: Span) -> ColumnElement[bool]:
+    return (table.c.opened <= span.last) & or_(table.c.closed.is_(None), table.c.closed >= span.first)
+
+
+def _spells(table: Table, columns: Sequence[ColumnElement[Any]], config: Config, span: Span) -> Select[Any]:
+    query = select(table.c.asset_id, *columns).where(
+        table.c.config_id == config.id, lasting_into(table, span)
+    )
+    return query.order_by(table.c.opened)

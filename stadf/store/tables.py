@@ -19,6 +19,8 @@ from sqlalchemy import (
     Text,
 )
 
+MARKET_ID = 0
+
 metadata = MetaData(
     naming_convention={
         "pk": "pk_%(table_name)s",
@@ -36,8 +38,22 @@ def _asset_key() -> Column[int]:
     return Column("asset_id", Integer, ForeignKey("assets.id"), primary_key=True)
 
 
+def _measure_key() -> Column[int]:
+    return Column("measure_id", Integer, ForeignKey("measure_sets.id"), primary_key=True)
+
+
 def _series_key() -> tuple[Column[int], ...]:
-    return _config_key(), _asset_key(), Column("window", Integer, primary_key=True)
+    """The market index is the series with asset id 0. With no row in `assets`, it never counts as one."""
+    return Column("asset_id", Integer, primary_key=True), Column("window", Integer, primary_key=True)
+
+
+def _span() -> tuple[Column[date], ...]:
+    return Column("first_day", Date, nullable=False), Column("last_day", Date, primary_key=True)
+
+
+def _reason(*, nullable: bool) -> tuple[Column[str], ...]:
+    """A code, and its facts as JSON text."""
+    return Column("reason", Text, nullable=nullable), Column("facts", Text)
 
 
 def _day_key() -> Column[date]:
@@ -51,12 +67,22 @@ def _figures(names: str) -> list[Column[float]]:
 # One random id, which keeps the Message-IDs of two installations apart.
 instance = Table("instance", metadata, Column("id", Text, primary_key=True))
 
+# One row for each set of measuring settings, and below it one for each set of settings as a whole.
+measure_sets = Table(
+    "measure_sets",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("digest", Text, nullable=False, unique=True),
+    Column("settings", JSON, nullable=False),
+)
+
 configs = Table(
     "configs",
     metadata,
     Column("id", Integer, primary_key=True),
     Column("digest", Text, nullable=False, unique=True),
     Column("settings", JSON, nullable=False),
+    Column("measure_id", Integer, ForeignKey("measure_sets.id")),
 )
 
 assets = Table(
@@ -71,7 +97,23 @@ assets = Table(
     Column("watched", Boolean, nullable=False),
     # The exchange has been asked for every day from this one to the last stored price.
     Column("fetched_from", Date),
+    # "watch" or "unwatch", if one of those commands overrules the settings.
+    Column("choice", Text),
+    # Whether a ranking, and not its name in the settings, put it on the watchlist.
+    Column("ranked", Boolean),
 )
+
+asset_events = Table(
+    "asset_events",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("asset_id", Integer, ForeignKey("assets.id"), nullable=False),
+    Column("day", Date, nullable=False),
+    Column("kind", Text, nullable=False),
+    Index("ix_asset_events_asset_id", "asset_id"),
+)
+
+universe = Table("universe", metadata, _asset_key(), *_span())
 
 prices = Table(
     "prices",
@@ -107,16 +149,20 @@ flaws = Table(
     Column("noted_for", Date, nullable=False),
 )
 
-results = Table(
-    "results",
+# The days that a run has asked for. A measured day outside them is a lead-in.
+coverage = Table("coverage", metadata, _measure_key(), *_series_key(), *_span())
+
+# A revised price gives a day a second measurement. The first stays while a verdict rests on it.
+measurements = Table(
+    "measurements",
     metadata,
+    _measure_key(),
     *_series_key(),
     _day_key(),
-    Column("status", Text, nullable=False),
-    Column("reason", Text, nullable=False),
-    Column("sample_hash", Text, nullable=False),
+    Column("sample_hash", Text, primary_key=True),
+    Column("superseded", Boolean, nullable=False),
     Column("cause", Text),
-    Column("lead_in", Boolean, nullable=False),
+    *_reason(nullable=True),
     Column("close", Double),
     Column("sample_start", Date),
     Column("sample_size", Integer),
@@ -126,23 +172,100 @@ results = Table(
     Column("span_start", Date),
     Column("span_end", Date),
     Column("direction", Text),
-    *_figures("live_tadf p_live q_live"),
+    *_figures("live_tadf p_live"),
     Column("runup_start", Date),
     Column("runup_close", Double),
     Column("peak_day", Date),
     Column("peak_close", Double),
     Column("min_window", Integer),
     *_figures("bandwidth p_sadf_b p_sbz p_sign_union"),
-    Index("ix_results_day", "day"),
+    sqlite_with_rowid=False,
 )
 
 profiles = Table(
-    "profiles", metadata, *_series_key(), _day_key(), Column("packed", LargeBinary, nullable=False)
+    "profiles",
+    metadata,
+    _measure_key(),
+    *_series_key(),
+    _day_key(),
+    Column("sample_hash", Text, primary_key=True),
+    Column("packed", LargeBinary, nullable=False),
+)
+
+q_values = Table(
+    "q_values",
+    metadata,
+    _config_key(),
+    Column("window", Integer, primary_key=True),
+    _day_key(),
+    _asset_key(),
+    Column("q_live", Double, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+market_index = Table(
+    "market_index", metadata, _day_key(), Column("members", Integer, nullable=False), Column("level", Double)
+)
+
+# Days in a row that have no close, and the same verdict, share a row.
+verdicts = Table(
+    "verdicts",
+    metadata,
+    _config_key(),
+    *_series_key(),
+    *_span(),
+    Column("status", Text, nullable=False),
+    *_reason(nullable=False),
+    Column("sample_hash", Text, nullable=False),
+    Column("cause", Text),
+    Column("lead_in", Boolean, nullable=False),
+    Column("alert_since", Date),
+    Column("surge", Boolean, nullable=False),
+    Column("fall_odds", Double),
+    Column("no_odds", Text),
+    sqlite_with_rowid=False,
+)
+
+# Each series' newest day, with its reason in words, since a view cannot word one.
+latest_verdicts = Table(
+    "latest_verdicts",
+    metadata,
+    _config_key(),
+    *_series_key(),
+    Column("day", Date, nullable=False),
+    Column("words", Text, nullable=False),
+)
+
+surge_spells = Table(
+    "surge_spells",
+    metadata,
+    _config_key(),
+    _asset_key(),
+    Column("opened", Date, primary_key=True),
+    Column("low_day", Date, nullable=False),
+    Column("low_close", Double, nullable=False),
+    Column("peak_day", Date, nullable=False),
+    Column("peak_close", Double, nullable=False),
+    Column("closed", Date),
+    Column("outcome", Text),
+)
+
+market_days = Table(
+    "market_days",
+    metadata,
+    _config_key(),
+    _day_key(),
+    Column("members", Integer, nullable=False),
+    Column("level", Double),
+    Column("status", Text, nullable=False),
+    *_figures("p_live surging_share"),
+    *_reason(nullable=True),
 )
 
 alerts = Table(
     "alerts",
     metadata,
+    _config_key(),
     *_series_key(),
     Column("opened", Date, primary_key=True),
     Column("runup_start", Date, nullable=False),
@@ -166,7 +289,21 @@ day_counts = Table(
 )
 
 # Work still owed, written in the transaction that caused it, so that a crash cannot forget it.
-pending_scores = Table("pending_scores", metadata, *_series_key(), Column("first_day", Date, nullable=False))
+pending_prices = Table("pending_prices", metadata, _asset_key(), Column("first_day", Date, nullable=False))
+pending_scores = Table(
+    "pending_scores", metadata, _measure_key(), *_series_key(), Column("first_day", Date, nullable=False)
+)
+pending_pools = Table(
+    "pending_pools",
+    metadata,
+    _config_key(),
+    Column("window", Integer, primary_key=True),
+    Column("first_day", Date, primary_key=True),
+    Column("last_day", Date, primary_key=True),
+)
+pending_verdicts = Table(
+    "pending_verdicts", metadata, _config_key(), *_series_key(), Column("first_day", Date, nullable=False)
+)
 pending_days = Table("pending_days", metadata, _config_key(), _day_key())
 
 runs = Table(

@@ -1,59 +1,91 @@
-"""What goes to a scoring worker and what comes back. Workers need no database and no secret."""
+"""What goes to a worker and what comes back. Workers need no database and no secret."""
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 
+from stadf.market.names import is_currency
 from stadf.settings import Method
-from stadf.watch.records import Alert, Prices, Result
+from stadf.watch.records import Alert, Measurement, Prices, Reason, Surge, Turn, Verdict
+from stadf.watch.samples import Sampler
+from stadf.watch.spans import Span as Span
 
 # The furthest a lead-in looks back for a day on which no alert can have been open.
 LEAD_IN_DAYS = 365
 
 
 @dataclass(frozen=True)
-class Span:
-    """Days from `first` to `last`, both included."""
-
-    first: date
-    last: date
-
-    def __len__(self) -> int:
-        return (self.last - self.first).days + 1
-
-    def days(self) -> list[date]:
-        return [self.first + timedelta(offset) for offset in range(len(self))]
-
-
-@dataclass(frozen=True)
-class Job:
-    """Bring one asset and window up to date.
-
-    `asked` are the days to have results for. Stored results from `check_from` on are compared with the
-    prices. Nothing before `floor` may change: `stored` starts earlier only to replay an open alert.
-    `problem` says why the download failed, if it did.
-    """
+class Series:
+    """One asset and window, with enough prices for the days in question."""
 
     asset: str
     window: int
     method: Method
     prices: Prices
+    describe: Callable[[Reason], str] = field(default=repr, kw_only=True)
+
+    @property
+    def currency(self) -> bool:
+        return is_currency(self.asset.partition(":")[2])
+
+    def sampler(self) -> Sampler:
+        return Sampler(self.prices, self.window, self.method, currency=self.currency, describe=self.describe)
+
+
+@dataclass(frozen=True)
+class Measuring(Series):
+    """Measure the days of `spans` and of `stored`, which has the sample hashes of sound measurements."""
+
+    spans: Sequence[Span]
+    stored: Mapping[date, Sequence[str]]
+
+
+@dataclass
+class Measured:
+    """New measurements, the profiles of the tested ones, and the traceback of the first that raised.
+
+    `current` has the right sample hash of each day for which another is stored too.
+    """
+
+    measurements: dict[date, Measurement] = field(default_factory=dict)
+    profiles: dict[date, bytes] = field(default_factory=dict)
+    current: dict[date, str] = field(default_factory=dict)
+    traceback: str | None = None
+
+
+@dataclass(frozen=True)
+class Job(Series):
+    """Judge one asset and window, on the days of `asked` and `covered` and on any lead-in they need.
+
+    `asked` are this run's days, and `problem` says why their download failed, if it did. Nothing before
+    `floor` may change: `stored` starts earlier only to replay an open alert, as `surges_from` does for a
+    surge. Lead-ins are looked for from `check_from` on. `watched` are the days covered in any window.
+    """
+
     asked: Span | None
     check_from: date
     floor: date
-    stored: tuple[Result, ...] = ()
+    stored: Sequence[Verdict] = ()
     problem: str | None = None
+    covered: Sequence[Span] = ()
+    measurements: Sequence[Measurement] = ()
+    replay_from: date = date.min
+    surges_from: date | None = None
+    watched: Sequence[Span] = ()
+    turns: Sequence[Turn] = ()
 
 
 @dataclass(frozen=True)
 class Update:
-    """The results that are new or differ, and every alert that the replay met.
+    """The verdicts that are new or differ, the last days of those that go, and all that the replay met.
 
-    `profiles` has an entry for each day whose sample is new: None where it could not be tested.
+    `latest` is the newest verdict. `measured` holds the lead-in days, and `opinions` the second opinions.
     """
 
-    asset: str
-    window: int
-    floor: date
-    results: list[Result] = field(default_factory=list)
-    profiles: dict[date, bytes | None] = field(default_factory=dict)
-    alerts: list[Alert] = field(default_factory=list)
+    verdicts: list[Verdict]
+    dropped: list[date]
+    alerts: list[Alert]
+    surges: list[Surge]
+    latest: tuple[Verdict, Measurement | None] | None
+    measured: Measured
+    opinions: list[Measurement]

@@ -17,9 +17,12 @@ def strongest(results: Iterable[Result]) -> Result:
 
 
 def q_values(p_values: Sequence[float]) -> list[float]:
-    """The Benjamini-Hochberg adjustment, in the order given."""
+    """The Benjamini-Hochberg adjustment, in the order given.
+
+    SciPy has it too, but importing scipy.stats would add a second to every run.
+    """
     p = np.asarray(p_values, dtype=np.float64)
     falling = np.argsort(-p)
     q = np.empty_like(p)
     q[falling] = np.minimum.accumulate(p[falling] * (len(p) / np.arange(len(p), 0, -1)))
-    return [float(value) for value in q]
+    return list(q.tolist())

@@ -1,33 +1,58 @@
 """What changed since the readers were last told, and whether that is worth a mail."""
 
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from datetime import date
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
-from stadf.watch.night import AssetDay, Change, Move, Night
-from stadf.watch.records import Alert, Status
+from stadf.watch.night import AssetDay, Change, Event, Market, Move, Night, SurgeChange
+from stadf.watch.records import Alert, Status, Surge
+
+T = TypeVar("T")
+
+# These events follow from comparing two reports; the others are stored.
+_INFERRED = ("restored", "lost", "found")
 
 
 class Told(NamedTuple):
-    """The verdicts of one report."""
+    """The verdicts of one report. `surges` is None, and the rest empty, in reports of the first schema.
+
+    `unseen` are the assets in alert or in a surge that had no close. `events` are those dated that very day.
+    """
 
     day: date
     statuses: Mapping[str, Status]
     alerts: Mapping[str, Alert]
+    surges: Mapping[str, Surge] | None = None
+    market: Status | None = None
+    unseen: frozenset[str] = frozenset()
+    events: frozenset[tuple[str, str]] = frozenset()
 
     @property
     def digest(self) -> str:
-        """Equal for two reports of a day exactly when a reader would act the same on both."""
         verdicts = sorted((asset, str(status)) for asset, status in self.statuses.items())
         return hashlib.sha256(repr((str(self.day), verdicts)).encode()).hexdigest()[:16]
 
+    def covers(self, later: "Told") -> bool:
+        """Whether a reader would act the same on both reports of a day."""
+        if self.statuses != later.statuses:
+            return False
+        return self.surges is None or (
+            (set(self.surges), self.market, self.unseen)
+            == (set(later.surges or ()), later.market, later.unseen)
+            and self.events >= later.events
+        )
 
-def verdicts(day: date, assets: Sequence[AssetDay]) -> Told:
+
+def verdicts(day: date, assets: Sequence[AssetDay], market: Market | None, events: Iterable[Event]) -> Told:
     return Told(
         day,
         {entry.asset: entry.result.status for entry in assets},
         {entry.asset: entry.alert for entry in assets if entry.alert},
+        {entry.asset: entry.surge for entry in assets if entry.surge},
+        market.status if market else None,
+        frozenset(e.asset for e in assets if (e.alert or e.surge) and e.result.close is None),
+        frozenset((e.asset, e.kind) for e in events if e.day == day and e.kind not in _INFERRED),
     )
 
 
@@ -46,6 +71,38 @@ def alert_changes(asset: str, alerts: Iterable[Alert], since: date, *, known: bo
         if last.closed and last.outcome:
             changes.append(Change(asset, last.outcome.value, last.closed, last))
     return changes
+
+
+def surge_changes(
+    asset: str, surges: Iterable[Surge], since: date, *, known: bool | None
+) -> list[SurgeChange]:
+    """As `alert_changes`."""
+    changes = []
+    for surge in sorted(surges):
+        already_open = surge.opened <= since
+        if already_open and known is False and surge.closed:
+            continue
+        if not already_open or known is False:
+            changes.append(SurgeChange(asset, "opened", surge.opened, surge))
+        if surge.closed and surge.outcome:
+            changes.append(SurgeChange(asset, surge.outcome.value, surge.closed, surge))
+    return changes
+
+
+def withdrawn(shown: Iterable[Mapping[str, T]], accounted: Container[str]) -> dict[str, T]:
+    """The alerts or surges of earlier reports that are neither open nor told to have ended."""
+    return {asset: spell for report in shown for asset, spell in report.items() if asset not in accounted}
+
+
+def sight(earlier: Told | None, told: Told, assets: Sequence[AssetDay]) -> list[Event]:
+    """Losing sight of an alert or a surge is news, as is seeing it again. A halt has an event of its own."""
+    was_unseen = earlier.unseen if earlier else frozenset()
+    return [
+        Event(entry.asset, told.day, "lost" if entry.asset in told.unseen else "found")
+        for entry in assets
+        if entry.life == "listed"
+        and (entry.asset in told.unseen - was_unseen or (entry.asset in was_unseen and entry.result.close))
+    ]
 
 
 def _episodes(alerts: Iterable[Alert]) -> list[tuple[Alert, Alert]]:
@@ -91,6 +148,20 @@ def reason_to_mail(
         return "running again"
     if night.changes:
         return "alerts changed"
+    if night.surge_changes:
+        return "surges changed"
+    if (market := night.market) and (market.changes or _market_moved(market)):
+        return "the market's verdict changed"
+    if night.events:
+        return "an asset's state changed"
     if any(move.after in (Status.WATCH, Status.UNTESTED) for move in night.moves):
         return "an asset is newly on watch or untested"
     return None
+
+
+def _market_moved(market: Market) -> bool:
+    """Explained and clear are the same answer: no evidence."""
+    calm = (Status.EXPLAINED, Status.CLEAR)
+    return market.before not in (None, market.status) and not (
+        market.before in calm and market.status in calm
+    )

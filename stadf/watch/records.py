@@ -1,9 +1,10 @@
-"""The records that scoring produces, the store keeps and reports show."""
+"""The records that the stages produce, the store keeps and reports show."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -101,7 +102,77 @@ class Alert(NamedTuple):
     outcome: Outcome | None = None
 
 
-Measurement = Result
+class Reason(NamedTuple):
+    """Why a day has its status. The report puts it into words; `facts` are JSON values."""
+
+    code: str
+    facts: Mapping[str, Any] | None = None
+
+
+class Measurement(NamedTuple):
+    """The part of a `Result` that no threshold can change. `why` is set when `cause` is."""
+
+    day: date
+    window: int
+    sample_hash: str
+    cause: Cause | None = None
+    why: Reason | None = None
+    close: float | None = None
+    sample_start: date | None = None
+    sample_size: int | None = None
+    missing_days: int | None = None
+    break_day: date | None = None
+    sadf: float | None = None
+    gsadf: float | None = None
+    stadf: float | None = None
+    gstadf: float | None = None
+    p_sadf: float | None = None
+    p_gsadf: float | None = None
+    p_stadf: float | None = None
+    p_gstadf: float | None = None
+    p_corrected: float | None = None
+    span_start: date | None = None
+    span_end: date | None = None
+    direction: Literal["up", "down"] | None = None
+    live_tadf: float | None = None
+    p_live: float | None = None
+    runup_start: date | None = None
+    runup_close: float | None = None
+    peak_day: date | None = None
+    peak_close: float | None = None
+    min_window: int | None = None
+    bandwidth: float | None = None
+    p_sadf_b: float | None = None
+    p_sbz: float | None = None
+    p_sign_union: float | None = None
+
+
+class Verdict(NamedTuple):
+    """What the rules made of a measurement. Days in a row that have no close share one verdict."""
+
+    first_day: date
+    last_day: date
+    status: Status
+    reason: Reason
+    sample_hash: str
+    cause: Cause | None
+    lead_in: bool
+    alert_since: date | None = None
+    surge: bool = False
+    fall_odds: float | None = None
+    no_odds: Cause | None = None
+
+    @property
+    def is_flagged(self) -> bool:
+        """Whether it is worth second opinions."""
+        return self.status in (Status.ALERT, Status.WATCH) and not self.cause and not self.lead_in
+
+
+class Turn(NamedTuple):
+    """A dated event in an asset's life on its exchange, of a kind that `night.Event` lists."""
+
+    day: date
+    kind: str
 
 
 class Surge(NamedTuple):

@@ -4,9 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stadf.report.reasons import in_words
 from stadf.settings import AlertRule
 from stadf.watch.alerts import follow
-from stadf.watch.records import Cause, Result, Status
+from stadf.watch.records import Cause, Measurement, Reason, Verdict
 from stadf.watch.status import judge
 
 START = date(2021, 1, 1)
@@ -15,15 +16,25 @@ STRONG, MIDDLING, WEAK = 0.01, 0.10, 0.11
 
 def result(offset, p_live, close=100.0, **fields):
     """`p_live` None is an untested day."""
-    base = Result(START + timedelta(offset), 365, Status.UNTESTED, "It is stale.", "", Cause.STALE)
+    base = Measurement(
+        START + timedelta(offset), 365, "", Cause.STALE, Reason("stale", {"last": "2020-12-31"})
+    )
     if p_live is not None:
-        base = base._replace(cause=None, p_live=p_live, p_corrected=0.5, close=close, peak_close=100.0)
+        base = base._replace(
+            cause=None, why=None, p_live=p_live, p_corrected=0.5, close=close, peak_close=100.0
+        )
         base = base._replace(runup_start=date(2020, 10, 1), runup_close=40.0, peak_day=START)
     return base._replace(**fields)
 
 
+def worded(found, alert=None):
+    status, reason = judge(found, alert, 0.05)
+    verdict = Verdict(found.day, found.day, status, reason, "", found.cause, False, alert and alert.opened)
+    return status, in_words(verdict, found, 0.05)
+
+
 def life(*days, **rule):
-    rows = [day if isinstance(day, Result) else result(offset, day) for offset, day in enumerate(days)]
+    rows = [day if isinstance(day, Measurement) else result(offset, day) for offset, day in enumerate(days)]
     return [
         ((alert.opened - START).days, alert.closed and (alert.closed - START).days, alert.outcome)
         for alert in follow(rows, AlertRule(**rule)).alerts
@@ -105,15 +116,37 @@ def test_it_equals_the_rule_as_written(days):
     ],
 )
 def test_the_first_status_that_applies_wins(fields, status, words):
-    found, reason = judge(result(0, 0.5)._replace(**fields), None, 0.05)
+    found, reason = worded(result(0, 0.5)._replace(**fields))
     assert found == status
     assert words in reason
 
 
-def test_an_untested_day_in_alert_says_both_and_can_be_judged_again():
+def test_an_untested_day_in_alert_says_both():
     alert = follow([result(0, STRONG), result(1, STRONG)], AlertRule()).alerts[0]
-    status, reason = judge(result(2, None), alert, 0.05)
-    assert (status, reason) == ("alert", "An alert is open since 2021-01-02. Not tested today. It is stale.")
-    judged = result(2, None, status=status, reason=reason)
-    assert judge(judged, alert, 0.05) == (status, reason)
-    assert judge(judged, None, 0.05) == ("untested", "It is stale.")
+    why = "Prices are stale: the last close is from 2020-12-31."
+    assert worded(result(2, None), alert) == (
+        "alert",
+        f"An alert is open since 2021-01-02. Not tested today. {why}",
+    )
+    assert worded(result(2, None)) == ("untested", why)
+
+
+def test_a_collapsed_rise_is_not_called_current():
+    _, words = worded(result(0, 0.01, close=45.0))
+    assert words.startswith("The rise from 2020-10-01 to 2021-01-01 was faster")
+    assert words.endswith("the price is now 55% below that peak.")
+
+
+@pytest.mark.parametrize("wrong", [10.0, 1000.0])
+def test_what_a_bad_print_did_is_undone_at_the_next_close(wrong):
+    rows = [result(0, STRONG), result(1, STRONG), result(2, MIDDLING, wrong), result(3, MIDDLING, 101.0)]
+    assert follow(rows, AlertRule()).alerts[0].outcome == "burst"
+    mended = follow(rows, AlertRule(), bad_prints={rows[2].day})
+    assert [(alert.closed, alert.peak_close) for alert in mended.alerts] == [(None, 101.0)]
+    assert (rows[2].day in mended.open_on, rows[3].day in mended.open_on) == (wrong > 100, True)
+
+
+def test_a_delisting_ends_an_alert_on_its_day():
+    rows = [result(0, STRONG), result(1, STRONG), result(2, None), result(3, None)]
+    (alert,) = follow(rows, AlertRule(), stops=[rows[3].day]).alerts
+    assert (alert.closed, alert.outcome) == (rows[3].day, "interrupted")

@@ -1,5 +1,6 @@
 from datetime import date, timedelta
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -27,8 +28,9 @@ def history(symbol, days=1):
     update = update_history(
         Job(f"binance:{symbol}", 365, Method(), prices, Span(first, LAST), first, date.min)
     )
-    assert update.results[-1].day == LAST
-    return update.results[-1], update.alerts
+    verdict, measurement = update.latest
+    assert verdict.last_day == LAST
+    return SimpleNamespace(**measurement._asdict(), status=verdict.status), update.alerts
 
 
 def test_the_prices_do_not_depend_on_the_last_day():

@@ -1,0 +1,81 @@
+"""Send work out in batches and store each batch whole, so that a stopped run resumes."""
+
+import logging
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+from stadf.job.run import Run
+from stadf.job.runner import Batch, short_turns
+from stadf.redaction import redact
+from stadf.store.keys import Key
+from stadf.watch.jobs import Measured
+
+J = TypeVar("J")
+R = TypeVar("R")
+
+# Reading an asset's history costs about as much as testing this many days.
+OVERHEAD_DAYS = 10
+_LEAST_BATCH = 50
+
+log = logging.getLogger(__name__)
+
+
+class Piece(NamedTuple, Generic[J]):
+    """One series' job. `weight` is its cost in tested days, and `days` what it adds to the progress."""
+
+    key: Key
+    job: J
+    weight: float
+    days: int
+
+
+@short_turns()
+def work_through(
+    run: Run,
+    pieces: Iterable[Piece[J]],
+    total: float,
+    work: Callable[[J], R],
+    store: Callable[[Sequence[tuple[Piece[J], R]]], object],
+) -> None:
+    """`total` is about the sum of the weights. This thread reads and writes while the workers compute."""
+    runner = run.runner
+    flying: deque[tuple[list[Piece[J]], Callable[[], list[R]]]] = deque()
+
+    def land() -> None:
+        batch, pending = flying.popleft()
+        store(list(zip(batch, pending(), strict=True)))
+        run.progress.advance(sum(piece.days for piece in batch))
+
+    for batch in _batches(pieces, min(runner.batch_days, max(_LEAST_BATCH, total / (2 * runner.workers)))):
+        flying.append((batch, runner.submit(Batch(work, [piece.job for piece in batch]))))
+        if len(flying) > runner.workers + 1:
+            land()
+    while flying:
+        land()
+
+
+def _batches(pieces: Iterable[Piece[J]], limit: float) -> Iterator[list[Piece[J]]]:
+    batch: list[Piece[J]] = []
+    weight = 0.0
+    for piece in pieces:
+        batch.append(piece)
+        weight += piece.weight + OVERHEAD_DAYS
+        if weight >= limit:
+            yield batch
+            batch, weight = [], 0
+    if batch:
+        yield batch
+
+
+def report_crash(run: Run, asset: str, measured: Measured) -> None:
+    """A worker's error is a problem of the run, with its traceback in the log."""
+    if measured.traceback:
+        details = redact(measured.traceback, run.settings).rstrip()
+        log.error("Measuring %s failed.\n%s", asset, details)
+        cause = details.splitlines()[-1].rstrip(".")
+        problem = (
+            f"{asset}: Its tests failed ({cause}). The next run tries again; --verbose shows the traceback."
+        )
+        if problem not in run.summary.problems:
+            run.summary.problems.append(problem)

@@ -1,0 +1,32 @@
+"""The deliver stage: the chat notice, the outbox, and then the heartbeat."""
+
+from dataclasses import dataclass
+
+from stadf.job.mailing import send_mail
+from stadf.job.notices import send_heartbeat
+from stadf.job.publish import Published
+from stadf.job.run import Run
+from stadf.report import chat
+from stadf.store.reports import record_chat
+
+
+@dataclass(frozen=True)
+class Delivered:
+    messages: int
+
+    def __str__(self) -> str:
+        return f"{self.messages:,} messages"
+
+
+def deliver(run: Run, published: Published) -> Delivered:
+    if run.quiet:
+        return Delivered(0)
+    summary, before = run.summary, len(run.summary.mail)
+    if published.chat_owed:
+        summary.problems += chat.notify(run.settings.chat, summary.subject, summary.digest)
+        with run.database.begin() as connection:
+            record_chat(connection, published.day)
+    send_mail(run.database, run.settings, summary)
+    if problem := send_heartbeat(run.settings):
+        summary.problems.append(problem)
+    return Delivered(len(summary.mail) - before)

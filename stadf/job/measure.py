@@ -1,0 +1,138 @@
+"""The measure stage: test every sample that is new or has changed, one asset and window at a time."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+from sqlalchemy import Connection
+
+from stadf.job.batches import OVERHEAD_DAYS, Piece, report_crash, work_through
+from stadf.job.owing import owe_changed_prices
+from stadf.job.run import Run
+from stadf.job.watchlist import Watched
+from stadf.report.reasons import why_untested
+from stadf.store.assets import MARKET, Asset, list_assets
+from stadf.store.configs import configs_by_measure
+from stadf.store.keys import Config, Key
+from stadf.store.measurements import sample_hashes, save_measured
+from stadf.store.owed import owe_pools, owe_scores, owe_verdicts, owed_scores, settle_scores
+from stadf.store.prices import load_prices
+from stadf.store.ranges import Coverage, load_coverage, load_universe, save_coverage
+from stadf.watch.jobs import Measured, Measuring
+from stadf.watch.measuring import measure_series
+from stadf.watch.prints import PRINT_REACH
+from stadf.watch.records import Cause
+from stadf.watch.samples import reach
+from stadf.watch.spans import Span, joined, outside, within
+
+
+@dataclass(frozen=True)
+class Measures:
+    """What the measure stage did for the watched assets."""
+
+    watched: Watched
+    tested: int
+
+    def __str__(self) -> str:
+        return f"{self.tested:,} samples tested"
+
+
+def measure(run: Run, watched: Watched) -> Measures:
+    """A run of the whole watchlist also covers whatever else was in the universe of its days."""
+    with run.database.begin() as connection:
+        owe_changed_prices(connection)
+        assets = list_assets(connection)
+        members = load_universe(connection).spans if run.only is None else {}
+    asked = {
+        asset.id: [watched.span]
+        if asset.name in watched.problems
+        else within(members.get(asset.id, ()), watched.span)
+        for asset in assets.values()
+    }
+    days = {
+        Key(id_, window): spans for id_, spans in asked.items() for window in run.settings.analysis.windows
+    }
+    tested = measure_days(run, list(assets.values()), days, "Scoring")
+    run.summary.scored += tested
+    return Measures(watched, tested)
+
+
+def measure_days(
+    run: Run, assets: Sequence[Asset], asked: Mapping[Key, list[Span]], label: str | None
+) -> int:
+    """Measure the days asked for, and any that changed prices have outdated. Returns how many were tested."""
+    return _Measure(run, {asset.id: asset for asset in assets}, asked).run(label)
+
+
+def save_measurements(connection: Connection, config: Config, found: Sequence[tuple[Key, Measured]]) -> None:
+    """A day whose tests failed stays owed."""
+    save_measured(connection, config, found)
+    failed = {
+        key: min(days)
+        for key, measured in found
+        if measured.traceback
+        and (days := [d for d, m in measured.measurements.items() if m.cause is Cause.FAILED])
+    }
+    owe_scores(connection, config.measure_id, failed)
+
+
+class _Measure:
+    def __init__(self, run: Run, assets: Mapping[int, Asset], asked: Mapping[Key, list[Span]]) -> None:
+        self._run, self._assets, self._asked, self._tested = run, assets, asked, 0
+        with run.database.begin() as connection:
+            self._covered = load_coverage(connection, run.config.measure_id)
+            self._sharing = configs_by_measure(connection)[run.config.measure_id]
+            owed = owed_scores(connection, run.config, run.settings.analysis.windows)
+        self._firsts = {
+            key: min([owed.get(key, date.max), *(span.first for span in spans)])
+            for key, spans in asked.items()
+            if spans or key in owed
+        }
+
+    def run(self, label: str | None) -> int:
+        days = sum(len(span) for key in self._firsts for span in self._asked[key])
+        if label:
+            self._run.progress.start(label, days)
+        total = days + OVERHEAD_DAYS * len(self._firsts)
+        work_through(self._run, self._pieces(), total, measure_series, self._store)
+        return self._tested
+
+    def _pieces(self) -> Iterator[Piece[Measuring]]:
+        method = self._run.settings.method
+        for key, first in self._firsts.items():
+            asset = self._assets[key.asset_id]
+            spans = within(self._after(key), Span(first, date.max))
+            start, last = (
+                first - timedelta(reach(key.window) + PRINT_REACH),
+                spans[-1].last if spans else first,
+            )
+            with self._run.database.begin() as connection:
+                prices = load_prices(connection, asset.id, start, last, asset.turns)
+                stored = sample_hashes(connection, self._run.config, key, first)
+            job = Measuring(asset.name, key.window, method, prices, spans, stored, describe=why_untested)
+            priced = int(np.count_nonzero(prices.days >= np.datetime64(first)))
+            # A stored day is only compared with its prices.
+            weight = max(priced - 0.9 * len(stored), 0)
+            yield Piece(key, job, weight, sum(map(len, self._asked[key])))
+
+    def _after(self, key: Key) -> list[Span]:
+        return joined([*self._covered.get(key, ()), *self._asked[key]])
+
+    def _store(self, done: Sequence[tuple[Piece[Measuring], Measured]]) -> None:
+        config = self._run.config
+        covered: Coverage = {piece.key: self._after(piece.key) for piece, _ in done}
+        changed: set[tuple[int, Span]] = set()
+        for (key, job, *_), measured in done:
+            spans = outside(self._asked[key], self._covered.get(key, ()))
+            if days := [*measured.measurements, *measured.current]:
+                spans += within(job.spans, Span(min(days), max(days)))
+            changed.update((key.window, span) for span in spans if key.asset_id != MARKET.id)
+            self._tested += len(measured.profiles)
+            report_crash(self._run, job.asset, measured)
+        with self._run.database.begin() as connection:
+            settle_scores(connection, config, covered)
+            save_measurements(connection, config, [(piece.key, measured) for piece, measured in done])
+            save_coverage(connection, config.measure_id, self._covered, covered)
+            owe_pools(connection, self._sharing, changed)
+            owe_verdicts(connection, self._sharing, {key: self._firsts[key] for key in covered})

@@ -1,0 +1,163 @@
+"""Assemble one stored day as it was known on that day. Reports are rendered from this alone."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import date, timedelta
+
+from sqlalchemy import Connection
+
+from stadf.job.entries import HISTORY, Entries
+from stadf.market.names import is_simulated
+from stadf.report.quality import revision_notes, sample_notes
+from stadf.report.reasons import why_untested
+from stadf.store.assets import MARKET, Asset, list_assets
+from stadf.store.configs import load_config
+from stadf.store.days import breadth, load_market_days
+from stadf.store.notes import new_flaws, new_revisions
+from stadf.store.prices import load_prices
+from stadf.store.ranges import load_universe
+from stadf.store.reports import last_mailed_before, reports_of
+from stadf.store.results import Judged, judged_in, stored_windows
+from stadf.watch import news
+from stadf.watch.market import RANK
+from stadf.watch.night import AssetDay, Change, Event, Market, Night, Note, SurgeChange
+from stadf.watch.prints import PRINT_REACH
+from stadf.watch.records import Status
+from stadf.watch.samples import reach
+from stadf.watch.spans import DAY, Span, holds
+
+
+def load_night(connection: Connection, config_id: int, day: date, windows: Collection[int]) -> Night:
+    """Shows the given windows, or all that are stored if the day has none of them.
+
+    A day with no universe, which only backfills of named assets have covered, shows those assets.
+    """
+    return _Recall(connection, config_id, day, windows).night()
+
+
+class _Recall:
+    def __init__(self, connection: Connection, config_id: int, day: date, windows: Collection[int]) -> None:
+        self.connection, self.day, self.windows = connection, day, windows
+        self.config, self.method = load_config(connection, config_id)
+        self.assets = {asset.id: asset for asset in list_assets(connection).values()}
+        self.universe = load_universe(connection)
+        self.recorded = holds(self.universe.recorded, day)
+        self.earlier = last_mailed_before(connection, day)
+        self.since = self.earlier.day if self.earlier else day - DAY
+        self.entries = Entries(connection, self.config, self.method, self.since, day)
+
+    def night(self) -> Night:
+        if not (today := self._judged(self.day)):
+            self.windows = stored_windows(self.connection, self.config)
+            today = self._judged(self.day)
+        earlier, day = self.earlier, self.day
+        found = [
+            self.entries.of(
+                asset,
+                today[asset.id],
+                alert_known=asset.name in earlier.alerts if earlier else None,
+                surge_known=asset.name in earlier.surges if earlier and earlier.surges is not None else None,
+            )
+            for asset in self.assets.values()
+            if asset.id in today
+        ]
+        entries = tuple(one.entry for one in found)
+        changes = [change for one in found for change in one.changes]
+        surge_changes = [change for one in found for change in one.surge_changes]
+        market, events = self._market(), self._events(entries)
+        told = news.verdicts(day, entries, market, events)
+        events += [Event(one.entry.asset, day, "restored") for one in found if one.restored]
+        events += news.sight(earlier, told, entries)
+        issued = reports_of(self.connection, day)
+        if issued and issued[-1].told.covers(told):
+            issued.pop()
+        past = [*([earlier] if earlier else []), *(old.told for old in issued if old.mailed)]
+        lost = news.withdrawn((old.alerts for old in past), {*told.alerts, *(c.asset for c in changes)})
+        changes += [Change(asset, "withdrawn", day, alert) for asset, alert in lost.items()]
+        ended = {*(told.surges or ()), *(change.asset for change in surge_changes)}
+        gone = news.withdrawn((old.surges or {} for old in past), ended)
+        surge_changes += [SurgeChange(asset, "withdrawn", day, surge) for asset, surge in gone.items()]
+        lines = breadth(self.connection, self.config.id, day - HISTORY, day)
+        return Night(
+            day,
+            self.since,
+            self.method,
+            entries,
+            tuple(changes),
+            news.moves(earlier.statuses if earlier else self._statuses(self.since), told.statuses),
+            tuple(sorted(self._notes({self.assets[id_].name: self.assets[id_] for id_ in today}, entries))),
+            tuple(line for line in lines if self._is_comparable(line.day)),
+            simulated=any(is_simulated(self.assets[asset_id].symbol) for asset_id in today),
+            revision=len(issued),
+            first=not past,
+            market=market,
+            surge_changes=tuple(surge_changes),
+            events=tuple(events),
+        )
+
+    def _is_comparable(self, day: date) -> bool:
+        """A backfill of named assets must leave no trace in a night."""
+        return not self.recorded or holds(self.universe.recorded, day)
+
+    def _judged(self, day: date) -> dict[int, list[Judged]]:
+        members, found = self.universe.on(day), defaultdict(list)
+        for row in judged_in(self.connection, self.config, self.windows, Span(day, day)):
+            if row.asset_id in members or not (members or self.recorded):
+                found[row.asset_id].append(row)
+        return dict(found)
+
+    def _statuses(self, day: date) -> dict[str, Status]:
+        return {
+            self.assets[asset_id].name: min((row.verdict.status for row in rows), key=RANK.__getitem__)
+            for asset_id, rows in self._judged(day).items()
+        }
+
+    def _market(self) -> Market | None:
+        today = Span(self.day, self.day)
+        lines = load_market_days(self.connection, self.config.id, today)
+        rows = judged_in(self.connection, self.config, self.windows, today, market=True)
+        if not (lines and rows):
+            return None
+        line, before = lines[0], self.earlier.market if self.earlier else None
+        found = self.entries.of(
+            MARKET, rows, alert_known=before is Status.ALERT if before else None, surge_known=None
+        )
+        return Market(
+            line.members,
+            line.level,
+            line.status,
+            line.surging_share,
+            why_untested(line.why) if line.why else "",
+            found.entry if line.level else None,
+            tuple(found.changes),
+            before,
+        )
+
+    def _events(self, entries: Sequence[AssetDay]) -> list[Event]:
+        """One that is dated on the last report's day may have been found only after that report."""
+        told = self.earlier.events if self.earlier else frozenset()
+        known = {entry.asset for entry in entries}.union(self.earlier.statuses if self.earlier else ())
+        return [
+            Event._make((asset.name, *turn))
+            for asset in self.assets.values()
+            for turn in asset.turns
+            if asset.name in known
+            and self.since + (timedelta(0) if self.earlier else DAY) <= turn.day <= self.day
+            and not (turn.day == self.since and (asset.name, turn.kind) in told)
+        ]
+
+    def _notes(self, assets: Mapping[str, Asset], entries: Sequence[AssetDay]) -> Iterator[Note]:
+        """Flaws and revisions are told once."""
+        names, revised = {asset.id: name for name, asset in assets.items()}, defaultdict(list)
+        for asset_id, *flaw in new_flaws(self.connection, self.since, self.day):
+            if asset_id in names:
+                yield Note._make((names[asset_id], *flaw))
+        for asset_id, day, old, new in new_revisions(self.connection, self.since, self.day):
+            revised[asset_id].append((day, old, new))
+        for entry in entries:
+            asset, result = assets[entry.asset], entry.results[-1]
+            yield from revision_notes(asset.name, revised[asset.id])
+            if result.break_day or result.missing_days:
+                first = self.day - timedelta(reach(result.window) + PRINT_REACH)
+                prices = load_prices(self.connection, asset.id, first, self.day, asset.turns)
+                yield from sample_notes(asset.name, result, prices, self.method.max_gap)

@@ -1,0 +1,34 @@
+"""One open run: what every stage works with. It holds secrets, so it is never a task's input or result."""
+
+import threading
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from stadf.job.progress import Progress
+from stadf.job.summary import Summary
+from stadf.settings import Settings
+from stadf.store.database import Database
+from stadf.store.keys import Config
+
+if TYPE_CHECKING:
+    from stadf.job.runner import Runner
+
+
+@dataclass(frozen=True)
+class Run:
+    """`only` names a backfill's assets. A run that `decides` replaces the universe of its days.
+
+    `quiet` keeps an old day from the readers, and `insists` mails a day though they have it already.
+    """
+
+    settings: Settings
+    database: Database
+    config: Config
+    summary: Summary
+    runner: "Runner"
+    progress: Progress
+    only: tuple[str, ...] | None = None
+    decides: bool = False
+    quiet: bool = False
+    insists: bool = False
+    stopping: threading.Event = field(default_factory=threading.Event)

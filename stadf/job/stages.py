@@ -1,0 +1,29 @@
+"""The order of the stages. Each lives in the module of its name, and docs/architecture.md describes them."""
+
+from stadf.job.judge import Judgement, judge
+from stadf.job.measure import measure
+from stadf.job.pool import pool
+from stadf.job.run import Run
+from stadf.job.watchlist import orders
+
+
+def update(run: Run) -> Judgement:
+    """Fetch, measure, pool and judge: all that a night and a backfill share."""
+    runner = run.runner
+    run.progress.start("Fetching prices", 0)
+    watched = runner.fetch(run, orders(run))
+    measures = runner.stage(measure, run, watched)
+    pooled = runner.stage(pool, run, measures)
+    judgement = runner.stage(judge, run, pooled)
+    run.summary.problems += runner.problems
+    watched.require_prices()
+    return judgement
+
+
+def tell(run: Run, judgement: Judgement) -> None:
+    """Publish and deliver: the rest of a night."""
+    # A backfill has no use for the report's imports.
+    from stadf.job.deliver import deliver
+    from stadf.job.publish import publish
+
+    run.runner.stage(deliver, run, run.runner.stage(publish, run, judgement))

@@ -1,0 +1,38 @@
+"""The end of the judge stage: each changed day's counts by status, and the market's line."""
+
+from collections import defaultdict
+
+from stadf.job.pool import MOST_CELLS
+from stadf.job.run import Run
+from stadf.store.assets import list_assets
+from stadf.store.days import load_index, marks_in, save_counts, save_market_days
+from stadf.store.owed import owed_counts, settle_counts
+from stadf.store.ranges import load_universe
+from stadf.store.results import judged_in
+from stadf.watch.spans import Span, in_parts, spans_of, within
+from stadf.watch.tally import market_day, tally
+
+
+def add_up_days(run: Run) -> None:
+    config, windows = run.config, run.settings.analysis.windows
+    with run.database.begin() as connection:
+        if not (owed := spans_of(owed_counts(connection, config))):
+            return
+        names = {asset.id: asset.name for asset in list_assets(connection).values()}
+        universe = load_universe(connection)
+    for span in in_parts(owed, MOST_CELLS // (len(names) * len(windows))):
+        with run.database.begin() as connection:
+            tallies = tally(marks_in(connection, config, windows, span), names, universe, span)
+            index, market = load_index(connection, span), defaultdict(list)
+            for judged in judged_in(connection, config, windows, span, market=True):
+                verdict, p_live = judged.verdict, judged.measurement and judged.measurement.p_live
+                for day in within([Span(verdict.first_day, verdict.last_day)], span)[0].days():
+                    market[day].append((verdict, p_live))
+            lines = [
+                market_day(day, index.get(day), found, tallies[day].surging_share if day in tallies else None)
+                for day, found in market.items()
+            ]
+            save_counts(connection, config, tallies)
+            save_market_days(connection, config, lines)
+            settle_counts(connection, config, span)
+        run.progress.advance(0)

@@ -1,0 +1,44 @@
+"""The words of the data-quality notes."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from stadf.watch.breaks import find_breaks
+from stadf.watch.night import Note
+from stadf.watch.prints import bad_prints, without
+from stadf.watch.records import Prices, Result
+
+# An exchange that rescales a history revises hundreds of closes at once.
+_MOST_REVISIONS = 10
+
+
+def revision_notes(asset: str, revisions: Sequence[tuple[date, float, float]]) -> list[Note]:
+    if len(revisions) > _MOST_REVISIONS:
+        first, last = min(revisions)[0], max(revisions)[0]
+        return [Note(asset, last, "revision", f"{len(revisions):,} closes from {first} on were revised.")]
+    return [
+        Note(asset, day, "revision", f"The close was revised from {old:.10g} to {new:.10g}.")
+        for day, old, new in revisions
+    ]
+
+
+def sample_notes(asset: str, result: Result, prices: Prices, max_gap: int) -> Iterator[Note]:
+    """Breaks, bad prints and gaps are noted for as long as they shape a sample. `prices` end on its day."""
+    bad = bad_prints(prices)
+    if result.break_day:
+        for found in find_breaks(without(prices, bad), max_gap)[-1:]:
+            detail = f"{found.detail[0].upper()}{found.detail[1:]}. No sample reaches back past this day."
+            yield Note(asset, found.day, "break", detail)
+    missing = result.missing_days or 0
+    for position in bad:
+        if (day := prices.days[position].item()) > (result.sample_start or date.max):
+            missing -= 1
+            before, close, after = prices.closes[position - 1 : position + 2]
+            detail = (
+                f"The close of {close:.6g}, between closes of {before:.6g} and {after:.6g}, looks like a bad "
+                "print and is set aside. The stored price is unchanged."
+            )
+            yield Note(asset, day, "bad-print", detail)
+    if missing > 0 and not result.cause:
+        detail = f"The sample has {missing} day{'s' * (missing != 1)} with no price, and was tested across."
+        yield Note(asset, result.day, "gap", detail)

@@ -1,0 +1,67 @@
+"""The words for each stored reason."""
+
+from stadf.watch.records import Measurement, Reason, Verdict
+
+# The hash of an untestable sample covers these words, so rewording one makes a backfill cut those days again.
+_UNTESTED = {
+    "no-prices": "No prices are stored for this day or the {reach} before it.",
+    "stale": "Prices are stale: the last close is from {last}.",
+    "currency": "It is a pegged coin or a currency, so it is not tested for bubbles.",
+    "short": "Too little history: it has {size} of the {needed} daily changes a test needs.",
+    "short-since-break": (
+        "On {day} {detail}. The new series has {size} of the {needed} daily changes a test needs."
+    ),
+    "gappy": "Too many gaps: {missing} of the last {days} days have no price.",
+    "constant": "The price is constant.",
+    "pegged": "It looks pegged: nine closes in ten lie in a band of {band:.0%}.",
+    "still": "The price hardly moves: it was unchanged on {unchanged} of {size} days.",
+    "refused": "The sample cannot be tested: {error}",
+    "crashed": "The tests failed on this sample: {error}.",
+    "download": "{problem}",
+    "halted": "Trading has been halted since {since}.",
+    "delisted": "It was found to be delisted on {since}.",
+    "ended": "Its file has ended, and no newer prices were imported.",
+    "few-coins": "The index needs {needed} coins with a month of prices, and has {members}.",
+    # A reason that was stored as a sentence, under the first schema.
+    "worded": "{text}",
+}
+
+
+# This far below its peak, a rise is over, whatever the live test says.
+_COLLAPSED = 0.30
+
+
+def why_untested(reason: Reason) -> str:
+    return _UNTESTED[reason.code].format_map(reason.facts or {})
+
+
+def in_words(verdict: Verdict, found: Measurement | None, level: float) -> str:
+    """The `reason` of the exports, the views and the templates."""
+    code, facts = verdict.reason.code, verdict.reason.facts or {}
+    opened = f"An alert is open since {verdict.alert_since}."
+    if code in _UNTESTED:
+        why = why_untested(verdict.reason)
+        return f"{opened} Not tested today. {why}" if verdict.cause and verdict.alert_since else why
+    if code == "clear":
+        return f"No test rejects at the {100 * level:g}% level."
+    assert found and found.close is not None
+    live, corrected = f"live p = {found.p_live:.3f}", f"corrected p = {found.p_corrected:.3f}"
+    if code == "alert":
+        change, drop = found.close / facts["start"] - 1, 1 - found.close / facts["peak"]
+        place = f"{drop:.0%} below its peak" if drop >= 0.005 else "at its peak"
+        move = f"{'up' if change >= 0 else 'down'} {abs(change):,.0%}"
+        return f"{opened} The price is {move} since {facts['since']} and {place} ({live})."
+    if code == "live":
+        assert found.peak_close is not None
+        if (drop := 1 - found.close / found.peak_close) >= _COLLAPSED:
+            return (
+                f"The rise from {found.runup_start} to {found.peak_day} was faster than volatility explains "
+                f"({live}), and the price is now {drop:.0%} below that peak."
+            )
+        return f"The rise since {found.runup_start} is faster than volatility explains ({live})."
+    if code == "stretch":
+        move = f"{'rise' if found.direction == 'up' else 'fall'} from {found.span_start} to {found.span_end}"
+        return f"The {move} was faster than volatility explains ({corrected})."
+    *others, last = facts["tests"]
+    who = f"{', '.join(others)} and {last} reject" if others else f"{last} rejects"
+    return f"{who}, but volatility or jumps account for it ({corrected})."

@@ -1,0 +1,46 @@
+"""The sets of settings that measurements and verdicts were made under."""
+
+from typing import Any
+
+from sqlalchemy import Connection, Table, insert, select
+
+from stadf.settings import Method
+from stadf.store.keys import Config
+from stadf.store.owed import owe_pools, owe_verdicts
+from stadf.store.ranges import load_coverage
+from stadf.store.tables import configs, measure_sets
+
+
+def add_config(connection: Connection, method: Method) -> Config:
+    """New thresholds are owed their verdicts on all that was measured before."""
+    measure_id, _ = _found_or_added(connection, measure_sets, method.measuring_digest, method.measuring())
+    config_id, new = _found_or_added(
+        connection, configs, method.digest, method.deciding(), measure_id=measure_id
+    )
+    if new:
+        covered = load_coverage(connection, measure_id)
+        owe_verdicts(connection, [config_id], {key: spans[0].first for key, spans in covered.items()})
+        owe_pools(connection, [config_id], {(k.window, s) for k, spans in covered.items() for s in spans})
+    return Config(config_id, measure_id)
+
+
+def _found_or_added(
+    connection: Connection, table: Table, digest: str, settings: dict[str, Any], **more: int
+) -> tuple[int, bool]:
+    if found := connection.scalar(select(table.c.id).filter_by(digest=digest)):
+        return found, False
+    statement = insert(table).values(digest=digest, settings=settings, **more).returning(table.c.id)
+    return connection.execute(statement).scalar_one(), True
+
+
+def load_config(connection: Connection, config_id: int) -> tuple[Config, Method]:
+    row = connection.execute(select(configs).filter_by(id=config_id)).one()
+    return Config(row.id, row.measure_id), Method.model_validate(row.settings)
+
+
+def configs_by_measure(connection: Connection) -> dict[int, list[int]]:
+    """The ids of the sets of settings that share each set of measurements."""
+    found: dict[int, list[int]] = {}
+    for measure_id, config_id in connection.execute(select(configs.c.measure_id, configs.c.id)):
+        found.setdefault(measure_id, []).append(config_id)
+    return found
