@@ -76,7 +76,7 @@ def try_market(
         levels = Prices(np.array(list(known), "datetime64[D]"), closes, np.full(len(closes), np.nan))
         if not known:
             return _Run(levels, Watched(np.zeros(0, bool), np.zeros((len(RULES), 0), bool)))
-        return _Run(levels, watched(scored(levels, list(known), windows, method), method))
+        return _Run(levels, watched(levels, scored(levels, list(known), windows, method), method))
 
     def run_random(draw: int) -> _Run:
         return run(with_shared_signs(prices, method, np.random.default_rng([seed, draw])))

@@ -74,18 +74,19 @@ def run_trial(
     days: list[date] = prices.days.tolist()
     thin = frozenset(prices.days[~liquid_days(prices, least_turnover)].tolist())
     results = scored(prices, days, windows, method, thin)
-    real = watched(results, method)
+    real = watched(prices, results, method)
     if not real.tested.any():
         return None
     rng = np.random.default_rng([seed, zlib.crc32(asset.encode())])
-    random = watched(scored(with_random_signs(prices, method, rng), days, windows, method, thin), method)
+    flipped = with_random_signs(prices, method, rng)
+    random = watched(flipped, scored(flipped, days, windows, method, thin), method)
     planted = []
     for start in _plots(prices, real.tested, method, rng):
         plot = slice(start + 1, start + 1 + BUBBLE_DAYS)
         for size in BUBBLE_SIZES:
             grown = scored(with_bubble(prices, start, size), days[plot], windows, method)
             joined = [before[: start + 1] + after for before, after in zip(results, grown, strict=True)]
-            seen = watched(joined, method).flagged[:, plot]
+            seen = watched(prices, joined, method).flagged[:, plot]
             delay = np.where(seen.any(axis=1), seen.argmax(axis=1) + 1.0, np.nan)
             planted.append(Planted(size, delay, np.asarray(real.flagged[:, plot].any(axis=1))))
     after = {horizon: aftermath(prices, horizon, method) for horizon in HORIZONS}
@@ -152,11 +153,12 @@ def scored(
     return [[measure(sampler.cut(day), window) for day in days] for window, sampler in samplers.items()]
 
 
-def watched(by_window: Sequence[Sequence[Measurement]], method: Method) -> Watched:
+def watched(prices: Prices, by_window: Sequence[Sequence[Measurement]], method: Method) -> Watched:
     """An asset is flagged when any of its windows is."""
+    prints = frozenset(prices.days[bad_prints(prices)].tolist())
     marks = []
     for results in by_window:
-        open_on = follow(results, method.alerts).open_on
+        open_on = follow(results, method.alerts, bad_prints=prints).open_on
         marks.append(
             [
                 (

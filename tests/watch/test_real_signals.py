@@ -111,6 +111,6 @@ def test_a_market_that_is_a_fair_game_seldom_alerts(market):
         signs = np.random.default_rng(seed).choice([-1, 1], len(gains))
         closes = 100 * np.cumprod(np.append(1, 1 + signs * gains))
         prices = Prices(days, closes, closes * np.nan)
-        seen = watched(scored(prices, days.tolist(), [365], METHOD), METHOD)
+        seen = watched(prices, scored(prices, days.tolist(), [365], METHOD), METHOD)
         alerts, years = alerts + seen.onsets[0].sum(), years + seen.tested.sum() / 365
     assert alerts / years <= 0.25
