@@ -79,13 +79,18 @@ def status(*, home: Home = None) -> int:
         print_table(("Run", "From", "To", "State", "Started (UTC)", "Assets", "Tested"), rows, text_columns=5)
         if problem := health.runs[0].problem:
             print(f"The latest run's problems: {one_line(problem, 600)}")
+    trading = [asset for asset in health.watched if asset.life == "listed"]
     stale = [
         f"{one_line(asset.name)} ({asset.last_price or 'no prices'})"
-        for asset in health.watched
+        for asset in trading
         if not asset.last_price or asset.last_price < health.due
     ]
-    fresh = f"{len(health.watched) - len(stale):,} of {counted(len(health.watched), 'watched asset')}"
+    fresh = f"{len(trading) - len(stale):,} of {counted(len(trading), 'watched asset')}"
     print(f"Prices up to {health.due}: {fresh}." + (f" Behind: {names(stale, 10)}." if stale else ""))
+    if idle := [
+        f"{one_line(asset.name)} ({asset.life})" for asset in health.watched if asset.life != "listed"
+    ]:
+        print(f"No prices are expected of {names(idle, 10)}.")
     print(f"Open alerts: {len(health.alerts):,}.")
     for asset, alert in health.alerts:
         print(f"  {one_line(asset)} since {alert.opened} (window {alert.window})")

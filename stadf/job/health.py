@@ -9,8 +9,8 @@ from stadf.settings import Settings
 from stadf.store import outbox
 from stadf.store.assets import Asset, find_config, list_assets
 from stadf.store.database import open_database
-from stadf.store.results import open_alerts
 from stadf.store.runs import CRASH_PROBLEM, Run, future_day, last_night, latest_runs
+from stadf.store.verdicts import open_alerts
 from stadf.watch.records import Alert
 
 # A night is missing once it is this much past its scheduled time.

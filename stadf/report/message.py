@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, date, datetime
+from email.header import Header
 from email.message import EmailMessage
 from email.policy import SMTP
 from email.utils import format_datetime
@@ -79,7 +80,7 @@ def _failure(templates: Templates, **values: object) -> tuple[str, str, str]:
 
 def _addressed(email: Email) -> EmailMessage:
     international = not all(bare(address).isascii() for address in (email.sender, *email.recipients))
-    message = EmailMessage(SMTP.clone(cte_type="7bit", utf8=international))
+    message = EmailMessage(SMTP.clone(cte_type="7bit", utf8=international, refold_source="none"))
     message["From"] = for_header(email.sender)
     if email.recipients:
         message["To"] = ", ".join(map(for_header, email.recipients))
@@ -89,9 +90,11 @@ def _addressed(email: Email) -> EmailMessage:
 def _message(subject: str, text: str, html: str, email: Email, message_id: str) -> EmailMessage:
     message = _addressed(email)
     # The header parser would decode an encoded word inside a symbol, line breaks and all.
-    message["Subject"] = one_line(subject).replace("=?", "= ?")
+    subject = one_line(subject).replace("=?", "= ?")
+    # The policy would move a value that just fits a line onto the next, where it is read with a space first.
+    message.set_raw("Subject", Header(subject, header_name="Subject").encode())
+    message.set_raw("Message-ID", f"<{message_id.strip('<>')}>")
     message["Date"] = format_datetime(datetime.now(UTC))
-    message["Message-ID"] = f"<{message_id.strip('<>')}>"
     # Keeps out-of-office replies away.
     message["Auto-Submitted"] = "auto-generated"
     message.set_content(text, cte="quoted-printable")

@@ -94,7 +94,12 @@ class Stack:
     def ask(self, path, **body):
         """POST to Prefect's API."""
         url = f"{self.client['PREFECT_API_URL']}/{path}"
-        reply = httpx.post(url, json=body, auth=("admin", PREFECT_PASSWORD), trust_env=False, timeout=60)
+        # The server answers 503 while its SQLite file is locked, and expects to be asked again.
+        for _ in range(10):
+            reply = httpx.post(url, json=body, auth=("admin", PREFECT_PASSWORD), trust_env=False, timeout=60)
+            if reply.status_code != 503:
+                break
+            time.sleep(0.5)
         return reply.raise_for_status().json()
 
     def records(self):

@@ -12,11 +12,11 @@ from filelock import FileLock
 from stadf.flows.cli import execute
 from stadf.job.days import yesterday
 from stadf.market.practice import ROLES, Reply, simulated_market
-from stadf.store.assets import add_config
+from stadf.store.configs import add_config
 from stadf.store.database import open_database
 from stadf.store.outbox import instance_id
 from stadf.store.runs import start_run
-from stadf.watch.jobs import Span
+from stadf.watch.spans import Span
 from tests.flows.services import free_port, kill, wait_for
 from tests.hooks import Hook
 from tests.world import Site, body
@@ -181,7 +181,7 @@ def test_nights_that_keep_dying_with_serve_are_told_once(site, register, mail):
     deployments = register(site)
     for told in (0, 1, 1):
         with open_database(site.settings, "write") as database, database.begin() as connection:
-            config = add_config(connection, site.settings.method)
+            config = add_config(connection, site.settings.method).id
             start_run(connection, "nightly", Span(yesterday(), yesterday()), config)
         upkeep(site, deployments).start()
         assert len(mail.messages) == told

@@ -14,11 +14,14 @@ from stadf.job.retrying import Retrier
 from stadf.market.practice import ROLES
 from stadf.report.message import failure_message
 from stadf.store import outbox
+from stadf.store.assets import add_assets
 from stadf.store.database import open_database
+from stadf.store.lives import add_turn
 from stadf.store.reports import last_mailed_before, record_report
 from stadf.store.runs import finish_run, start_run
-from stadf.watch.jobs import Span
 from stadf.watch.news import Told
+from stadf.watch.records import Turn
+from stadf.watch.spans import Span
 from tests.hooks import Hook
 from tests.smtp import MailServer
 from tests.world import DAY, ago, body
@@ -114,6 +117,7 @@ def test_a_report_refused_for_good_is_given_up_once_and_its_news_is_told_next(si
     with pytest.raises(StadfError, match=r"554 Spam.*given up"):
         site.night()
     assert "554 Spam" in body(mail.messages[1])
+    assert ("--send" in site.night().mail[-1], len(mail.messages)) == (True, 2)
     assert "Unsent mail: 0.\nMail given up in the last 7 days: 1." in status(site, capsys)
     market = site.exchange.market[ROLES["burst"]]
     market.append(market[-1]._replace(day=DAY + timedelta(1)))
@@ -198,6 +202,16 @@ def test_a_night_run_by_a_clock_a_year_fast_hides_no_missed_night(site, mail, ca
     assert "Check this machine's clock" in " ".join(said)
     assert [message["Subject"][:10] for message in mail.messages] == [str(ago(10)), str(ago(9))]
     assert site.night(ago(8)).span.first == ago(9)
+
+
+@pytest.mark.parametrize("life", ["delisted", "halted", "ended"])
+def test_status_expects_no_prices_of_an_asset_that_does_not_trade(site, capsys, life):
+    with open_database(site.settings, "write") as database, database.begin() as connection:
+        add_turn(connection, add_assets(connection, "file", ["gone", "late"])["gone"], Turn(DAY, life))
+    wanted = (
+        f"0 of 1 watched asset. Behind: file:late (no prices).\nNo prices are expected of file:gone ({life})."
+    )
+    assert wanted in status(site, capsys)
 
 
 class TestCheck:

@@ -10,7 +10,7 @@ from stadf.job.mailing import send_mail
 from stadf.job.notices import announce_failure, load_or_announce
 from stadf.job.summary import Summary
 from stadf.store.database import open_database
-from stadf.watch.jobs import Span
+from stadf.watch.spans import Span
 from tests.hooks import Hook
 from tests.world import DAY, body
 
