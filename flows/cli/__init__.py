@@ -13,7 +13,7 @@ from stadf.errors import StadfError
 from stadf.logs import logging_to
 from stadf.version import __version__
 
-from . import care, export, files, importing, runs, scorecard, serving
+from . import care, export, files, history, importing, runs, scorecard, serving
 from .terminal import TerminalLog
 
 app = App(
@@ -34,6 +34,7 @@ _COMMANDS: dict[str, Callable[..., int]] = {
     "backfill": runs.backfill,
     "serve": serving.serve,
     "report": runs.report,
+    "history": history.history,
     "status": care.status,
     "export": export.export,
     "import": importing.import_files,
