@@ -26,6 +26,7 @@ def upgrade() -> None:
     measure_of = _group_settings()
     _move_results()
     _cover_days(measure_of)
+    _settle_disagreements(owed)
     _owe_scores([(measure_of[config], *rest) for config, *rest in owed])
     op.drop_table("old_profiles")
     op.drop_table("results")
@@ -149,6 +150,35 @@ def _cover_days(measure_of: dict[int, int]) -> None:
         SELECT DISTINCT d.config_id, l."window", d.day, d.day
         FROM pending_days AS d JOIN latest_verdicts AS l ON l.config_id = d.config_id
         WHERE true ON CONFLICT DO NOTHING"""
+    )
+
+
+def _settle_disagreements(owed: list[tuple[Any, ...]]) -> None:
+    """Settings that were not in use when a price changed have the older sample, and q-values from it."""
+    behind = {row[:3]: row[3] for row in owed}
+    both = _select(
+        f"""SELECT c.measure_id, r.config_id, r.asset_id, r."window", r.day AS day, r.sample_hash FROM {_RESULTS}
+        WHERE EXISTS (SELECT 1 FROM measurements AS m WHERE m.measure_id = c.measure_id
+            AND m.asset_id = r.asset_id AND m."window" = r."window" AND m.day = r.day
+            AND m.sample_hash <> r.sample_hash)""",
+        "day",
+    )
+    current, pools = {}, set()
+    for measure, config, asset, window, day, sample_hash in both:
+        if day >= behind.get((config, asset, window), date.max):
+            pools.add((config, window, day, day))
+        else:
+            current[measure, asset, window, day] = sample_hash
+    statement = sa.text(
+        """UPDATE measurements SET superseded = true WHERE measure_id = :measure AND asset_id = :asset
+        AND "window" = :length AND day = :day AND sample_hash <> :hash"""
+    ).bindparams(sa.bindparam("day", type_=sa.Date()))
+    for (measure, asset, window, day), sample_hash in current.items():
+        values = {"measure": measure, "asset": asset, "length": window, "day": day, "hash": sample_hash}
+        op.get_bind().execute(statement, values)
+    _insert(
+        "pending_pools",
+        sorted(pools.difference(_select("SELECT * FROM pending_pools", "first_day", "last_day"))),
     )
 
 

@@ -20,7 +20,7 @@ _NAMES = ("day", "window", "sample_hash", "cause", "reason", "facts", *_FIGURES)
 MEASUREMENT_COLUMNS = [_M[name] for name in _NAMES]
 _SINCE = of_series(measurements) & (_M.day >= bindparam("first"))
 _ON_DAY = of_series(measurements) & (_M.day == bindparam("on"))
-_HASHES = select(_M.day, _M.sample_hash, _M.cause).where(_SINCE)
+_HASHES = select(_M.day, _M.sample_hash, _M.cause, _M.superseded).where(_SINCE)
 _CURRENT = select(*MEASUREMENT_COLUMNS).where(_SINCE, ~_M.superseded)
 _SUPERSEDE = update(measurements).where(_ON_DAY).values(superseded=_M.sample_hash != bindparam("hash"))
 _OPINIONS = (
@@ -43,11 +43,13 @@ def to_measurement(row: Sequence[Any]) -> Measurement:
     )
 
 
-def sample_hashes(connection: Connection, config: Config, key: Key, first: date) -> dict[date, list[str]]:
+def sample_hashes(
+    connection: Connection, config: Config, key: Key, first: date
+) -> dict[date, dict[str, bool]]:
     """Those of each measured day from `first`. One that failed is left blank, so that it is tried again."""
-    found = defaultdict(list)
-    for day, sample_hash, cause in connection.execute(_HASHES, series(config, key, first=first)):
-        found[day].append("" if cause == Cause.FAILED else sample_hash)
+    found: defaultdict[date, dict[str, bool]] = defaultdict(dict)
+    for day, sample_hash, cause, superseded in connection.execute(_HASHES, series(config, key, first=first)):
+        found[day]["" if cause == Cause.FAILED else sample_hash] = not superseded
     return dict(found)
 
 

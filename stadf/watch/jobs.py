@@ -34,17 +34,17 @@ class Series:
 
 @dataclass(frozen=True)
 class Measuring(Series):
-    """Measure the days of `spans` and of `stored`, which has the sample hashes of sound measurements."""
+    """Measure the days of `spans` and of `stored`, which says if each sample hash is the current one."""
 
     spans: Sequence[Span]
-    stored: Mapping[date, Sequence[str]]
+    stored: Mapping[date, Mapping[str, bool]]
 
 
 @dataclass
 class Measured:
     """New measurements, the profiles of the tested ones, and the traceback of the first that raised.
 
-    `current` has the right sample hash of each day for which another is stored too.
+    `current` has the right sample hash of each day on which another was the current one.
     """
 
     measurements: dict[date, Measurement] = field(default_factory=dict)

@@ -21,10 +21,10 @@ def measure_series(job: Measuring) -> Measured:
         )
     days: set[date] = {*job.prices.days[wanted].tolist(), *job.stored}
     for day in sorted(days):
-        sample, hashes = sampler.cut(day), job.stored.get(day, ())
+        sample, hashes = sampler.cut(day), job.stored.get(day, {})
         if sample.digest not in hashes and len(sample.closes):
             measure_sample(job, sample, found)
-        if any(stored != sample.digest for stored in hashes):
+        if any(is_current != (stored == sample.digest) for stored, is_current in hashes.items()):
             found.current[day] = sample.digest
     return found
 
