@@ -176,24 +176,26 @@ def date_bubble(y: ArrayLike, *, trim: float = 0.05) -> BubbleDates:
             "Pass a longer history, or a larger trim."
         )
     dates = best_dates(sample.y, shortest).tolist()
-    bic = tuple(_bic(sample, *row, PARAMETERS[model]) for model, row in zip(SHAPES, dates, strict=True))
+    bic = tuple(_bic(sample, row, PARAMETERS[model]) for model, row in zip(SHAPES, dates, strict=True))
     best = int(np.argmin(bic))
     return BubbleDates(sample, tuple(dates[best]), bic, best + 1 if bic[best] < math.inf else None, shortest)
 
 
-def _bic(sample: Sample, start: int, peak: int, end: int, parameters: int) -> float:
+def _bic(sample: Sample, dates: list[int], parameters: int) -> float:
     """From the residuals themselves: in a large bubble, the total less the gain would keep few digits."""
+    start, peak, end = dates
     if start < 0:
         return math.inf
     misses, count = np.diff(sample.y), sample.size + 1
     for a, b in ((start, peak), (peak, end)):
         if b > a:
             misses[a:b] = _residuals(sample.y[a:b], misses[a:b])
-    log_variance = math.log(max(misses @ misses / count, 1e-300)) + 2 * math.log(sample.unit)
+    log_variance = math.log(max(float(misses @ misses) / count, 1e-300)) + 2 * math.log(sample.unit)
     return count * log_variance + parameters * math.log(count)
 
 
 def _residuals(levels: Floats, steps: Floats) -> Floats:
     levels, steps = levels - levels.mean(), steps - steps.mean()
     spread = float(levels @ levels)
-    return steps - levels * (float(levels @ steps) / spread if spread else 0.0)
+    residuals: Floats = steps - levels * (float(levels @ steps) / spread if spread else 0.0)
+    return residuals
