@@ -18,6 +18,9 @@ from stadf.stats.labels import checked_index
 if TYPE_CHECKING:
     import pandas as pd
 
+# A stale quote with so few moves can look smooth by chance, so it is not taken for a formula.
+FEW_MOVES = range(2, 16)
+
 
 class Sample(NamedTuple):
     """`values` as given, and `y` = (values - values[0]) / unit. `labels` is a Series' index."""
@@ -63,7 +66,7 @@ class Sample(NamedTuple):
 def checked(series: ArrayLike, name: str = "SADF") -> Sample:
     """A private copy of the series, fit for every test. An error speaks of the one called `name`."""
     sample = standardised(series)
-    if not has_noise(sample.y):
+    if not has_noise(sample.y) and np.count_nonzero(np.diff(sample.y)) not in FEW_MOVES:
         raise undefined(name)
     return sample
 

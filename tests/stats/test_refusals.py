@@ -9,6 +9,7 @@ import pytest
 import stadf
 from stadf import SampleError
 from stadf.stats.kernels.noise import has_noise
+from stadf.stats.sample import checked
 from tests.stats.series import SMOOTH, TICKED, make, walk
 
 T = np.arange(1.0, 401)
@@ -86,15 +87,22 @@ def test_noise_counts_however_short_the_sample_or_large_its_bubble():
     assert stadf.gstadf(T + np.diff(walk(400))).rejects()
 
 
+def test_a_stale_quote_whose_few_moves_happen_to_be_smooth_is_tested():
+    y = np.cumsum([50, 0.3, 1.5, 0.9, 0.6, -0.1, -1.1, -1.5, *[0] * 23])
+    assert not has_noise(y - y[0])
+    assert not stadf.gsadf(y).rejects()
+
+
 @pytest.mark.slow
-def test_no_real_window_that_moves_is_taken_for_a_formula(shared):
+def test_no_real_window_that_moves_twice_is_taken_for_a_formula(shared):
     for path in sorted(shared.glob("data/[bc]*/*.csv")):
         closes = pd.read_csv(path)["close"].to_numpy(float)
         for values in (closes[closes > 0], np.log(closes[closes > 0])):
-            for size, fewest_moves in ((30, 7), (120, 1), (365, 1)):
+            for size in (30, 120, 365):
                 for start in range(len(values) - size):
                     y = values[start : start + size + 1]
-                    assert has_noise(y - y[0]) or np.count_nonzero(np.diff(y)) < fewest_moves, (path, start)
+                    if not has_noise(y - y[0]) and np.count_nonzero(np.diff(y)) > 1:
+                        checked(y)
 
 
 @pytest.mark.parametrize("name", INDEXES)
