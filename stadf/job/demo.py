@@ -9,12 +9,23 @@ from pathlib import Path
 
 from stadf.errors import InputError
 from stadf.job.disk import write_whole
+from stadf.job.holdings import FILE_NAME as HOLDINGS
 from stadf.market.practice import PracticeExchange, simulated_market
 from stadf.settings import FILE_NAME
 
 # Days scored before the demo's night, so that its charts have a past.
 HISTORY_DAYS = 150
 _MARK = "# Written by `stadf demo`, which empties this folder's database, reports and outbox on each run.\n"
+_HOLDINGS = """\
+# Made-up holdings, which `stadf demo` writes afresh on each run.
+coin,quantity,value
+SIM_BUBBLE,9000,
+SIM_BOOM,1200000,
+SIM_CALM,150,
+SIM_CRASH,-800,
+SIM_STABLE,120000,
+SIM_OTHER,,40000
+"""
 
 
 def demo_home(home: Path, *, chosen: bool) -> Path:
@@ -41,10 +52,11 @@ def demo_market(home: Path, day: date) -> Iterator[None]:
         old.unlink()
     for name in ("reports", "outbox"):
         shutil.rmtree(home / name, ignore_errors=True)
-    market = simulated_market(day)
+    market = simulated_market(day, boom=True)
     with PracticeExchange(market) as exchange:
         source = (
             f'exchange = "binance"\nsymbols = {json.dumps(sorted(market))}\nbase_url = "{exchange.url}"\n'
         )
         write_whole(home / FILE_NAME, f"{_MARK}\n[[sources]]\n{source}rate_limit = false\n".encode())
+        write_whole(home / HOLDINGS, _HOLDINGS.encode())
         yield

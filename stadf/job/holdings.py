@@ -41,8 +41,9 @@ def check_holdings(settings: Settings) -> str | None:
 
 def book_for_night(connection: Connection, settings: Settings, day: date) -> Book | None:
     """Reads the file afresh and stores it. A past night that is run again keeps the holdings that it had."""
-    if is_past(connection, day):
-        return load_book(connection, day)
+    stored = load_book(connection, day)
+    if is_past(connection, day) and not (stored and stored.problem):
+        return stored
     path = holdings_path(settings)
     try:
         book = Book(read_holdings(path)) if path else None

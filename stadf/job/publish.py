@@ -1,6 +1,6 @@
 """The publish stage: render a stored day, write its page and the index, and queue its mail."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 from stadf.errors import InputError
 from stadf.job.days import yesterday
 from stadf.job.disk import write_whole
+from stadf.job.holdings import book_for_night
 from stadf.job.judge import Judgement
 from stadf.job.mailing import send_mail
 from stadf.job.recall import load_night
@@ -21,6 +22,7 @@ from stadf.store import outbox
 from stadf.store.assets import find_config
 from stadf.store.database import open_database
 from stadf.store.days import counts_by_day
+from stadf.store.holdings import load_book
 from stadf.store.ranges import load_universe
 from stadf.store.reports import record_report, reports_of
 from stadf.watch.news import reason_to_mail, verdicts
@@ -49,7 +51,10 @@ def publish(run: Run, judgement: Judgement) -> Published:
     run.progress.start("Writing the report")
     with run.database.begin() as connection:
         night = load_night(connection, run.config.id, day, settings.analysis.windows)
+        night = replace(night, book=book_for_night(connection, settings, day))
         days = counts_by_day(connection, run.config.id)
+    if night.book and night.book.problem:
+        summary.problems.append(f"The holdings could not be read. {night.book.problem}")
     try:
         rendered = _write_pages(night, days, settings, settings.home, summary)
     except InputError as error:
@@ -107,6 +112,7 @@ def report_again(settings: Settings, day: date | None, *, send: bool) -> Summary
                 f"Score it with `stadf backfill --from {day} --to {day}`."
             )
         night = load_night(connection, days[day][0], day, settings.analysis.windows)
+        night = replace(night, book=load_book(connection, day))
     summary = Summary(Span(day, day), len(night.assets))
     rendered = _write_pages(night, days, settings, settings.home, summary)
     if send:

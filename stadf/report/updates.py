@@ -95,8 +95,8 @@ def news_lines(night: Night, news: Mapping[str, list[News]], coins: Sequence[Coi
                 "", "The market's verdict", [f"was {_MARKET[market.before]}, now {_MARKET[market.status]}"]
             ),
         )
-    moved = {move.asset: move.after for move in night.moves if move.before and not night.first}
-    quiet = [coin for coin in coins if not coin.flagged and coin.name not in news]
+    moved = {move.asset: move.after for move in night.moves if not night.first}
+    quiet = [coin for coin in coins if not coin.in_alert and coin.name not in news]
     for status in (Status.WATCH, Status.FALLING):
         if names := [coin.name for coin in quiet if moved.get(coin.lead.asset) is status]:
             found.append(Update("", MOVES[status], names))

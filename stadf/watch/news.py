@@ -150,18 +150,15 @@ def reason_to_mail(
         return "alerts changed"
     if night.surge_changes:
         return "surges changed"
-    if (market := night.market) and (market.changes or _market_moved(market)):
+    if (market := night.market) and (market.changes or market.moved):
         return "the market's verdict changed"
     if night.events:
         return "an asset's state changed"
-    if any(move.after in (Status.WATCH, Status.UNTESTED) for move in night.moves):
+    expected = {e.asset for e in night.assets if e.result.cause and not any(map(e.is_failure, e.results))}
+    if any(
+        move.after in (Status.WATCH, Status.UNTESTED) and move.asset not in expected for move in night.moves
+    ):
         return "an asset is newly on watch or untested"
+    if night.book and night.book.problem:
+        return "the holdings could not be read"
     return None
-
-
-def _market_moved(market: Market) -> bool:
-    """Explained and clear are the same answer: no evidence."""
-    calm = (Status.EXPLAINED, Status.CLEAR)
-    return market.before not in (None, market.status) and not (
-        market.before in calm and market.status in calm
-    )

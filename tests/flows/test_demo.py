@@ -25,6 +25,8 @@ def test_the_demo_tells_the_simulated_assets_apart(tmp_path, exchange, mail):
     (message,) = site.outbox()
     assert "simulated" in message["Subject"]
     assert "SIM_BUBBLE" in body(message)
+    assert "1 new surge (SIM_BOOM)" in message["Subject"]
+    assert "Not watched, so its risk is unknown: SIM_OTHER." in body(message)
     assert done.stdout.splitlines()[-1] == f"Report: {site.home / 'reports' / f'{yesterday()}.html'}"
     assert all(line.endswith(("...", "%")) for line in done.stderr.splitlines()), done.stderr
 
