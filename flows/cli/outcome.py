@@ -15,9 +15,7 @@ def show(summary: "Summary", *, work: bool = True) -> int:
     from stadf.report.formats import one_line
 
     if summary.night:
-        print(f"\n{summary.subject}\n")
-        print(*map(one_line, summary.digest.splitlines()), "", sep="\n")
-        _print_assets(summary.night)
+        _print_night(summary, summary.night)
     if work:
         print(summary.work)
     for line in summary.mail:
@@ -33,11 +31,15 @@ def show(summary: "Summary", *, work: bool = True) -> int:
     return summary.exit_status
 
 
-def _print_assets(night: "Night") -> None:
-    from stadf.report.formats import odds, pvalue
+def _print_night(summary: "Summary", night: "Night") -> None:
+    from stadf.report.formats import odds, one_line, pvalue
     from stadf.report.view import View
 
-    every = View(night).rows
+    view = View(night)
+    # The subject stands in for the headline.
+    story = [one_line(line) for line in summary.digest.splitlines() if line != f"{view.headline}."]
+    print("", summary.subject, "", *story, "", sep="\n")
+    every = view.rows
     rows = [
         (
             row.asset,

@@ -34,10 +34,10 @@ class Line(NamedTuple):
     fall_odds: float | None
 
 
-def stake(holding: Holding) -> str:
+def stake(holding: Holding, short: str = "short ") -> str:
     """Such as "short 20,000 USDT"."""
     values = {currency: value for currency, value in holding.values.items() if value}
-    parts = [f"{'short ' * (value < 0)}{money(abs(value), currency)}" for currency, value in values.items()]
+    parts = [f"{short * (value < 0)}{money(abs(value), currency)}" for currency, value in values.items()]
     if holding.unvalued:
         parts.append("more that has no price" if parts else "not valued")
     return joined(parts) or "fully hedged"
@@ -152,7 +152,8 @@ class BookView:
                 percent(abs(value) / wholes[currency]) for currency, value in one.values.items() if value
             ]
             name = _name(one.coin)
-            found.append(Line(name, kind, label, stake(one), ", ".join(shares), chances.get(name)))
+            value = stake(one, short="-")
+            found.append(Line(name, kind, label, value, ", ".join(shares), chances.get(name)))
         return found
 
     @property

@@ -71,6 +71,11 @@ class Coin:
         return next((row.entry.fall_odds for row in self.rows if row.entry.fall_odds is not None), None)
 
     @property
+    def latest_rise(self) -> float:
+        """Over 30 days, as flags last for months. A younger listing counts its whole rise."""
+        return self.lead.month if self.lead.month is not None else self.lead.rise or 0
+
+    @property
     def figures(self) -> str:
         """Its line of the table, for plain text."""
         parts = [joined([label.lower() for _, label in self.badges])]
@@ -142,17 +147,17 @@ def _some(venues: list[str]) -> str:
 
 
 def by_coin(rows: Sequence[Row], holdings: Sequence[Holding]) -> list[Coin]:
-    """The most money at stake first. Then alerts and surges, the new and the likeliest to fall first."""
+    """The most money at stake first. Then alerts and surges, the new and the fastest of late first."""
     groups = defaultdict(list)
     for row in rows:
         groups[coin_name(row.asset)].append(row)
     held = {one.coin: one for one in holdings if one.unvalued or any(one.values.values())}
     places = {coin: place for place, coin in enumerate(held)}
 
-    def importance(item: tuple[str, Coin]) -> tuple[int, bool, bool, float, float]:
+    def importance(item: tuple[str, Coin]) -> tuple[int, bool, bool, float]:
         key, coin = item
-        risk = (-(coin.fall_odds or 0), -(coin.lead.rise or 0)) if coin.flagged else (0, 0)
-        return places.get(key, len(places)), not coin.flagged, not coin.is_new, *risk
+        pace = coin.latest_rise if coin.flagged else 0
+        return places.get(key, len(places)), not coin.flagged, not coin.is_new, -pace
 
     coins = {key: Coin(name_of(own[0].asset), tuple(own), held.get(key)) for key, own in groups.items()}
     return [coin for _, coin in sorted(coins.items(), key=importance)]

@@ -49,8 +49,9 @@ class MarketView:
             return (
                 f"In a bubble alert{f' since {spoken_day(row.alert.opened)}' if row and row.alert else ''}."
             )
-        if row and row.ended:
-            return f"Its bubble alert {'was ' * (row.ended.outcome == 'interrupted')}{row.ended.outcome}."
+        if row and row.ended and row.ended.closed:
+            how = f"{'was ' * (row.ended.outcome == 'interrupted')}{row.ended.outcome}"
+            return f"Its bubble alert {how} on {spoken_day(row.ended.closed)}."
         if self.status is Status.UNTESTED:
             return "No verdict."
         if self.status is Status.WATCH:
@@ -83,15 +84,12 @@ class MarketView:
 
     def _surges(self) -> str:
         share = self.night.market.surging_share if self.night.market else None
-        surging = sorted((coin for coin in self.coins if coin.in_surge), key=_surge_size, reverse=True)
+        surging = sorted((coin for coin in self.coins if coin.in_surge), key=lambda coin: -coin.latest_rise)
         if not surging:
             return "" if share is None else "No coin is in a surge."
-        names = joined([coin.name for coin in surging[:_LEADERS]])
+        leaders = surging[:_LEADERS]
         if not surging[_LEADERS:]:
-            return f"{names} {'are' if surging[1:] else 'is'} in a surge."
+            return f"{joined([coin.name for coin in leaders])} {'are' if surging[1:] else 'is'} in a surge."
         count = f"{percent(share)} of coins" if share else counted(len(surging), "coin")
-        return f"{count} are in a surge, led by {names}."
-
-
-def _surge_size(coin: Coin) -> float:
-    return max(row.close.price / row.surge.low_close if row.surge and row.close else 0 for row in coin.rows)
+        names = joined([coin.name_and_month for coin in leaders])
+        return f"{count} are in a surge, led over 30 days by {names}."

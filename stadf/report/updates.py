@@ -97,10 +97,12 @@ def news_lines(night: Night, news: Mapping[str, list[News]], coins: Sequence[Coi
         )
     moved = {move.asset: move.after for move in night.moves if not night.first}
     quiet = [coin for coin in coins if not coin.in_alert and coin.name not in news]
-    for status in (Status.WATCH, Status.FALLING):
-        if names := [coin.name for coin in quiet if moved.get(coin.lead.asset) is status]:
-            found.append(Update("", MOVES[status], names))
-    return found
+    groups = defaultdict(list)
+    for coin in quiet:
+        if (status := moved.get(coin.lead.asset)) in (Status.WATCH, Status.FALLING):
+            earlier = status is Status.WATCH and not coin.lead.rising
+            groups[MOVES[status] + " for an earlier rise" * earlier].append(coin.name)
+    return found + [Update("", label, groups[label]) for label in sorted(groups)]
 
 
 def event_lines(night: Night, names: Mapping[str, str]) -> list[Update]:

@@ -13,7 +13,7 @@ from stadf.report.doubling import doubling
 from stadf.report.formats import odds
 from stadf.report.render import render_night
 from stadf.report.view import View
-from stadf.watch.night import Event, Market
+from stadf.watch.night import Event, Market, Move
 from stadf.watch.records import Status
 from tests.report.nights import (
     DAY,
@@ -91,8 +91,10 @@ def test_every_link_of_a_booming_page_has_its_one_target(boom):
 
 
 def test_the_subject_names_the_new_then_the_open_and_the_held_before_others():
-    new = [surging(asset(f"N{k}/USD"), opened=0, odds=0.3 + k / 10) for k in range(2)]
-    old = [surging(asset(f"O{k}/USD"), odds=0.3 + k / 10) for k in range(3)]
+    new = [surging(asset(f"N{k}/USD"), opened=0) for k in range(2)]
+    old = [surging(asset(f"O{k}/USD")) for k in range(3)]
+    for item in new + old:
+        item.detail.prices.closes[-31] = 100 - 10 * int(item.coin[1])
     plain = night(*new, *old, surge_changes=tuple(map(surge_change, new)))
     assert View(plain).subject.endswith(": 2 new surges (N1, N0), 3 still open (O2…)")
     mine = replace(plain, book=held(("O0", 9), ("O1", 1), ("N0", 1)))
@@ -154,13 +156,19 @@ def test_the_market_is_told_when_its_alert_ends_and_when_it_has_no_verdict():
     calm = market("clear")
     burst = View(night(CALM, market=replace(calm, changes=(ending(calm.entry),))))
     assert burst.subject.endswith(": market alert burst")
-    assert (burst.market.verdict, burst.updates[0].names) == ("Its bubble alert burst.", ["the market"])
+    assert (burst.market.verdict, burst.updates[0].names) == (
+        "Its bubble alert burst on 20 Feb 2021.",
+        ["the market"],
+    )
     few = View(night(CALM, market=Market(1, None, Status.UNTESTED, None, "too few coins"))).market
     assert (few.verdict, few.sentence) == ("No verdict.", "Too few coins.")
 
 
 def test_a_collapsed_rise_is_not_called_current():
-    [row] = View(night(asset("X", "watch", peak_close=900.0))).rows
+    item = asset("X", "watch", peak_close=900.0)
+    view = View(night(item, moves=(Move(item.asset, Status.CLEAR, Status.WATCH),)))
+    [row] = view.rows
+    assert view.updates[0].label == "Now on watch for an earlier rise"
     assert row.sentence.startswith("The price rose from 22 Dec 2020 to a peak on 17 Feb 2021, and is now 50%")
     assert (row.rising, row.episode.end) == (False, ago(3))
 
