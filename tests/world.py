@@ -4,7 +4,7 @@ import json
 import os
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, contextmanager
 from datetime import date, timedelta
 from email import message_from_bytes, policy
 from functools import cache
@@ -16,7 +16,7 @@ from stadf.job.backfill import run_backfill
 from stadf.job.nightly import run_night
 from stadf.job.progress import Progress
 from stadf.job.runner import Runner
-from stadf.market.practice import ROLES, simulated_market
+from stadf.market.practice import ROLES, PracticeExchange, Reply, simulated_market
 from stadf.settings import load_settings
 from stadf.store.assets import list_assets
 from stadf.store.database import open_database
@@ -142,6 +142,14 @@ class Site:
             text=True,
             timeout=900,
         )
+
+
+@contextmanager
+def monitoring():
+    """A server for heartbeats, which it keeps in `.requests`."""
+    with PracticeExchange({}) as server:
+        server.intercept = lambda request: Reply()
+        yield server
 
 
 def body(message):

@@ -7,6 +7,7 @@ from stadf.job.notices import send_heartbeat
 from stadf.job.publish import Published
 from stadf.job.run import Run
 from stadf.report import chat
+from stadf.report.formats import counted
 from stadf.store.reports import record_chat
 
 
@@ -15,7 +16,7 @@ class Delivered:
     messages: int
 
     def __str__(self) -> str:
-        return f"{self.messages:,} messages"
+        return counted(self.messages, "message")
 
 
 def deliver(run: Run, published: Published) -> Delivered:

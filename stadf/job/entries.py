@@ -87,7 +87,7 @@ class Entries:
                 continue
             if not alert.closed or alert.closed > self._day:
                 if alert.peak_day > self._day or (opened and (result.close or 0) > alert.peak_close):
-                    alert = self._with_peak_so_far(asset, alert)
+                    alert = self._with_peak(asset, alert, self._day if opened else self._day - DAY)
                 # If it was not open, a bad print had ended it for this one day.
                 end = (None, None) if opened == alert.opened else (self._day, self._false_end(result))
                 alert = alert._replace(closed=end[0], outcome=end[1])
@@ -109,8 +109,8 @@ class Entries:
     def _false_end(self, result: Result) -> Outcome:
         return Outcome.INTERRUPTED if result.break_day == self._day else Outcome.BURST
 
-    def _with_peak_so_far(self, asset: Asset, alert: Alert) -> Alert:
-        prices = self._prices(asset, alert.runup_start)
+    def _with_peak(self, asset: Asset, alert: Alert, until: date) -> Alert:
+        prices = load_prices(self._connection, asset.id, alert.runup_start, until, asset.turns)
         prices = without(prices, bad_prints(prices))
         peak = prices.closes.argmax()
         return alert._replace(peak_day=prices.days[peak].item(), peak_close=float(prices.closes[peak]))

@@ -12,6 +12,7 @@ from stadf.job.measure import save_measurements
 from stadf.job.pool import Pooled
 from stadf.job.run import Run
 from stadf.job.totals import add_up_days
+from stadf.report.formats import counted
 from stadf.report.reasons import in_words, why_untested
 from stadf.store.assets import MARKET, list_assets
 from stadf.store.keys import Key
@@ -42,9 +43,8 @@ class Judgement:
     lead_ins: int
 
     def __str__(self) -> str:
-        return (
-            f"{self.verdicts:,} verdicts, {self.opinions:,} second opinions, {self.lead_ins:,} lead-in days"
-        )
+        counts = {"verdict": self.verdicts, "second opinion": self.opinions, "lead-in day": self.lead_ins}
+        return ", ".join(counted(count, noun) for noun, count in counts.items())
 
 
 def judge(run: Run, pooled: Pooled) -> Judgement:

@@ -11,6 +11,7 @@ from stadf.job.batches import OVERHEAD_DAYS, Piece, report_crash, work_through
 from stadf.job.owing import owe_changed_prices
 from stadf.job.run import Run
 from stadf.job.watchlist import Watched
+from stadf.report.formats import counted
 from stadf.report.reasons import why_untested
 from stadf.store.assets import MARKET, Asset, list_assets
 from stadf.store.configs import configs_by_measure
@@ -35,7 +36,7 @@ class Measures:
     tested: int
 
     def __str__(self) -> str:
-        return f"{self.tested:,} samples tested"
+        return f"{counted(self.tested, 'sample')} tested"
 
 
 def measure(run: Run, watched: Watched) -> Measures:

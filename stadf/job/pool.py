@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from stadf.job.measure import Measures, measure_days
 from stadf.job.run import Run
 from stadf.job.watchlist import Watched
+from stadf.report.formats import counted
 from stadf.store.assets import MARKET, list_assets
 from stadf.store.days import index_end, save_index, save_q_values
 from stadf.store.keys import Key
@@ -30,7 +31,7 @@ class Pooled:
     index_days: int
 
     def __str__(self) -> str:
-        return f"{self.days:,} days pooled, {self.index_days:,} days of the index chained"
+        return f"{counted(self.days, 'day')} pooled, {counted(self.index_days, 'day')} of the index chained"
 
 
 def pool(run: Run, measures: Measures) -> Pooled:
