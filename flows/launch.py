@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 from stadf.errors import StadfError
 from stadf.job.progress import Progress
-from stadf.job.runner import Runner
 from stadf.redaction import redact
 from stadf.settings import Settings
 
@@ -17,6 +16,7 @@ from .environment import silence_consoles
 from .server import PrefectError, check_configured_server, configured_url, temporary_server
 
 if TYPE_CHECKING:
+    from stadf.job.runner import Runner
     from stadf.job.summary import Summary
 
 
@@ -46,7 +46,9 @@ class Launcher:
             lambda runner: run_backfill(self._settings, first, last, assets, runner, self._progress),
         )
 
-    def _run(self, as_flow: Callable[[], "Summary"], plainly: Callable[[Runner], "Summary"]) -> "Summary":
+    def _run(self, as_flow: Callable[[], "Summary"], plainly: Callable[["Runner"], "Summary"]) -> "Summary":
+        from stadf.job.runner import Runner
+
         from .reporting import terminal
 
         if not self._trouble:

@@ -11,8 +11,9 @@ from prefect.task_runners import ThreadPoolTaskRunner
 
 from stadf.job.fetch import Order
 from stadf.job.run import Run
-from stadf.job.runner import Batch, Runner, stopping_on_error
+from stadf.job.runner import Runner, stopping_on_error
 from stadf.job.watchlist import Watched
+from stadf.job.workers import Batch
 from stadf.redaction import redact
 from stadf.settings import Settings
 

@@ -27,8 +27,9 @@ from stadf.job.measure import Measures
 from stadf.job.pool import Pooled
 from stadf.job.publish import Published
 from stadf.job.run import Run
-from stadf.job.runner import Batch, logged
+from stadf.job.runner import logged
 from stadf.job.watchlist import Watched
+from stadf.job.workers import Batch
 
 A = TypeVar("A")
 B = TypeVar("B")

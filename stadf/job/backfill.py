@@ -34,5 +34,5 @@ def run_backfill(
             with database.begin() as connection:
                 only = tuple(fetchable_assets(assets, list_assets(connection), settings)) if assets else None
             with audited(database, settings, "backfill", summary) as config:
-                update(Run(settings, database, config, summary, runner, progress, only))
+                update(Run(settings, database, config, summary, runner, progress, only), runner)
     return summary

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from stadf.job.run import Run
-from stadf.job.runner import Batch, short_turns
+from stadf.job.workers import Batch, short_turns
 from stadf.redaction import redact
 from stadf.store.keys import Key
 from stadf.watch.jobs import Measured
@@ -39,7 +39,7 @@ def work_through(
     store: Callable[[Sequence[tuple[Piece[J], R]]], object],
 ) -> None:
     """`total` is about the sum of the weights. This thread reads and writes while the workers compute."""
-    runner = run.runner
+    runner = run.workers
     flying: deque[tuple[list[Piece[J]], Callable[[], list[R]]]] = deque()
 
     def land() -> None:

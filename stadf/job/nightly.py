@@ -42,7 +42,7 @@ def run_night(
                     run = Run(
                         settings, database, config, summary, runner, progress, None, not is_old, quiet, send
                     )
-                    tell(run, update(run))
+                    tell(run, runner, update(run, runner))
             return summary
     except MailError as error:
         # A second mail would only queue behind the first.

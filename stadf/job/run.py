@@ -2,16 +2,13 @@
 
 import threading
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from stadf.job.progress import Progress
 from stadf.job.summary import Summary
+from stadf.job.workers import Workers
 from stadf.settings import Settings
 from stadf.store.database import Database
 from stadf.store.keys import Config
-
-if TYPE_CHECKING:
-    from stadf.job.runner import Runner
 
 
 @dataclass(frozen=True)
@@ -25,7 +22,7 @@ class Run:
     database: Database
     config: Config
     summary: Summary
-    runner: "Runner"
+    workers: Workers
     progress: Progress
     only: tuple[str, ...] | None = None
     decides: bool = False

@@ -4,12 +4,12 @@ from stadf.job.judge import Judgement, judge
 from stadf.job.measure import measure
 from stadf.job.pool import pool
 from stadf.job.run import Run
+from stadf.job.runner import Runner
 from stadf.job.watchlist import orders
 
 
-def update(run: Run) -> Judgement:
+def update(run: Run, runner: Runner) -> Judgement:
     """Fetch, measure, pool and judge: all that a night and a backfill share."""
-    runner = run.runner
     run.progress.start("Fetching prices", 0)
     watched = runner.fetch(run, orders(run))
     measures = runner.stage(measure, run, watched)
@@ -20,10 +20,10 @@ def update(run: Run) -> Judgement:
     return judgement
 
 
-def tell(run: Run, judgement: Judgement) -> None:
+def tell(run: Run, runner: Runner, judgement: Judgement) -> None:
     """Publish and deliver: the rest of a night."""
     # A backfill has no use for the report's imports.
     from stadf.job.deliver import deliver
     from stadf.job.publish import publish
 
-    run.runner.stage(deliver, run, run.runner.stage(publish, run, judgement))
+    runner.stage(deliver, run, runner.stage(publish, run, judgement))

@@ -23,7 +23,6 @@ from stadf.store.tables import (
     verdicts,
 )
 from stadf.store.verdicts import ALERT_COLUMNS, SURGE_COLUMNS, VERDICT_COLUMNS, to_alert, to_surge, to_verdict
-from stadf.store.verdicts import open_alerts as open_alerts
 from stadf.watch.night import Evidence
 from stadf.watch.records import Alert, Measurement, Result, Status, Surge, Verdict
 from stadf.watch.spans import Span

@@ -21,8 +21,8 @@ print(type(summary).__name__, summary.exit_status)
 AFTER = {
     "record universe": {"fetch binance", "fetch okx"},
     "measure": {"record universe"},
-    "pool": {"measure"},
-    "judge": {"pool"},
+    "pool": {"measure", "record universe"},
+    "judge": {"pool", "record universe"},
     f"publish {DAY}": {"judge"},
     f"deliver {DAY}": {f"publish {DAY}"},
 }
