@@ -50,7 +50,7 @@ def on_the_rise(entry: AssetDay, level: float) -> str:
         return "Survived the volatility correction, but not tonight."
     if result.status is Status.WATCH:
         return "Survived the volatility correction earlier, but not tonight."
-    return "Does not survive the volatility correction."
+    return "Does not survive the correction for volatility and jumps."
 
 
 def on_surge(result: Result, level: float) -> str:

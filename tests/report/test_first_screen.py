@@ -49,7 +49,7 @@ def test_every_medium_tells_the_same_story(boom):
         for words in (
             "In a bubble alert since 31 Jan 2021. The index of 40 coins is up 200% since 22 Dec 2020",
             "Venues differ: in alert on kraken; on watch on okx.",
-            "Does not survive the volatility correction.",
+            "Does not survive the correction for volatility and jumps.",
             "No test and no odds: too little history.",
             "Delisted: GONE/USD",
             "usually 25%",
