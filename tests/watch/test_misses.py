@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -125,3 +126,10 @@ def test_with_too_little_to_judge_each_part_says_why():
     for words in ("no misses to count", "is not known", "cannot be judged", "no verdict on the market"):
         assert words in page
     assert "<figure>" not in page
+
+
+@pytest.mark.parametrize(
+    "caveat", ["surge is a description", "most of the odds' skill is volatility", "large rises follow these"]
+)
+def test_the_manual_says_what_the_signals_are_not(caveat):
+    assert caveat in (Path(__file__).parents[2] / "docs" / "surges.md").read_text().lower()
