@@ -31,20 +31,40 @@ class Cost(NamedTuple):
 
 
 class Home:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    """`python` is that of the installation to measure."""
+
+    def __init__(self, folder: Path, python: str) -> None:
+        self.folder, self.python = folder, python
 
     def measure(self, *arguments: object) -> Cost:
-        command = [sys.executable, "-m", "stadf.flows.cli", *map(str, arguments), "--home", str(self.folder)]
+        command = [
+            self.python,
+            "-P",
+            "-m",
+            "stadf.flows.cli",
+            *map(str, arguments),
+            "--home",
+            str(self.folder),
+        ]
         started, peak = time.perf_counter(), 0
-        process = psutil.Popen(command, stdout=subprocess.DEVNULL)
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         while process.poll() is None:
             with suppress(psutil.Error):
-                peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(True)]))
-            time.sleep(0.2)
+                parent = psutil.Process(process.pid)
+                peak = max(peak, sum(p.memory_info().rss for p in [parent, *parent.children(True)]))
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0.2)
         if process.returncode:
             sys.exit(f"stadf {arguments[0]} ended with status {process.returncode}.")
         return Cost(time.perf_counter() - started, peak)
+
+    def export(self, dataset: str) -> bytes:
+        command = [self.python, "-P", "-m", "stadf.flows.cli", "export", dataset, "--home", str(self.folder)]
+        return subprocess.run(command, capture_output=True, check=True).stdout
+
+    def configure(self, lines: str) -> None:
+        with (self.folder / "stadf.toml").open("a") as file:
+            file.write(lines)
 
     def ask(self, query: str) -> list[Any]:
         with closing(sqlite3.connect(self.folder / "stadf.db")) as database:
@@ -52,7 +72,7 @@ class Home:
 
 
 @contextmanager
-def watching(market: Market) -> Iterator[Home]:
+def watching(market: Market, python: str = sys.executable) -> Iterator[Home]:
     # Compiling happens once for an installation, so it is no part of a night.
     warm_up()
     with PracticeExchange(market) as exchange, tempfile.TemporaryDirectory() as folder:
@@ -60,7 +80,7 @@ def watching(market: Market) -> Iterator[Home]:
             f'[[sources]]\nexchange = "binance"\nbase_url = "{exchange.url}"\nrate_limit = false\n'
             f"symbols = {json.dumps(list(market))}\n"
         )
-        yield Home(Path(folder))
+        yield Home(Path(folder), python)
 
 
 def random_market(assets: int, days: int) -> Market:

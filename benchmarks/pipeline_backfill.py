@@ -3,6 +3,7 @@
 import argparse
 import os
 import random
+import statistics
 import sys
 import time
 from datetime import date
@@ -21,7 +22,7 @@ from stadf.market.practice.wire import Market
 from stadf.settings import Settings
 
 PEER_WINDOWS = 500
-TESTED = """SELECT symbol, sample_start, day FROM results JOIN assets ON id = asset_id
+TESTED = """SELECT symbol, sample_start, day FROM measurements JOIN assets ON id = asset_id
 WHERE cause IS NULL ORDER BY symbol, day"""
 
 
@@ -41,25 +42,32 @@ def peer_rate(market: Market, tested: list[tuple[str, str, str]]) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--prices", type=Path, help="files named like BTCUSDT.csv; by default, random walks")
-    folder = parser.parse_args().prices
-    market = folder_market(folder) if folder else random_market(100, 1200)
+    parser.add_argument("--runs", type=int, default=3)
+    given = parser.parse_args()
+    market = folder_market(given.prices) if given.prices else random_market(100, 1200)
     first = min(candles[0].day for candles in market.values())
     last = max(candles[-1].day for candles in market.values())
-    with watching(market) as home:
-        cost = home.measure("backfill", "--from", first, "--to", last)
-        tested = home.ask(TESTED)
-        ((rows,),) = home.ask("SELECT count(*) FROM results")
-        size = (home.folder / "stadf.db").stat().st_size
     cores = worker_count(Settings(home=Path()))
-    rate, peer = len(tested) / cost.seconds, peer_rate(market, tested)
     print(f"{len(market)} assets, {first} to {last}, {cores} cores")
-    print(f"{len(tested):,} asset-days tested and {rows - len(tested):,} untested, in {cost.seconds:.0f} s")
-    print(f"{rate:,.0f} tested a second (target 500), in {cost.memory / 1e6:.0f} MB (target 1,000)")
+    ratios, memory = [], 0
+    for _ in range(given.runs):
+        with watching(market) as home:
+            cost = home.measure("backfill", "--from", first, "--to", last)
+            tested = home.ask(TESTED)
+            size = (home.folder / "stadf.db").stat().st_size
+        rate, peer = len(tested) / cost.seconds, peer_rate(market, tested)
+        ratios.append(rate / cores / peer)
+        memory = max(memory, cost.memory)
+        print(
+            f"{len(tested):,} asset-days tested in {cost.seconds:.0f} s and {cost.memory / 1e6:.0f} MB: "
+            f"{rate:,.0f} a second, {rate / cores:.0f} on each core, against pyexuber's {peer:.0f}: "
+            f"{ratios[-1]:.1f}x. The database has {size / 1e6:.0f} MB.",
+            flush=True,
+        )
     print(
-        f"Per core {rate / cores:.0f}, against pyexuber's {peer:.0f}: {rate / cores / peer:.1f}x (target 5)"
+        f"Median {statistics.median(ratios):.1f}x (target 9), in at most {memory / 1e6:.0f} MB (target 1,000)"
     )
-    print(f"Database: {size / 1e6:.0f} MB")
-    sys.exit(not (rate >= 500 and cost.memory < 1e9 and rate / cores >= 5 * peer))
+    sys.exit(not (statistics.median(ratios) >= 9 and memory < 1e9))
 
 
 if __name__ == "__main__":

@@ -157,8 +157,8 @@ def _settle_disagreements(owed: list[tuple[Any, ...]]) -> None:
     """Settings that were not in use when a price changed have the older sample, and q-values from it."""
     behind = {row[:3]: row[3] for row in owed}
     both = _select(
-        f"""SELECT c.measure_id, r.config_id, r.asset_id, r."window", r.day AS day, r.sample_hash FROM {_RESULTS}
-        WHERE EXISTS (SELECT 1 FROM measurements AS m WHERE m.measure_id = c.measure_id
+        f"""SELECT c.measure_id, r.config_id, r.asset_id, r."window", r.day AS day, r.sample_hash
+        FROM {_RESULTS} WHERE EXISTS (SELECT 1 FROM measurements AS m WHERE m.measure_id = c.measure_id
             AND m.asset_id = r.asset_id AND m."window" = r."window" AND m.day = r.day
             AND m.sample_hash <> r.sample_hash)""",
         "day",

@@ -88,7 +88,7 @@ def test_every_exported_row_and_view_row_is_as_it_was(old, capsys):
 
 
 def test_the_next_night_measures_no_old_day_and_mails_no_false_news(old, mail, capsys):
-    measured = f"SELECT asset_id, \"window\", day, sample_hash FROM measurements WHERE asset_id > 0 AND day < '{DAY}'"
+    measured = f"SELECT * FROM measurements WHERE asset_id > 0 AND day < '{DAY}'"
     before = set(old.sql(measured))
     summary = old.mail_to(mail).night()
     assert (summary.exit_status, summary.scored, set(old.sql(measured))) == (0, 2 * 5, before)
