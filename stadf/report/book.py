@@ -79,7 +79,11 @@ class BookView:
 
     @property
     def at_stake(self) -> str:
-        """The largest flagged holdings, or failing those, the ones likeliest to fall."""
+        """The largest flagged holdings, or else the likeliest to fall; and those that just burst."""
+        burst = [coin.name for coin in self.coins if coin.holding and coin.has_burst]
+        return f"{self._largest()} {f'Held, and just burst: {_some(burst)}.' if burst else ''}".strip()
+
+    def _largest(self) -> str:
         if flagged := self._having(*FLAGGED):
             told = [f"{_name(one.coin)} ({self._share(one)}, {one.standing})" for one in flagged[:3]]
             more = f" and {len(flagged) - 3} more" if flagged[3:] else ""

@@ -11,7 +11,7 @@ from stadf.report.drawing import Drawing
 from stadf.report.formats import joined, odds, one_line, percent
 from stadf.report.rows import LONGEST_NAME, Row
 from stadf.watch.exposure import Holding, coin_name
-from stadf.watch.records import Status
+from stadf.watch.records import Outcome, Status
 
 _STATES = {Status.ALERT: "in alert", Status.WATCH: "on watch"}
 
@@ -59,6 +59,11 @@ class Coin:
     @property
     def has_ended(self) -> bool:
         return any(row.ended or row.ended_surge for row in self.rows)
+
+    @property
+    def has_burst(self) -> bool:
+        endings = (ended for row in self.rows for ended in (row.ended, row.ended_surge))
+        return any(ended and ended.outcome is Outcome.BURST for ended in endings)
 
     @property
     def badges(self) -> list[tuple[str, str]]:

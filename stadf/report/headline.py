@@ -52,7 +52,9 @@ def clauses(news: Mapping[str, list[News]], coins: Sequence[Coin]) -> list[Claus
             found.append(Clause(f"{len(ended) if short else counted(len(ended), noun)} {kind}", ended, 2))
     older = [coin for coin in coins if coin.flagged and coin.name not in alerts + surges + again]
     if any(clause.coins for clause in found):
-        found.append(Clause(f"{len(older)} still open", [coin.name for coin in older], 1))
+        nouns = {"alert" if coin.in_alert else "surge" for coin in older}
+        count = counted(len(older), nouns.pop() if len(nouns) == 1 else "flag")
+        found.append(Clause(f"{count} still open", [coin.name for coin in older], 1))
     else:
         for noun, in_alert in (("bubble alert", True), ("surge", False)):
             named = [coin.name for coin in older if coin.in_alert == in_alert]
@@ -81,7 +83,7 @@ def with_names(found: Sequence[Clause], coins: Sequence[Coin]) -> list[str]:
 
 
 def summed_up(night: Night, alarms: list[str], coins: Sequence[Coin], rows: Sequence[Row]) -> str:
-    """Such as "market in alert, 2 new surges, 5 still open, 1 asset untested"."""
+    """Such as "market in alert, 2 new surges, 5 alerts still open, 1 asset untested"."""
     parts = list(alarms)
     for status, words in ((Status.WATCH, "on watch"), (Status.FALLING, "falling")):
         if not alarms and (count := sum(coin.lead.status is status for coin in coins)):

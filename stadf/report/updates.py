@@ -125,7 +125,12 @@ def stories_of(news: Mapping[str, list[News]], coins: Sequence[Coin]) -> list[St
         coin, first = by_name.get(name), items[0]
         # The first of each kind is on the most urgent venue, and one opening's sentence covers both flags.
         told = {(item.kind, item.kind == "opened" or item.what): item for item in reversed(items)}
-        parts = [item.sentence for item in reversed(told.values())]
+        parts = [
+            "Its surge burst too."
+            if what == "surge" and kind == "burst" and (kind, "alert") in told
+            else item.sentence
+            for (kind, what), item in reversed(told.items())
+        ]
         if coin and coin.flagged:
             parts += [coin.lead.sentence] * (first.kind != "opened")
             parts.append(verdicts.odds_sentence(coin.lead.entry))

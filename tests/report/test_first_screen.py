@@ -11,8 +11,10 @@ import pytest
 from stadf.market.holdings import Book, Position
 from stadf.report.doubling import doubling
 from stadf.report.formats import odds
+from stadf.report.message import report_message
 from stadf.report.render import render_night
 from stadf.report.view import View
+from stadf.settings import Email
 from stadf.watch.night import Event, Market, Move
 from stadf.watch.records import Status
 from tests.report.nights import (
@@ -43,7 +45,7 @@ def held(*rows):
 
 def test_every_medium_tells_the_same_story(boom):
     assert boom.subject == (
-        "2021-02-20: market in alert, 1 new surge (JUMP), 1 surge burst, 2 still open (BIG, YOUNG)"
+        "2021-02-20: market in alert, 1 new surge (JUMP), 1 surge burst, 2 flags still open (BIG, YOUNG)"
     )
     for text in (*everywhere(boom), boom.summary):
         for words in (
@@ -96,9 +98,9 @@ def test_the_subject_names_the_new_then_the_open_and_the_held_before_others():
     for item in new + old:
         item.detail.prices.closes[-31] = 100 - 10 * int(item.coin[1])
     plain = night(*new, *old, surge_changes=tuple(map(surge_change, new)))
-    assert View(plain).subject.endswith(": 2 new surges (N1, N0), 3 still open (O2…)")
+    assert View(plain).subject.endswith(": 2 new surges (N1, N0), 3 surges still open (O2…)")
     mine = replace(plain, book=held(("O0", 9), ("O1", 1), ("N0", 1)))
-    assert View(mine).subject.endswith(": 2 new surges (N0, N1), 3 still open (O0…)")
+    assert View(mine).subject.endswith(": 2 new surges (N0, N1), 3 surges still open (O0…)")
     assert [coin.name for coin in View(mine).flagged] == ["O0", "N0", "O1", "N1", "O2"]
 
 
@@ -188,6 +190,13 @@ def test_an_unwatched_holding_never_reads_as_safe():
     assert View(night(CALM, book=held(("Y", 5)))).book.totals == [("None could be valued.", "")]
 
 
+def test_a_held_coin_that_burst_is_told_once_and_named_among_the_holdings():
+    both = {"changes": (ending(CALM),), "surge_changes": (surge_change(CALM, "burst"),)}
+    view = View(night(CALM, book=held(("CALM", 1)), **both))
+    assert view.book.at_stake == "Held, and just burst: CALM."
+    assert [story.sentence.partition("that peak. ")[2] for story in view.stories] == ["Its surge burst too."]
+
+
 def test_a_held_name_stays_text():
     rendered = render_night(night(OLD, book=held(("OLD", 1), ("<img src=x>", None, 5, "<img>"))), None)
     assert Page(rendered.page).all("img") == []
@@ -217,3 +226,13 @@ def test_a_change_in_the_markets_verdict_is_news():
     [update] = View(night(CALM, market=market("watch", before=Status.CLEAR))).updates
     assert update.names == ["was unflagged, now on watch"]
     assert View(night(CALM, market=market("explained", before=Status.CLEAR))).updates == []
+
+
+@pytest.mark.slow
+def test_500_held_surges_keep_the_mail_within_its_limits():
+    assets = [surging(asset(f"{'LONG' * 10}{k}/USDT", "explained"), opened=k % 2) for k in range(500)]
+    book = held(*((item.coin, 10) for item in assets))
+    big = night(*assets, surge_changes=tuple(map(surge_change, assets[::2])), book=book, market=market())
+    message = report_message(render_night(big, None), Email(), "a@b")
+    assert len(message.get_body("html").as_bytes()) < 80_000
+    assert len(message.as_bytes()) < 5_000_000

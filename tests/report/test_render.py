@@ -31,8 +31,8 @@ def render(*assets, **fields):
     ("assets", "changes", "news"),
     [
         ([A, B, CALM], [opening(A), opening(B), ending(CALM)], "2 new bubble alerts (A, B), 1 burst (CALM)"),
-        ([A, OLD, GONE], [opening(A)], "1 new bubble alert (A), 1 still open (OLD), 1 asset untested"),
-        ([OLD, CALM], [ending(CALM)], "1 bubble alert burst (CALM), 1 still open (OLD)"),
+        ([A, OLD, GONE], [opening(A)], "1 new bubble alert (A), 1 alert still open (OLD), 1 asset untested"),
+        ([OLD, CALM], [ending(CALM)], "1 bubble alert burst (CALM), 1 alert still open (OLD)"),
         ([OLD, CALM], [], "1 bubble alert open (OLD)"),
         ([STALE, CALM, WARM], [], "1 bubble alert open (STALE), 1 asset untested"),
         ([OLD, GONE], [], "1 of 2 assets untested, 1 bubble alert open (OLD)"),
