@@ -1,0 +1,144 @@
+"""A year unattended: 365 nights on the practice exchange and a real SMTP server."""
+
+import statistics
+import time
+from collections import Counter
+from datetime import timedelta
+
+import numpy as np
+import pytest
+
+from stadf.errors import StadfError
+from stadf.job import publish
+from stadf.market.candles import Candle
+from stadf.market.practice import PracticeExchange, Reply
+from tests.world import DAY, Site, body
+
+NIGHTS, PAST = 365, 850
+FIRST = DAY - timedelta(NIGHTS - 1)
+# By coin: the nights on which a 60-day bubble peaks, and on which a boom of three jumps does.
+BUBBLES = {"GONE": [104], "PRINT": [175], "TWICE": [84, 302], "SHY": [135]}
+BOOMS = {"JUMPY": [45, 300], "NEW": [75], "FLAKY": [218]}
+COINS = [*BUBBLES, *BOOMS, "HALT", "SPLIT", "SWAP", "CALM"]
+LISTED, DELISTED, HALTED, RESCALED, SWAPPED = 30, 100, range(140, 200), 150, 230
+PRINTS = {("PRINT", 170): 0.1, ("CALM", 250): 10}
+OUTAGE, ONE_FAILS, GREYLISTED, REFUSED = (80, 81), (220, 221), (130, 131), 300
+EXITS = {**dict.fromkeys([*OUTAGE, *GREYLISTED, REFUSED], 1), **dict.fromkeys(ONE_FAILS, 3)}
+
+
+def symbol(coin):
+    return f"SIM_{coin}/USDT"
+
+
+def year_of(coin):
+    """By night, from 850 before the first."""
+    nights = np.arange(-PAST, NIGHTS)
+    logs = np.random.default_rng(COINS.index(coin)).normal(0, 0.015, len(nights)).cumsum()
+    for peak in BUBBLES.get(coin, ()):
+        logs += 0.9 * np.expm1(3 * np.clip(nights - peak + 60, 0, 60) / 60) / np.expm1(3)
+        logs -= 0.9 * np.clip(nights - peak, 0, 12) / 12
+    for peak in BOOMS.get(coin, ()):
+        logs += (
+            sum(0.48 * (nights >= peak - back) for back in (12, 6, 0))
+            - 1.2 * np.clip(nights - peak - 8, 0, 10) / 10
+        )
+    closes = 10 * np.exp(logs)
+    candles = {}
+    for night, before, close in zip(nights[1:].tolist(), closes.tolist(), closes[1:].tolist(), strict=False):
+        unit = 1000 if coin == "SWAP" and night >= SWAPPED else 1
+        before, close = unit * before, unit * close * PRINTS.get((coin, night), 1)
+        if not ((coin == "NEW" and night < LISTED) or (coin == "HALT" and night in HALTED)):
+            day = FIRST + timedelta(night)
+            candles[night] = Candle(day, close, before, max(before, close), min(before, close), 1e6 / close)
+    return candles
+
+
+def rescaled(candle):
+    return Candle(candle.day, *(price * 100 for price in candle[1:5]), candle.volume / 100)
+
+
+def set_the_scene(exchange, mail, years, night):
+    for coin, candles in years.items():
+        known = [candle for when, candle in candles.items() if when <= night]
+        exchange.market[symbol(coin)] = (
+            list(map(rescaled, known)) if coin == "SPLIT" and night >= RESCALED else known
+        )
+        if not known or (coin == "GONE" and night >= DELISTED):
+            del exchange.market[symbol(coin)]
+    (exchange.halted.add if night in HALTED else exchange.halted.discard)(symbol("HALT"))
+
+    def intercept(request):
+        down = night in OUTAGE or (night in ONE_FAILS and request.symbol == symbol("FLAKY"))
+        return Reply.html(503) if down else None
+
+    exchange.intercept = intercept
+    exchange.requests.clear()
+    mail.refuse_message = "451 Try later" if night in GREYLISTED else "554 No" if night == REFUSED else None
+
+
+@pytest.mark.slow
+def test_a_year_of_nights(tmp_path, mail, monkeypatch):
+    years, published, exits, seconds = {coin: year_of(coin) for coin in COINS}, {}, {}, []
+    recall = publish.load_night
+
+    def remember(connection, config, day, windows):
+        published[str(day)] = recall(connection, config, day, windows)
+        return published[str(day)]
+
+    monkeypatch.setattr(publish, "load_night", remember)
+    with PracticeExchange({}) as exchange:
+        site = Site(tmp_path, exchange).mail_to(mail)
+        site.watch(top=20, quote="USDT", symbols=[symbol("HALT"), symbol("SWAP")])
+        for night in range(NIGHTS):
+            set_the_scene(exchange, mail, years, night)
+            started = time.process_time()
+            try:
+                status = site.night(FIRST + timedelta(night)).exit_status
+            except StadfError as error:
+                status = error.exit_status
+            seconds.append(time.process_time() - started)
+            exits |= {night: status} if status else {}
+    assert exits == EXITS
+
+    reports = [message for message in mail.messages if "-report" in message["Message-ID"]]
+    days = [message["Subject"][:10] for message in reports]
+    assert days == [
+        str(FIRST + timedelta(night)) for night in range(NIGHTS) if night not in (*OUTAGE, REFUSED)
+    ]
+    notices = {message["Subject"][:10] for message in mail.messages if message not in reports}
+    assert notices == {str(FIRST + timedelta(night)) for night in (*OUTAGE, REFUSED)}
+
+    told, events = Counter(), Counter()
+    for day, message in zip(days, reports, strict=True):
+        night = published[day]
+        events.update((event.asset.split("_")[1].partition("/")[0], event.kind) for event in night.events)
+        for dataset, changes in (("alerts", night.changes), ("surges", night.surge_changes)):
+            for asset, kind, _, spell in changes:
+                told[dataset, asset, spell.opened, kind] += 1
+                assert asset.partition(":")[2].partition("/")[0] in body(message)
+    due = Counter()
+    for dataset in ("alerts", "surges"):
+        for row in site.rows(dataset, first=FIRST):
+            spell = dataset, row["asset"], row["opened"]
+            due.update((*spell, kind) for kind in ("opened", row["outcome"]) if kind)
+            if spell[:2] == ("alerts", f"binance:{symbol('PRINT')}") and row["opened"] < FIRST + timedelta(
+                170
+            ):
+                # On its own night the bad print could not be told from a crash, so the next mail took it back.
+                due.update((*spell, kind) for kind in ("burst", "opened"))
+    assert told == due
+    assert {kind for *_, kind in due} >= {"opened", "burst", "interrupted"}
+    assert sum(key[0] == "alerts" for key in due) >= 10 and sum(key[0] == "surges" for key in due) >= 8
+    expected = {
+        "GONE": ["delisted"],
+        "HALT": ["halted", "resumed"],
+        "SPLIT": ["rescaled"],
+        "PRINT": ["restored"],
+        "FLAKY": ["lost", "found"],
+    }
+    assert events == Counter((coin, kind) for coin, kinds in expected.items() for kind in kinds)
+
+    # The first night fetches the history, and the medians leave it out.
+    early, late = statistics.median(seconds[:30]), statistics.median(seconds[-30:])
+    print(f"{len(due)} pieces of news; a night took {early:.2f} s at first and {late:.2f} s at last")
+    assert late <= 1.5 * early
