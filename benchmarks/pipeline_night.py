@@ -19,9 +19,11 @@ def nights(assets: int, python: str, label: str) -> tuple[float, float]:
         ]
         idle = statistics.median(home.measure("run", "--as-of", LAST_DAY).seconds for _ in range(NIGHTS))
     night = statistics.median(cost.seconds for cost in costs)
+    memory = max(cost.memory for cost in costs)
     print(
-        f"{label}, {assets:,} assets: a night takes {night:.1f} s and {max(c.memory for c in costs) / 1e6:.0f} MB, "
-        f"and {idle:.1f} s with nothing to do; the first took {first.seconds:.0f} s and {first.memory / 1e6:.0f} MB",
+        f"{label}, {assets:,} assets: a night takes {night:.1f} s and {memory / 1e6:.0f} MB, "
+        f"and {idle:.1f} s with nothing to do; "
+        f"the first took {first.seconds:.0f} s and {first.memory / 1e6:.0f} MB",
         flush=True,
     )
     return night, idle

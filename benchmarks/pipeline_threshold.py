@@ -1,4 +1,4 @@
-"""What a new threshold costs after a backfill of 50 pairs over 5 years. Exits with 1 if a target is missed."""
+"""The cost of a new threshold, for 50 pairs over 5 years. Exits with 1 if a target is missed."""
 
 import argparse
 import sys
@@ -31,7 +31,8 @@ def main() -> None:
         )
     share = again.seconds / first.seconds
     print(
-        f"The backfill takes {first.seconds:.1f} s, and a new threshold {again.seconds:.1f} s: {share:.2f} (target 0.2)"
+        f"The backfill takes {first.seconds:.1f} s, and a new threshold {again.seconds:.1f} s: "
+        f"{share:.2f} (target 0.2)"
     )
     print(f"Its exports {'equal' if same else 'DIFFER FROM'} those of a fresh backfill")
     sys.exit(not (same and share < 0.2))

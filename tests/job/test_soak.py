@@ -124,7 +124,7 @@ def test_a_year_of_nights(tmp_path, mail, monkeypatch):
             if spell[:2] == ("alerts", f"binance:{symbol('PRINT')}") and row["opened"] < FIRST + timedelta(
                 170
             ):
-                # On its own night the bad print could not be told from a crash, so the next mail took it back.
+                # On its own night the bad print looked like a crash, so the next mail took it back.
                 due.update((*spell, kind) for kind in ("burst", "opened"))
     assert told == due
     assert {kind for *_, kind in due} >= {"opened", "burst", "interrupted"}
