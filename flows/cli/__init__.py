@@ -13,7 +13,7 @@ from stadf.errors import StadfError
 from stadf.logs import logging_to
 from stadf.version import __version__
 
-from . import care, export, files, history, importing, runs, scorecard, serving
+from . import assets, care, export, files, history, importing, runs, scorecard, serving
 from .terminal import TerminalLog
 
 app = App(
@@ -36,6 +36,9 @@ _COMMANDS: dict[str, Callable[..., int]] = {
     "report": runs.report,
     "history": history.history,
     "status": care.status,
+    "assets": assets.list_assets,
+    "watch": assets.watch,
+    "unwatch": assets.unwatch,
     "export": export.export,
     "import": importing.import_files,
     "test": files.test_file,

@@ -10,6 +10,7 @@ from stadf.settings import Settings
 from stadf.store.configs import add_config
 from stadf.store.database import Database
 from stadf.store.keys import Config
+from stadf.store.redating import redate_run
 from stadf.store.runs import Kind, State, finish_run, start_run
 
 
@@ -22,6 +23,7 @@ def audited(database: Database, settings: Settings, kind: Kind, summary: Summary
 
     def finish(state: State, problem: str | None) -> None:
         with database.begin() as connection:
+            redate_run(connection, run, summary.span)
             finish_run(connection, run, state, problem, summary.assets, summary.scored)
 
     try:

@@ -1,56 +1,49 @@
 """The fetch stage: download the candles that the database lacks from one exchange, and store each asset's."""
 
+from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import replace
 from datetime import date, timedelta
 
+from stadf.job.intake import Intake, missing_spans, note_turn
+from stadf.job.orders import Haul as Haul
+from stadf.job.orders import Order as Order
 from stadf.job.run import Run
-from stadf.market.exchanges import AssetFailed, Fetched, SourceFailed, Watchlist, pull
+from stadf.market.exchanges import (
+    BANS_FILE,
+    AssetFailed,
+    ClockWrong,
+    Fetched,
+    Listing,
+    Outage,
+    SourceFailed,
+    Watchlist,
+    pull_with_notices,
+    shifted_days,
+)
 from stadf.redaction import redact
 from stadf.settings import Source
-from stadf.store.assets import Asset, add_assets, list_assets, note_fetch
-from stadf.store.prices import save_prices
+from stadf.store.assets import Asset, add_assets, list_assets
 from stadf.watch.jobs import LEAD_IN_DAYS
+from stadf.watch.lives import is_mass_exit, life_on
+from stadf.watch.records import Turn
 from stadf.watch.samples import reach
-from stadf.watch.spans import DAY, Span
+from stadf.watch.spans import Span
 
-# Exchanges correct their last few candles now and then.
-REREAD_DAYS = 5
-
-
-@dataclass(frozen=True)
-class Order:
-    """One exchange's part of a run. `only` replaces its watchlist, and `keep` adds to it."""
-
-    exchange: str
-    span: Span
-    only: tuple[str, ...] | None = None
-    keep: tuple[str, ...] = ()
-
-
-@dataclass
-class Haul:
-    """The assets to measure, and why some could not be fetched. `unknown` are not listed by their exchange.
-
-    `down` says why the whole exchange was given up, and `passing` whether another try could help.
-    """
-
-    exchange: str
-    names: set[str] = field(default_factory=set)
-    problems: dict[str, str] = field(default_factory=dict)
-    unknown: set[str] = field(default_factory=set)
-    added: int = 0
-    revised: int = 0
-    down: str | None = None
-    passing: bool = False
-
-    def __str__(self) -> str:
-        counts = f"{len(self.names):,} assets, {self.added:,} new prices, {len(self.problems):,} failed"
-        return f"{self.exchange}, {counts}"
+_DELISTED = "{name} is delisted. Its history is kept, and later nights do not count this as a problem."
+_DOUBTED = (
+    "{exchange} does not list it, but its list of markets looks incomplete. Run again later; if it was "
+    "delisted, take it out of the settings or use `stadf unwatch`."
+)
 
 
 def fetch(run: Run, order: Order) -> Haul:
-    return _Fetch(run, order).run()
+    haul = _Fetch(run, order).run()
+    if haul.last_closed is None or haul.last_closed == order.span.last:
+        return haul
+    # The clock is fast. Nothing is stored yet, so start again with the days that have closed.
+    closed = Span(min(order.span.first, haul.last_closed), haul.last_closed)
+    return replace(_Fetch(run, replace(order, span=closed)).run(), clock=haul.clock, last_closed=closed.last)
 
 
 def sources_of(run: Run, order: Order) -> list[Source]:
@@ -59,79 +52,135 @@ def sources_of(run: Run, order: Order) -> list[Source]:
     return configured or [Source(exchange=order.exchange, symbols=order.only or ())]
 
 
-def missing_spans(asset: Asset | None, needed: Span) -> list[tuple[date, date]]:
-    """What to ask for, such that all that was ever asked for stays one unbroken range."""
-    if not (asset and asset.fetched_from and asset.last_price):
-        return [(needed.first, needed.last)]
-    resume = min(asset.last_price + DAY, needed.last - timedelta(REREAD_DAYS - 1))
-    if needed.first >= asset.fetched_from:
-        return [(resume, needed.last)]
-    if resume <= asset.fetched_from:
-        return [(needed.first, max(needed.last, asset.fetched_from - DAY))]
-    return [(needed.first, asset.fetched_from - DAY), (resume, needed.last)]
-
-
 class _Fetch:
     def __init__(self, run: Run, order: Order) -> None:
         self.database, self.settings, self.progress = run.database, run.settings, run.progress
         self.order, self.sources, self.stopping = order, sources_of(run, order), run.stopping
+        self.decides, self.day = run.decides, order.span.last
         history = timedelta(LEAD_IN_DAYS + reach(max(self.settings.analysis.windows)))
-        self.needed = Span(order.span.first - history, order.span.last)
+        self.needed = Span(order.span.first - history, self.day)
         with self.database.begin() as connection:
             self.known = {a.symbol: a for a in list_assets(connection).values() if a.source == order.exchange}
+        self.named = {symbol for source in self.sources for symbol in source.symbols}
         self.haul = Haul(order.exchange)
         self.due: set[str] | None = None
-        self.ids: dict[str, int] = {}
+        self.assets: dict[str, Asset] = {}
+        self.listing = Listing(order.exchange, frozenset(), sound=False)
+        # The whole history of each symbol whose stored closes the exchange has rewritten.
+        self.again: dict[str, Span] = {}
 
     def run(self) -> Haul:
-        exchange, only = self.order.exchange, self.order.only
-        events = pull(
+        self._pull(self.order.only, lambda symbol: missing_spans(self.known.get(symbol), self.needed))
+        if self.again and not self.haul.down:
+            self._pull(
+                tuple(self.again), lambda symbol: [(self.again[symbol].first, self.again[symbol].last)]
+            )
+        if self.haul.last_closed == self.day and self.decides:
+            self._note_departures()
+        return self.haul
+
+    def _pull(self, only: tuple[str, ...] | None, wanted: Callable[[str], list[tuple[date, date]]]) -> None:
+        exchange = self.order.exchange
+        events = pull_with_notices(
             self.sources,
-            wanted=lambda _, symbol: missing_spans(self.known.get(symbol), self.needed),
+            wanted=lambda _, symbol: wanted(symbol),
             keep={exchange: self.order.keep},
             only=None if only is None else {exchange: only},
+            previous={exchange: self._last_top()},
+            skip={exchange: self.order.skip},
+            bans=self.settings.home / BANS_FILE,
+            cancel=self.stopping,
         )
         with closing(events):
             for event in events:
-                if self.stopping.is_set():
-                    break
                 match event:
-                    case Watchlist():
+                    case Watchlist() if self.due is None:
                         self._expect(event.symbols)
+                    case Listing():
+                        self._believe(event)
+                    case ClockWrong():
+                        self.haul.clock, self.haul.last_closed = (
+                            event.reason,
+                            min(event.last_closed, self.day),
+                        )
+                        if event.last_closed < self.day:
+                            self.progress.advance(0, more=-len(self.due or ()))
+                            return
                     case Fetched():
                         self._store(event)
+                    case AssetFailed(unknown=True):
+                        self._miss(self.assets[event.symbol], event.reason)
                     case AssetFailed():
-                        self._fail(event.symbol, event.reason, unknown=event.unknown)
+                        self._fail(event.symbol, event.reason)
+                    case Outage():
+                        self.haul.passing = True
                     case SourceFailed():
                         self._give_up(event)
-        return self.haul
 
-    def _name(self, symbol: str) -> str:
-        return f"{self.order.exchange}:{symbol}"
-
-    def _expect(self, symbols: tuple[str, ...]) -> None:
+    def _expect(self, symbols: Sequence[str]) -> None:
+        exchange = self.order.exchange
         with self.database.begin() as connection:
-            self.ids = add_assets(connection, self.order.exchange, symbols)
-        self.due = set(symbols)
-        self.haul.names.update(map(self._name, symbols))
+            ids = add_assets(connection, exchange, symbols)
+        for symbol in symbols:
+            new = Asset(ids[symbol], f"{exchange}:{symbol}", exchange, symbol)
+            self.assets[symbol] = self.known.get(symbol, new)
+            self.haul.names.add(new.name)
+        self.due = {*(self.due or ()), *symbols}
         self.progress.advance(0, more=len(symbols))
 
+    def _believe(self, listing: Listing) -> None:
+        alive = [a.symbol for a in self.known.values() if a.watched and a.last_price and a.life != "delisted"]
+        cut_short = is_mass_exit(sum(symbol not in listing.symbols for symbol in alive), len(alive))
+        self.listing = listing._replace(sound=listing.sound and not cut_short)
+        self.haul.last_closed = self.day
+
     def _store(self, event: Fetched) -> None:
-        asset_id, old = self.ids[event.symbol], self.known.get(event.symbol)
-        first = min(
-            self.needed.first, old.fetched_from if old and old.fetched_from and old.last_price else date.max
-        )
+        asset = self.assets[event.symbol]
+        if problem := shifted_days(event):
+            return self._fail(event.symbol, problem)
         with self.database.begin() as connection:
-            saved = save_prices(connection, asset_id, event.candles, event.flaws, self.needed.last)
-            note_fetch(connection, asset_id, event.market_id, event.active, first)
+            intake = Intake(connection, asset, event, self.needed)
+            if event.symbol not in self.again and (whole := intake.to_fetch_again()):
+                self.again[event.symbol] = whole
+                return None
+            saved = intake.store(whole=event.symbol in self.again)
+            if self.decides:
+                intake.note_turns(self.order.span, halted=self.listing.sound and not event.active)
         self.haul.added += saved.added
         self.haul.revised += saved.revised
-        self._done(event.symbol)
+        return self._done(event.symbol)
 
-    def _fail(self, symbol: str, reason: str, *, unknown: bool = False) -> None:
-        self.haul.problems[self._name(symbol)] = redact(reason, self.settings)
-        if unknown:
-            self.haul.unknown.add(self._name(symbol))
+    def _miss(self, asset: Asset, reason: str) -> None:
+        """A symbol that never had a price is a mistake, and one that had is a delisting."""
+        life, since = life_on(asset.turns, date.max)
+        if life != "delisted" and not (asset.last_price and self.listing.sound and self.decides):
+            if asset.last_price and not self.listing.sound:
+                reason = _DOUBTED.format(exchange=asset.source)
+            else:
+                self.haul.unknown.add(asset.name)
+                reason += f" Or run `stadf unwatch {asset.name}`." if asset.choice == "watch" else ""
+            return self._fail(asset.symbol, reason)
+        if life != "delisted":
+            with self.database.begin() as connection:
+                note_turn(connection, asset, Turn(since := self.day, "delisted"))
+        if since == self.day and self.decides and asset.symbol in self.named:
+            self.haul.remarks.append(_DELISTED.format(name=asset.name))
+        self.haul.gone.add(asset.name)
+        return self._done(asset.symbol)
+
+    def _note_departures(self) -> None:
+        """A coin that leaves a top N is no news, unless it has left the exchange or stopped trading."""
+        ranks = self.listing.sound and any(source.top for source in self.sources)
+        left = [self.known[s] for s in self._last_top() if ranks and s not in self.assets]
+        with self.database.begin() as connection:
+            for asset in (asset for asset in left if asset.last_price and asset.life != "delisted"):
+                if asset.symbol not in self.listing.symbols:
+                    note_turn(connection, asset, Turn(self.day, "delisted"))
+                elif asset.symbol in self.listing.halted and asset.life == "listed":
+                    note_turn(connection, asset, Turn(self.day, "halted"))
+
+    def _fail(self, symbol: str, reason: str) -> None:
+        self.haul.problems[self.assets[symbol].name] = redact(reason, self.settings)
         self._done(symbol)
 
     def _done(self, symbol: str) -> None:
@@ -140,19 +189,19 @@ class _Fetch:
         self.progress.advance()
 
     def _give_up(self, event: SourceFailed) -> None:
-        self.haul.down, self.haul.passing = redact(event.reason, self.settings), True
+        self.haul.down = redact(event.reason, self.settings)
+        # Without a ranking, a stand-in keeps the report from reading as all clear.
+        stand_ins = [f"top {source.top} {source.quote}" for source in self.sources if source.top]
         if self.due is None:
-            self._expect(self._last_watchlist())
+            top = (self._last_top() or stand_ins) if stand_ins else []
+            usual = {*self.named, *self.order.keep, *top}.difference(self.order.skip)
+            self._expect(sorted(usual) if self.order.only is None else self.order.only)
+        elif not self.due:
+            self._expect(stand_ins)
         for symbol in sorted(self.due or ()):
             self._fail(symbol, event.reason)
 
-    def _last_watchlist(self) -> tuple[str, ...]:
-        """What an exchange that cannot be reached would have been asked for."""
-        if self.order.only is not None:
-            return self.order.only
-        symbols = {symbol for source in self.sources for symbol in source.symbols}
-        if ranked := [source for source in self.sources if source.top]:
-            before = {asset.symbol for asset in self.known.values() if asset.watched} - symbols
-            # With no ranking ever seen, a stand-in keeps the report from reading as all clear.
-            symbols |= before or {f"top {source.top} {source.quote}" for source in ranked}
-        return tuple(sorted(symbols.union(self.order.keep)))
+    def _last_top(self) -> list[str]:
+        return [
+            a.symbol for a in self.known.values() if a.watched and not a.choice and a.symbol not in self.named
+        ]

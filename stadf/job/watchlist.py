@@ -1,20 +1,24 @@
 """The two ends of the fetch stage: what to ask each exchange for, and the universe that results."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from sqlalchemy import Connection
 
 from stadf.errors import InputError, StadfError
-from stadf.job.fetch import Haul, Order
+from stadf.job.intake import note_turn
+from stadf.job.orders import Haul, Order
 from stadf.job.owing import owe_universe
 from stadf.job.run import Run
 from stadf.job.summary import grouped_problems
 from stadf.store.assets import FILE_SOURCE, Asset, list_assets, set_watchlist
 from stadf.store.ranges import load_universe, save_universe
+from stadf.store.runs import last_night
 from stadf.store.unpriced import forget_days
 from stadf.store.verdicts import open_alerts, surging_assets
+from stadf.watch.lives import file_turn, was_unwatched
+from stadf.watch.records import Turn
 from stadf.watch.spans import Span, outside
 from stadf.watch.universe import Universe
 
@@ -51,41 +55,86 @@ def orders(run: Run) -> list[Order]:
         surging = surging_assets(connection, run.config.id)
     ranked = {source.exchange for source in run.settings.sources if source.top}
     flagged = [a for a in assets if a.id in in_alert or (a.id in surging and a.ranked)]
-    keep = _by_source([asset.name for asset in flagged if asset.watched and asset.source in ranked])
+    kept = {asset.id for asset in flagged if asset.watched and asset.source in ranked}
+    keep = _by_source([asset.name for asset in assets if asset.id in kept or asset.choice == "watch"])
+    skip = _by_source([asset.name for asset in assets if asset.choice == "unwatch"])
     exchanges = dict.fromkeys(source.exchange for source in run.settings.sources)
-    return [Order(exchange, span, keep=keep.get(exchange, ())) for exchange in exchanges]
+    return [Order(name, span, keep=keep.get(name, ()), skip=skip.get(name, ())) for name in exchanges]
 
 
 def record_universe(run: Run, hauls: Sequence[Haul]) -> Watched:
+    _believe_clocks(run, hauls)
     summary, span = run.summary, run.summary.span
     problems = {name: problem for haul in hauls for name, problem in haul.problems.items()}
     unknown = {name for haul in hauls for name in haul.unknown}
     with run.database.begin() as connection:
         assets = list_assets(connection)
-        files = {a.name for a in assets.values() if a.source == FILE_SOURCE}
-        names = files.intersection(files if run.only is None else run.only).union(*(h.names for h in hauls))
+        names = {
+            asset.name
+            for asset in assets.values()
+            if asset.source == FILE_SOURCE
+            and (asset.choice != "unwatch" if run.only is None else asset.name in run.only)
+        }.union(*(haul.names for haul in hauls))
         if not names:
             raise InputError(
-                "There is nothing to watch. Add [[sources]] to stadf.toml, or use `stadf import`."
+                "There is nothing to watch. Add [[sources]] to stadf.toml, "
+                "or use `stadf import` or `stadf watch`."
             )
         if run.only is None:
             _record(connection, run, assets, names)
+        if run.decides:
+            _note_turns(connection, assets.values(), names, span.last)
     summary.assets = len(names)
     summary.prices_added = sum(haul.added for haul in hauls)
     summary.prices_revised = sum(haul.revised for haul in hauls)
-    summary.problems += grouped_problems(problems)
+    summary.problems += [*grouped_problems(problems), *(remark for haul in hauls for remark in haul.remarks)]
     # A name mistyped on the command line leaves no rows; a watched one must show in the report.
     typos = {name for name in unknown if run.only is not None and not assets[name].last_price}
     latest = max(assets[name].last_price or date.min for name in names)
-    failure = _nothing_fetched(problems) if names <= set(problems) and latest < span.last else None
+    alive = names.difference(*(haul.gone for haul in hauls))
+    failure = (
+        _nothing_fetched(problems) if problems and alive <= set(problems) and latest < span.last else None
+    )
     return Watched(
         span, {name: problems.get(name) for name in sorted(names - typos)}, failure, unknown == names
     )
 
 
+def _believe_clocks(run: Run, hauls: Sequence[Haul]) -> None:
+    """Leave out the days that no exchange has seen close, since their verdicts would outdate real nights."""
+    complaint = next((haul.clock for haul in hauls if haul.clock), None)
+    if complaint is None:
+        return
+    span, last = run.summary.span, max(haul.last_closed or date.min for haul in hauls)
+    if last < span.last:
+        run.summary.span = Span(min(span.first, last), last)
+        with run.database.begin() as connection:
+            latest = last_night(connection, finished=True)
+        if run.decides and latest and last < latest.last_day:
+            raise StadfError(complaint)
+        complaint += f" This run stops at {last}."
+    run.summary.problems.append(complaint)
+
+
+def _note_turns(connection: Connection, assets: Iterable[Asset], names: Collection[str], day: date) -> None:
+    """The turns that no exchange tells of. `assets` are as they were before tonight's watchlist."""
+    for asset in assets:
+        kind = None
+        if asset.name not in names:
+            kind = "unwatched" if asset.choice == "unwatch" and asset.watched else None
+        elif asset.source == FILE_SOURCE:
+            kind = file_turn(asset.life, day, asset.last_price)
+        is_back = asset.name in names and not asset.watched and asset.life == "listed" and asset.last_price
+        if not kind and is_back and (asset.choice == "watch" or was_unwatched(asset.turns)):
+            kind = "listed"
+        if kind:
+            note_turn(connection, asset, Turn(day, kind))
+
+
 def _record(connection: Connection, run: Run, assets: Mapping[str, Asset], names: Collection[str]) -> None:
     span, old = run.summary.span, load_universe(connection)
     named = {f"{source.exchange}:{symbol}" for source in run.settings.sources for symbol in source.symbols}
+    named.update(asset.name for asset in assets.values() if asset.choice == "watch")
     set_watchlist(connection, names, named)
     # A misspelt symbol, once corrected, must not linger as an untested asset.
     gone = [a.id for a in assets.values() if a.watched and not a.last_price and a.name not in names]

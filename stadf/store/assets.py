@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from datetime import date
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from sqlalchemy import Connection, func, insert, select, update
 
@@ -64,6 +64,10 @@ def set_watchlist(connection: Connection, names: Collection[str], named: Collect
         ranked = watched and row.source != FILE_SOURCE and row.name not in named
         if (row.watched, bool(row.ranked)) != (watched, ranked):
             connection.execute(update(assets).filter_by(id=row.id).values(watched=watched, ranked=ranked))
+
+
+def set_choice(connection: Connection, asset_id: int, choice: Literal["watch", "unwatch"] | None) -> None:
+    connection.execute(update(assets).filter_by(id=asset_id).values(choice=choice))
 
 
 def note_fetch(

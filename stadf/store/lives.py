@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, delete, insert, select
 
 from stadf.store.tables import asset_events
 from stadf.watch.records import Turn
@@ -18,4 +18,10 @@ def load_turns(connection: Connection, only: int | None = None) -> dict[int, tup
 
 
 def add_turn(connection: Connection, asset_id: int, turn: Turn) -> None:
+    """A day that is run again keeps one copy of its turn."""
+    drop_turn(connection, asset_id, turn)
     connection.execute(insert(asset_events).values(asset_id=asset_id, day=turn.day, kind=turn.kind))
+
+
+def drop_turn(connection: Connection, asset_id: int, turn: Turn) -> None:
+    connection.execute(delete(asset_events).filter_by(asset_id=asset_id, day=turn.day, kind=turn.kind))

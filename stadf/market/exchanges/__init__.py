@@ -1,5 +1,6 @@
 """Closed daily candles from exchanges, through ccxt."""
 
+from stadf.market.exchanges.assets import shifted_days
 from stadf.market.exchanges.bans import BANS_FILE
 from stadf.market.exchanges.checks import check_exchanges, probe
 from stadf.market.exchanges.events import (
@@ -9,6 +10,7 @@ from stadf.market.exchanges.events import (
     Fetched,
     Listing,
     Notice,
+    Outage,
     SourceFailed,
     Wanted,
     Watchlist,
@@ -23,6 +25,7 @@ __all__ = [
     "Fetched",
     "Listing",
     "Notice",
+    "Outage",
     "SourceFailed",
     "Wanted",
     "Watchlist",
@@ -30,4 +33,5 @@ __all__ = [
     "probe",
     "pull",
     "pull_with_notices",
+    "shifted_days",
 ]

@@ -119,7 +119,7 @@ class Client:
             tickers = self._persist(self._exchange.fetch_tickers, "its tickers")
         except Failure as failure:
             if _forbids_more(failure):
-                raise Failure(self.name, Kind.FATAL, failure.cause, failure.remedy) from None
+                raise failure.for_all() from None
             return {}
         known = {}
         for symbol, ticker in tickers.items():
@@ -137,7 +137,7 @@ class Client:
             rows = self._persist(partial(self._rows, market.symbol, since, days), market.symbol)
         except Failure as failure:
             if outage := self._outage(failure, market):
-                raise Failure(self.name, Kind.FATAL, outage.cause, outage.remedy) from None
+                raise outage.for_all() from None
             raise
         self._last_good = market.symbol
         return rows

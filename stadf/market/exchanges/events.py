@@ -53,12 +53,19 @@ class ClockWrong(NamedTuple):
 
 
 class Listing(NamedTuple):
-    """Every symbol that an exchange lists. Unless it is `sound`, one that it lacks may not be delisted."""
+    """Every symbol that an exchange lists. Unless it is `sound`, it proves no halt and no delisting."""
 
     exchange: str
     symbols: frozenset[str]
     sound: bool
+    halted: frozenset[str] = frozenset()
 
 
-Notice = ClockWrong | Listing
+class Outage(NamedTuple):
+    """The `SourceFailed` that follows may pass by itself, unlike a ban or a blocked region."""
+
+    exchange: str
+
+
+Notice = ClockWrong | Listing | Outage
 Event = Watchlist | Fetched | AssetFailed | SourceFailed

@@ -25,6 +25,14 @@ class Failure(StadfError):
     def __init__(self, exchange: str, kind: Kind, cause: str, remedy: str, wait: float = 0) -> None:
         super().__init__(f"{exchange} {cause}. {remedy}.")
         self.exchange, self.kind, self.cause, self.remedy, self.wait = exchange, kind, cause, remedy, wait
+        # Whether a new run, a little later, could do better.
+        self.may_pass = kind in (Kind.PASSING, Kind.DOUBTFUL) and not self.lasts
+
+    def for_all(self) -> "Failure":
+        """The same failure, as the reason to give the exchange up."""
+        fatal = Failure(self.exchange, Kind.FATAL, self.cause, self.remedy)
+        fatal.may_pass = self.may_pass
+        return fatal
 
     @property
     def lasts(self) -> bool:

@@ -4,6 +4,7 @@ import queue
 import threading
 from collections.abc import Callable, Collection, Generator, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 from typing import cast
 
@@ -11,7 +12,16 @@ from stadf.market.exchanges.assets import fetch_asset
 from stadf.market.exchanges.caller import Stopped
 from stadf.market.exchanges.checks import check_exchanges
 from stadf.market.exchanges.client import Client
-from stadf.market.exchanges.events import ClockWrong, Event, Listing, Notice, SourceFailed, Wanted, Watchlist
+from stadf.market.exchanges.events import (
+    ClockWrong,
+    Event,
+    Listing,
+    Notice,
+    Outage,
+    SourceFailed,
+    Wanted,
+    Watchlist,
+)
 from stadf.market.exchanges.failures import Failure
 from stadf.market.exchanges.ranking import in_maintenance
 from stadf.market.exchanges.rows import day_number, day_of
@@ -41,7 +51,8 @@ def pull(
     it does not name are skipped. `previous` is the last top N, for an exchange that cannot be ranked.
     `bans` is a file in which bans are remembered. Closing the generator stops the threads.
     """
-    events = _pull(sources, wanted, keep, only, previous, bans, notices=False)
+    choice = partial(_choice, keep=keep, only=only, previous=previous, skip=None)
+    events = _pull(_groups(sources, only), choice, wanted, bans, None, notices=False)
     return cast(Generator[Event, None, None], events)
 
 
@@ -52,37 +63,58 @@ def pull_with_notices(
     keep: _Symbols = None,
     only: _Symbols = None,
     previous: _Symbols = None,
+    skip: _Symbols = None,
     bans: Path | None = None,
+    cancel: threading.Event | None = None,
 ) -> _Stream:
-    """As `pull`, with a `Listing` after each `Watchlist`, and a `ClockWrong` where the clock matters."""
-    return _pull(sources, wanted, keep, only, previous, bans, notices=True)
+    """As `pull`, with a `Listing` after each `Watchlist`, and `ClockWrong` and `Outage` where they apply.
+
+    `skip` takes symbols off a watchlist. Setting `cancel` ends the events early.
+    """
+    choice = partial(_choice, keep=keep, only=only, previous=previous, skip=skip)
+    return _pull(_groups(sources, only), choice, wanted, bans, cancel, notices=True)
 
 
-def _pull(
-    sources: Sequence[Source],
-    wanted: Wanted,
-    keep: _Symbols,
-    only: _Symbols,
-    previous: _Symbols,
-    bans: Path | None,
-    *,
-    notices: bool,
-) -> _Stream:
+def _groups(sources: Sequence[Source], only: _Symbols) -> dict[str, list[Source]]:
     groups: dict[str, list[Source]] = {}
     for source in sources:
         if only is None or source.exchange in only:
             groups.setdefault(source.exchange, []).append(source)
+    return groups
+
+
+def _choice(
+    sources: Sequence[Source],
+    client: Client,
+    keep: _Symbols,
+    only: _Symbols,
+    previous: _Symbols,
+    skip: _Symbols,
+) -> Choice:
+    name = client.name
+    if only is not None:
+        return Choice(tuple(sorted(set(only[name]))))
+    symbols, failure = choose(client, sources, (keep or {}).get(name, ()), (previous or {}).get(name, ()))
+    skipped = (skip or {}).get(name, ())
+    return Choice(tuple(symbol for symbol in symbols if symbol not in skipped), failure)
+
+
+def _pull(
+    groups: Mapping[str, Sequence[Source]],
+    choice: Callable[[Sequence[Source], Client], Choice],
+    wanted: Wanted,
+    bans: Path | None,
+    cancel: threading.Event | None,
+    *,
+    notices: bool,
+) -> _Stream:
     check_exchanges([group[0] for group in groups.values()])
-
-    def choice(client: Client) -> Choice:
-        name = client.name
-        if only is not None:
-            return Choice(tuple(sorted(set(only[name]))))
-        return choose(client, groups[name], (keep or {}).get(name, ()), (previous or {}).get(name, ()))
-
     stop = threading.Event()
-    streams = {name: _events(Client(group, stop, bans), choice, wanted) for name, group in groups.items()}
-    yield from _side_by_side(streams, stop, notices)
+    streams = {
+        name: _events(Client(group, stop, bans), partial(choice, group), wanted)
+        for name, group in groups.items()
+    }
+    yield from _side_by_side(streams, stop, cancel or stop, notices)
 
 
 def _events(client: Client, choice: Callable[[Client], Choice], wanted: Wanted) -> _Stream:
@@ -95,14 +127,17 @@ def _events(client: Client, choice: Callable[[Client], Choice], wanted: Wanted) 
             if unranked:
                 raise unranked
         except Failure as failure:
+            if failure.may_pass:
+                yield Outage(client.name)
             yield SourceFailed(client.name, str(failure))
 
 
 def _fetch(client: Client, symbols: Sequence[str], wanted: Wanted) -> _Stream:
     if not symbols:
         return
-    listed = frozenset(client.markets)
-    yield Listing(client.name, listed, sound=not (client.listing_failures or in_maintenance(client)))
+    halted = frozenset(symbol for symbol, market in client.markets.items() if not market.active)
+    sound = not (client.listing_failures or in_maintenance(client))
+    yield Listing(client.name, frozenset(client.markets), sound, halted)
     clock, misled = client.clock, False
     for symbol in symbols:
         spans = wanted(client.name, symbol)
@@ -112,7 +147,7 @@ def _fetch(client: Client, symbols: Sequence[str], wanted: Wanted) -> _Stream:
 
 
 def _side_by_side(
-    streams: Mapping[str, _Stream], stop: threading.Event, notices: bool
+    streams: Mapping[str, _Stream], stop: threading.Event, cancel: threading.Event, notices: bool
 ) -> Iterator[Event | Notice]:
     messages: queue.Queue[_Message] = queue.Queue(BACKLOG)
 
@@ -121,6 +156,12 @@ def _side_by_side(
             with suppress(queue.Full):
                 return messages.put(message, timeout=0.1)
         raise Stopped
+
+    def receive() -> _Message:
+        while not cancel.is_set():
+            with suppress(queue.Empty):
+                return messages.get(timeout=0.2)
+        return None
 
     def work(stream: _Stream) -> None:
         with suppress(Stopped), closing(stream):
@@ -140,7 +181,7 @@ def _side_by_side(
         thread.start()
     try:
         for _ in threads:
-            while (message := messages.get()) is not None:
+            while (message := receive()) is not None:
                 if isinstance(message, BaseException):
                     raise message
                 yield message

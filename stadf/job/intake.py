@@ -1,0 +1,106 @@
+"""Join what an exchange sent for one asset to what is stored, without joining two coins or two units."""
+
+import logging
+from datetime import date, timedelta
+
+from sqlalchemy import Connection
+
+from stadf.market.exchanges import Fetched
+from stadf.store.assets import Asset, note_fetch
+from stadf.store.lives import add_turn, drop_turn
+from stadf.store.owed import owe_prices
+from stadf.store.prices import Saved, first_price, load_prices, save_prices
+from stadf.watch.lives import days_of, is_rescaled, is_rewritten, market_turn
+from stadf.watch.records import Turn
+from stadf.watch.spans import DAY, Span
+
+log = logging.getLogger(__name__)
+
+# Exchanges correct their last few candles now and then.
+REREAD_DAYS = 5
+_UNDOES = {"resumed": "halted", "relisted": "delisted"}
+
+
+def missing_spans(asset: Asset | None, needed: Span) -> list[tuple[date, date]]:
+    """What to ask for, such that all that was ever asked for stays one unbroken range."""
+    if not (asset and asset.fetched_from and asset.last_price):
+        return [(needed.first, needed.last)]
+    # However long the pause, two stored closes are read again: they show whether the history was rescaled.
+    resume = min(asset.last_price - DAY, needed.last - timedelta(REREAD_DAYS - 1))
+    if needed.first >= asset.fetched_from:
+        return [(resume, needed.last)]
+    if resume <= asset.fetched_from:
+        return [(needed.first, max(needed.last, asset.fetched_from - DAY))]
+    return [(needed.first, asset.fetched_from - DAY), (resume, needed.last)]
+
+
+def note_turn(connection: Connection, asset: Asset, turn: Turn) -> None:
+    """A halt or a delisting that is over when its night is run again leaves no trace, and ends no alert."""
+    undone = Turn(turn.day, _UNDOES.get(turn.kind, ""))
+    if undone in asset.turns:
+        drop_turn(connection, asset.id, undone)
+    else:
+        add_turn(connection, asset.id, turn)
+    log.info("%s: %s on %s.", asset.name, turn.kind, turn.day)
+
+
+class Intake:
+    """`asset` is as it was before the fetch."""
+
+    def __init__(self, connection: Connection, asset: Asset, fetched: Fetched, needed: Span) -> None:
+        self._connection, self._asset, self._fetched, self._needed = connection, asset, fetched, needed
+        self._replaced = asset.last_price is not None and asset.market_id not in (None, fetched.market_id)
+        # Days before a replacement belong to the old market, whatever the new one has for them.
+        self._start = max(days_of(asset.turns, "replaced"), default=date.min)
+        if self._replaced and asset.last_price:
+            self._start = asset.last_price + DAY
+        self._candles = [candle for candle in fetched.candles if candle.day >= self._start]
+        self._rescaled = False
+
+    def to_fetch_again(self) -> Span | None:
+        """The whole history, if the closes that were read again show that the exchange has rewritten it."""
+        asset = self._asset
+        if not (asset.last_price and is_rewritten(self._stored(), self._candles)):
+            return None
+        first = min(self._needed.first, self._first_price())
+        return Span(first, max(asset.last_price, self._needed.last))
+
+    def store(self, *, whole: bool) -> Saved:
+        connection, asset, fetched, candles = self._connection, self._asset, self._fetched, self._candles
+        if self._replaced and not candles:
+            return Saved(0, 0)
+        if whole and candles:
+            self._rescaled = is_rescaled(self._stored(), candles)
+        # An exchange with a short memory leaves the oldest closes in the old units.
+        stranded = self._rescaled and candles[0].day > max(self._start, self._first_price())
+        if self._replaced or stranded:
+            note_turn(connection, asset, Turn(candles[0].day, "replaced"))
+            owe_prices(connection, asset.id, candles[0].day)
+        flaws = [flaw for flaw in fetched.flaws if flaw.day >= self._start]
+        saved = save_prices(connection, asset.id, candles, flaws, self._needed.last)
+        first = min(self._needed.first, (asset.last_price and asset.fetched_from) or date.max)
+        note_fetch(connection, asset.id, fetched.market_id, fetched.active, first)
+        return saved
+
+    def note_turns(self, span: Span, *, halted: bool) -> None:
+        """For a run that is about the present, after `store`."""
+        asset, candles = self._asset, self._candles
+        is_new = not asset.last_price and candles and candles[0].day >= span.first - DAY
+        sent = [candle for candle in self._fetched.candles if candle.day <= span.last]
+        kinds = (
+            "listed" if is_new else None,
+            "rescaled" if self._rescaled else None,
+            market_turn(asset.life, span.last, sent, halted=halted),
+        )
+        for kind in filter(None, kinds):
+            note_turn(self._connection, asset, Turn(span.last, kind))
+
+    def _first_price(self) -> date:
+        return first_price(self._connection, self._asset.id) or date.max
+
+    def _stored(self) -> dict[date, float]:
+        if not self._candles:
+            return {}
+        first, last = self._candles[0].day, self._candles[-1].day
+        prices = load_prices(self._connection, self._asset.id, first, last, ())
+        return dict(zip(prices.days.tolist(), prices.closes.tolist(), strict=True))
