@@ -55,6 +55,8 @@ def orders(run: Run) -> list[Order]:
         surging = surging_assets(connection, run.config.id)
     ranked = {source.exchange for source in run.settings.sources if source.top}
     flagged = [a for a in assets if a.id in in_alert or (a.id in surging and a.ranked)]
+    # A night that is run again must still hold the asset whose alert it ended.
+    flagged += [asset for asset in assets if Turn(span.last, "delisted") in asset.turns]
     kept = {asset.id for asset in flagged if asset.watched and asset.source in ranked}
     keep = _by_source([asset.name for asset in assets if asset.id in kept or asset.choice == "watch"])
     skip = _by_source([asset.name for asset in assets if asset.choice == "unwatch"])

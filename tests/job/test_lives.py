@@ -47,6 +47,7 @@ def test_a_ranked_coin_in_alert_is_delisted(site, exchange, database_url):
     assert (summary.exit_status, summary.night.events) == (0, ((named("bubble"), ago(1), "delisted"),))
     assert [change[:2] for change in summary.night.changes] == [(named("bubble"), "interrupted")]
     assert "Delisted" in body(site.outbox()[-1]) and "settings" not in body(site.outbox()[-1])
+    assert site.night(ago(1)).night.revision == 0
     assert told(site, DAY) == (0, []) and "SIM_BUBBLE" not in body(site.outbox()[-1])
     assert closes(site, "bubble") == history
 
