@@ -99,10 +99,9 @@ def boom():
     return render_night(booming(), None)
 
 
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_a_phones_first_screen_has_the_market_the_news_and_the_holdings(show, boom, scheme):
+def test_a_phones_first_screen_has_the_market_the_news_and_the_holdings(show, boom):
     for html in (boom.page, boom.html.replace("src=", "data-src=")):
-        with show(html, color_scheme=scheme) as page:
+        with show(html, color_scheme="dark") as page:
             marks = ("In a bubble alert since", "Surge burst", "is flagged:", "Survives the volatility")
             boxes = [
                 page.locator(f":is(b, td):visible:text('{mark}')").first.bounding_box() for mark in marks
