@@ -1,0 +1,24 @@
+# This workflow has not been run on GitHub. It only calls .ci/run, which is what the project is tested with.
+name: CI
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  ci:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    env:
+      # The runner's own browser: Ubuntu packages Chromium only as a snap.
+      STADF_TEST_BROWSER: /usr/bin/google-chrome
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: .ci/run
