@@ -6,7 +6,7 @@ UV := $(BIN)/uv
 # uv is several times faster, but only pip knows a mirror that is set in pip's own configuration.
 install = $(UV) pip install --quiet --python $(BIN)/python --compile-bytecode $(1) || $(BIN)/pip install --quiet $(1)
 
-.PHONY: demo install test lint test-slow test-live bench bench-pipeline replicate pins
+.PHONY: demo install test lint docs test-slow test-live bench bench-pipeline replicate pins
 
 demo: .venv/.image
 	$(BIN)/stadf demo
@@ -21,6 +21,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict stadf flows
 	$(BIN)/mypy --strict sql
+
+docs: .venv/.dev
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 test-slow: .venv/.dev
 	$(BIN)/pytest -m slow
