@@ -28,9 +28,12 @@ class Launcher:
 
     def night(self, day: date, *, send: bool = False) -> "Summary":
         from stadf.job.nightly import run_night
+        from stadf.job.notices import announce_deaths
 
         from .nightly import nightly
 
+        for line in announce_deaths(self._settings, on_two_days=True):
+            self._progress.say(line)
         return self._run(
             lambda: nightly(str(self._settings.home), day, send),
             lambda runner: run_night(self._settings, day, runner, self._progress, send=send),

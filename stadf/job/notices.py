@@ -47,13 +47,19 @@ def announce_failure(settings: Settings, day: date, problem: str, *, directly: b
     return tell(settings, outage, problem, directly=directly)
 
 
-def announce_deaths(settings: Settings) -> list[str]:
-    """A killed night cannot tell anyone. The next one mends one such death, but two are a pattern."""
+def announce_deaths(settings: Settings, *, on_two_days: bool = False) -> list[str]:
+    """A killed night cannot tell anyone. The next one mends one such death, but two are a pattern.
+
+    `on_two_days` spares the readers an operator's own attempts at one day.
+    """
     from stadf.job.health import read_health
 
     day = yesterday()
     with suppress(StadfError):
-        if not was_announced(settings.home, day) and read_health(settings, datetime.now(UTC)).dying:
+        health = read_health(settings, datetime.now(UTC))
+        if not health.dying or (on_two_days and health.runs[0].last_day == health.runs[1].last_day):
+            return []
+        if not was_announced(settings.home, day):
             problem = (
                 "The last two nights' processes were stopped before they finished, perhaps for lack of "
                 "memory. Another night is starting; if no report follows, check the machine's log."

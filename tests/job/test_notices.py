@@ -7,12 +7,12 @@ import time_machine
 
 from stadf.errors import SettingsError
 from stadf.job.mailing import send_mail
-from stadf.job.notices import announce_failure, load_or_announce
+from stadf.job.notices import announce_deaths, announce_failure, load_or_announce
 from stadf.job.summary import Summary
 from stadf.store.database import open_database
 from stadf.watch.spans import Span
 from tests.hooks import Hook
-from tests.world import DAY, body
+from tests.world import DAY, ago, body
 
 
 @pytest.fixture
@@ -76,3 +76,15 @@ def test_a_failing_night_is_told_once_and_again_after_one_that_worked(site, mail
         send_mail(database, site.settings, Summary(Span(DAY, DAY)))
     announce_failure(site.settings, DAY, "Banned for 59 s.", directly=directly)
     assert (len({message["Message-ID"] for message in mail.messages}), len(chat.notices)) == (2, 2)
+
+
+def test_a_run_under_cron_tells_of_two_killed_nights_but_not_of_two_tries_at_one(site, mail):
+    for day in (ago(2), ago(1), ago(1)):
+        site.night(day)
+    site.mail_to(mail).sql("UPDATE runs SET state = 'crashed'")
+    assert announce_deaths(site.settings, on_two_days=True) == []
+    site.sql("DELETE FROM runs WHERE id = 3")
+    for _ in range(2):
+        announce_deaths(site.settings, on_two_days=True)
+    (notice,) = mail.messages
+    assert "last two nights' processes were stopped" in body(notice)
