@@ -81,7 +81,8 @@ def test_a_failing_night_is_told_once_and_again_after_one_that_worked(site, mail
 def test_a_run_under_cron_tells_of_two_killed_nights_but_not_of_two_tries_at_one(site, mail):
     for day in (ago(2), ago(1), ago(1)):
         site.night(day)
-    site.mail_to(mail).sql("UPDATE runs SET state = 'crashed'")
+    mail.messages.clear()
+    site.sql("UPDATE runs SET state = 'crashed'")
     assert announce_deaths(site.settings, on_two_days=True) == []
     site.sql("DELETE FROM runs WHERE id = 3")
     for _ in range(2):

@@ -1,5 +1,6 @@
 """A year unattended: 365 nights on the practice exchange and a real SMTP server."""
 
+import itertools
 import statistics
 import time
 from collections import Counter
@@ -73,7 +74,10 @@ def set_the_scene(exchange, mail, years, night):
 
     exchange.intercept = intercept
     exchange.requests.clear()
-    mail.refuse_message = "451 Try later" if night in GREYLISTED else "554 No" if night == REFUSED else None
+    replies = (
+        itertools.repeat("451 Try later") if night in GREYLISTED else iter(["554 No"] * (night == REFUSED))
+    )
+    mail.on_message = lambda: setattr(mail, "refuse_message", next(replies, None))
 
 
 @pytest.mark.slow
@@ -130,6 +134,7 @@ def test_a_year_of_nights(tmp_path, mail, monkeypatch):
     assert {kind for *_, kind in due} >= {"opened", "burst", "interrupted"}
     assert sum(key[0] == "alerts" for key in due) >= 10 and sum(key[0] == "surges" for key in due) >= 8
     expected = {
+        "NEW": ["listed"],
         "GONE": ["delisted"],
         "HALT": ["halted", "resumed"],
         "SPLIT": ["rescaled"],
