@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from stadf.errors import InputError
 from stadf.job.choosing import stored_assets
 from stadf.job.progress import Progress
-from stadf.job.runner import worker_count
+from stadf.job.workers import worker_count
 from stadf.settings import Settings
 from stadf.store.assets import list_assets
 from stadf.store.database import open_database

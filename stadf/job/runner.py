@@ -11,7 +11,6 @@ from stadf.job.fetch import Order, fetch
 from stadf.job.run import Run
 from stadf.job.watchlist import Watched, record_universe
 from stadf.job.workers import Workers
-from stadf.job.workers import worker_count as worker_count
 
 A = TypeVar("A")
 B = TypeVar("B")
