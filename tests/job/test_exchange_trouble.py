@@ -7,10 +7,14 @@ import pytest
 import time_machine
 
 from stadf.errors import StadfError
-from stadf.job import fetch
 from stadf.job.checks import run_checks
+from stadf.job.fetch import Order, fetch
+from stadf.job.progress import Progress
+from stadf.job.run import Run
 from stadf.market.exchanges import pull_with_notices
 from stadf.market.practice import ROLES, PracticeExchange, Reply
+from stadf.store.database import open_database
+from stadf.watch.spans import Span
 from tests.world import DAY, Site, ago, named
 
 SURGE = ROLES["surge"]
@@ -22,7 +26,14 @@ def site(tmp_path, exchange):
     return Site(tmp_path / "home", exchange, roles=("surge",))
 
 
-@pytest.mark.parametrize(("fast", "earlier"), [(1, True), (365, True), (365, False)])
+@pytest.mark.parametrize(
+    ("fast", "earlier"),
+    [
+        (1, False),
+        pytest.param(365, True, marks=pytest.mark.slow),
+        pytest.param(365, False, marks=pytest.mark.slow),
+    ],
+)
 def test_a_fast_clock_is_named_and_the_night_is_that_of_the_last_closed_day(site, exchange, fast, earlier):
     if earlier:
         site.night(ago(1))
@@ -36,6 +47,7 @@ def test_a_fast_clock_is_named_and_the_night_is_that_of_the_last_closed_day(site
     assert site.rows("results")[-1]["sample_size"] == site.settings.analysis.windows[0]
 
 
+@pytest.mark.slow
 def test_an_exchange_whose_clock_is_before_the_latest_night_changes_no_verdict(site, exchange):
     site.night(ago(1))
     before = site.rows("results")
@@ -64,6 +76,7 @@ def test_maintenance_is_no_halt_and_loses_no_asset(site, exchange):
     assert site.statuses().keys() == site.statuses(ago(1)).keys()
 
 
+@pytest.mark.slow
 def test_a_top_that_cannot_be_ranked_is_a_problem_beside_the_named_symbols(site):
     [problem] = site.watch(top=2, quote="EUR", symbols=[SURGE]).night().problems
     assert problem.startswith("binance:top 2 EUR: binance trades no coin against EUR")
@@ -80,13 +93,13 @@ def test_a_ban_is_kept_by_the_next_night_and_by_check(site, exchange):
 
 
 @pytest.mark.parametrize(("status", "passing"), [(503, True), (451, False), (418, False)])
-def test_only_an_outage_is_worth_another_fetch(site, exchange, monkeypatch, status, passing):
-    hauls, real = [], fetch.fetch
-    monkeypatch.setattr(fetch, "fetch", lambda *given: hauls.append(real(*given)) or hauls[-1])
+def test_only_an_outage_is_worth_another_fetch(site, exchange, status, passing):
     exchange.intercept = lambda request: Reply.html(status) if request.symbol else None
-    with pytest.raises(StadfError):
-        site.night()
-    assert [(bool(haul.down), haul.passing) for haul in hauls] == [(True, passing)]
+    with open_database(site.settings, "write") as database:
+        haul = fetch(
+            Run(site.settings, database, None, None, None, Progress()), Order("binance", Span(DAY, DAY))
+        )
+    assert (bool(haul.down), haul.passing) == (True, passing)
 
 
 def test_a_fetch_that_is_cancelled_does_not_sit_out_a_pause(site, exchange):

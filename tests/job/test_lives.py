@@ -52,6 +52,7 @@ def test_a_ranked_coin_in_alert_is_delisted(site, exchange, database_url):
     assert closes(site, "bubble") == history
 
 
+@pytest.mark.slow
 def test_a_ranked_coin_without_an_alert_is_said_to_leave_only_if_it_stops_trading(site, exchange):
     calm = [f"SIM_{name}/USDT" for name in ("CALM", "PLAIN", "QUIET")]
     exchange.market = {symbol: exchange.market[symbol][-9:] for symbol in (*calm, "SIM_STEADY/USDT")}
@@ -62,6 +63,7 @@ def test_a_ranked_coin_without_an_alert_is_said_to_leave_only_if_it_stops_tradin
     assert told(site, DAY) == (0, [(f"binance:{calm[0]}", "delisted"), (f"binance:{calm[1]}", "halted")])
 
 
+@pytest.mark.slow
 def test_a_named_coin_is_delisted_and_listed_again(site, exchange, stadf):
     site.night(ago(4))
     candles = exchange.market.pop(SURGE)
@@ -75,6 +77,7 @@ def test_a_named_coin_is_delisted_and_listed_again(site, exchange, stadf):
     assert site.statuses(ago(1))[named("surge")] != "untested"
 
 
+@pytest.mark.slow
 def test_a_delisting_that_is_over_when_the_night_is_run_again_ends_no_alert(site, exchange):
     site.night(ago(1))
     candles = exchange.market.pop(BUBBLE)
@@ -99,7 +102,7 @@ def test_a_list_that_is_cut_short_delists_nothing(site, exchange):
     assert summary.night.events == () and "looks incomplete" in summary.problems[0]
 
 
-@pytest.mark.parametrize("filler", [False, True])
+@pytest.mark.parametrize("filler", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_halt_is_named_once_and_so_is_its_end(site, exchange, stadf, filler):
     candles = exchange.market[SURGE]
     site.night(ago(4))
@@ -118,7 +121,7 @@ def test_a_halt_is_named_once_and_so_is_its_end(site, exchange, stadf, filler):
     assert (status, events[0]) == (0, (named("surge"), "resumed"))
 
 
-@pytest.mark.parametrize(("factor", "pause"), [(1000, 1), (0.5, 9)])
+@pytest.mark.parametrize(("factor", "pause"), [(1000, 1), pytest.param(0.5, 9, marks=pytest.mark.slow)])
 def test_a_rescaled_history_is_fetched_again(site, exchange, factor, pause):
     site.night(ago(pause))
     before = closes(site, "bubble")
@@ -131,6 +134,7 @@ def test_a_rescaled_history_is_fetched_again(site, exchange, factor, pause):
     assert {change.kind for change in summary.night.changes} <= {"opened"}
 
 
+@pytest.mark.slow
 def test_a_rescaling_that_cannot_be_fetched_whole_mixes_no_units(site, exchange):
     site.night(ago(1))
     before = closes(site, "bubble")
@@ -172,6 +176,7 @@ def test_a_file_that_has_long_ended_is_said_once_and_can_be_unwatched(site, exch
     assert f"file:OLD no, unwatched listed {ago(399)} {DAY}" in stadf("assets")
 
 
+@pytest.mark.slow
 def test_watch_and_unwatch_overrule_the_settings(site, exchange, stadf):
     site.night(ago(3))
     history = closes(site, "bubble")

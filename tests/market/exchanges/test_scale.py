@@ -1,4 +1,6 @@
-"""A night's requests grow with the number of assets and nothing else. `--durations=0` shows the times."""
+"""A night's requests grow with the number of assets and nothing else. `-s` shows the CPU time."""
+
+import time
 
 import pytest
 
@@ -14,5 +16,7 @@ def test_one_request_per_asset(assets, days):
     with PracticeExchange({f"C{n}/USDT": candles for n in range(assets)}) as practice:
         stream = pull([source(practice)], wanted=spanning(900 - days, 899))
         next(stream)
+        began = time.process_time()
         assert sum(event.candles == candles[-days:] for event in stream) == assets
+        print(f"{assets} assets, {days} days: {time.process_time() - began:.1f} CPU seconds")
     assert len(practice.requests) == assets + 1
