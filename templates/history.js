@@ -1,14 +1,15 @@
 // Finds and orders the assets, and names the day under the pointer. The page is complete without it.
 (() => {
-  const [timeline, list, search, order, shown, readout] = ["timeline", "rows", "search", "order", "shown", "readout"].map(
+  const [list, search, order, shown, readout] = ["rows", "search", "order", "shown", "readout"].map(
     (id) => document.getElementById(id),
   );
   if (!list) return;
   const rows = [...list.children];
+  const label = (row) => row.querySelector("span").textContent;
   const orders = {
     place: () => 0,
     days: (a, b) => b.dataset.days - a.dataset.days,
-    name: (a, b) => a.dataset.name.localeCompare(b.dataset.name),
+    name: (a, b) => label(a).localeCompare(label(b)),
   };
   order.addEventListener("change", () => list.append(...[...rows].sort(orders[order.value])));
   search.addEventListener("input", () => {
@@ -22,7 +23,7 @@
   const months = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
   function describe(strip, share) {
     const offset = Math.floor(share * strip.viewBox.baseVal.width);
-    const day = new Date(Date.parse(timeline.dataset.first) + offset * 864e5);
+    const day = new Date(Date.parse(readout.dataset.first) + offset * 864e5);
     const words = [...strip.children]
       .filter((path) => [5, 12].some((y) => path.isPointInFill(new DOMPoint(offset + 0.5, y))))
       .map((path) => path.classList[0].replace("unwatched", "not watched"));

@@ -53,10 +53,11 @@ class Note(NamedTuple):
 
 @dataclass(frozen=True)
 class Panel:
-    """One series. `label` is its name without the source, if every asset has the same one."""
+    """One series. `label` and `source` name it, less what every asset's name has in common."""
 
     track: Track
     label: str
+    source: str = ""
     subject: str = "Price"
 
     @property
@@ -157,17 +158,19 @@ class HistoryView:
 
     def __init__(self, past: Past) -> None:
         self._past, self.caveats = past, caveats(past)
-        sources = {track.name.partition(":")[0] for track in past.assets}
-        self.source = one_line(min(sources)) if len(sources) == 1 else ""
+        sources, _, symbols = zip(
+            *(one_line(track.name).partition(":") for track in past.assets), strict=True
+        )
+        self.source, self.quote = _shared(sources), _shared([symbol.partition("/")[2] for symbol in symbols])
         panels = [
-            Panel(track, one_line(track.name.partition(":")[2] if self.source else track.name))
-            for track in past.assets
+            Panel(track, symbol.partition("/")[0] if self.quote else symbol, "" if self.source else source)
+            for track, source, symbol in zip(past.assets, sources, symbols, strict=True)
         ]
         self.assets = sorted(panels, key=lambda panel: panel.last_flagged, reverse=True)
-        self.market = past.market and Panel(past.market, "The market", "Market index")
+        self.market = past.market and Panel(past.market, "The market", subject="Market index")
         self.share_chart = charts.surge_share_chart(past.surging_shares, past.span)
         self.ticks = charts.calendar_of(past.span).ticks()
-        self.simulated = any(is_simulated(track.name.partition(":")[2]) for track in past.assets)
+        self.simulated = any(map(is_simulated, symbols))
 
     def count(self, kind: str) -> int:
         return sum(panel.count(kind) for panel in self.assets)
@@ -188,6 +191,10 @@ class HistoryView:
             for episode in track.episodes
             if episode.kind == kind and episode.spell.opened in self._past.span
         ]
+
+
+def _shared(words: Sequence[str]) -> str:
+    return words[0] if len(set(words)) == 1 else ""
 
 
 def _between(span: Span) -> str:
