@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from stadf.market.names import is_wrapped
+from stadf.market.names import is_currency, is_wrapped, quote_of
 from stadf.report import sentences, verdicts
 from stadf.report.drawing import Drawing
 from stadf.report.formats import joined, odds, one_line, percent
@@ -123,7 +123,8 @@ class Coin:
     def venue(self, row: Row) -> str:
         """The exchange, or the pair as well where the exchange alone would not tell it."""
         alone = self._sources[row.source] == 1 and not is_wrapped(row.asset)
-        return row.source if alone else one_line(row.asset, 2 * LONGEST_NAME)
+        in_money = is_currency(quote_of(row.asset) or "USD") or self.name == row.name
+        return row.source if alone and in_money else one_line(row.asset, 2 * LONGEST_NAME)
 
     @cached_property
     def _sources(self) -> Counter[str]:

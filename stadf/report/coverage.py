@@ -9,6 +9,7 @@ from stadf.report.rows import Row, is_tested
 from stadf.watch.night import Night
 
 _LONGEST_LIST = 78
+_AFRESH = "starting afresh after a long gap, a redenomination or a reused ticker"
 
 
 def warnings(night: Night, rows: Sequence[Row], short: Mapping[str, str]) -> list[str]:
@@ -47,6 +48,6 @@ def expected(rows: Sequence[Row]) -> str:
     groups = defaultdict(list)
     for row in rows:
         if not row.tested and not row.failed:
-            groups[verdicts.why_untested(row.entry)].append(row.name)
+            groups[_AFRESH if row.starts_afresh else verdicts.why_untested(row.entry)].append(row.name)
     told = "; ".join(f"{names(assets, 4)} ({why})" for why, assets in groups.items())
     return told and f"Not tested, as expected: {told}."

@@ -16,7 +16,7 @@ from stadf.report.sentences import Close
 from stadf.settings import Method
 from stadf.watch.market import RANK
 from stadf.watch.night import AssetDay, Detail
-from stadf.watch.records import Alert, Result, Status, Surge
+from stadf.watch.records import Alert, Cause, Result, Status, Surge
 
 LONGEST_NAME = 48
 
@@ -98,6 +98,10 @@ class Row:
     def has_card(self) -> bool:
         episodes = (self.ended, self.surge, self.ended_surge)
         return self.status not in (Status.CLEAR, Status.UNTESTED) or any(episodes)
+
+    @property
+    def starts_afresh(self) -> bool:
+        return self.result.cause is Cause.SHORT and self.result.break_day is not None
 
     @property
     def failed(self) -> bool:

@@ -1,7 +1,7 @@
 """A night, arranged once for every template: the page, the mail and the summary."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from stadf.report.updates import Story, Update, coin_news, event_lines, news_lin
 from stadf.watch.exposure import Exposure, exposure
 from stadf.watch.market import ORDER
 from stadf.watch.night import Night, Note
-from stadf.watch.records import Cause, Status
+from stadf.watch.records import Status
 
 
 class Problem(NamedTuple):
@@ -218,22 +218,21 @@ class View:
     @cached_property
     def notes(self) -> list[Problem]:
         """Newest first, and the gaps that are noted every night last."""
-        return self._noted(self.night.notes)
+        # Their reason for being untested tells of the break already.
+        broken = {row.asset for row in self.rows if row.starts_afresh}
+        return self._noted(
+            note for note in self.night.notes if note.kind != "break" or note.asset not in broken
+        )
 
     @cached_property
     def fresh_notes(self) -> list[Problem]:
-        """Without the gaps."""
-        return self._noted([note for note in self.night.notes if note.kind != "gap"])
+        """Without the gaps and the older breaks, which are noted every night."""
+        since, notes = self.night.since, self.night.notes
+        return self._noted(n for n in notes if n.kind != "gap" and (n.kind != "break" or n.day > since))
 
-    def _noted(self, notes: Sequence[Note]) -> list[Problem]:
-        notes = sorted(notes, key=lambda note: (note.kind != "gap", note.day), reverse=True)
-        # Their reason for being untested tells of the break already.
-        broken = {row.asset for row in self.rows if row.result.cause is Cause.SHORT and row.result.break_day}
-        return [
-            Problem(self.names[note.asset], _words(note))
-            for note in notes
-            if not (note.kind == "break" and note.asset in broken)
-        ]
+    def _noted(self, notes: Iterable[Note]) -> list[Problem]:
+        newest = sorted(notes, key=lambda note: (note.kind != "gap", note.day), reverse=True)
+        return [Problem(self.names[note.asset], _words(note)) for note in newest]
 
 
 def _words(note: Note) -> str:

@@ -15,7 +15,7 @@ from stadf.report.message import report_message
 from stadf.report.render import render_night
 from stadf.report.view import View
 from stadf.settings import Email
-from stadf.watch.night import Event, Market, Move
+from stadf.watch.night import Event, Market, Move, Note
 from stadf.watch.records import Status
 from tests.report.nights import (
     DAY,
@@ -105,7 +105,7 @@ def test_the_subject_names_the_new_then_the_open_and_the_held_before_others():
 
 
 def test_a_coin_on_three_exchanges_is_one_item():
-    venues = [asset(f"BTC/{quote}", "alert", opened=0, source=quote.lower()) for quote in ("A", "B", "C")]
+    venues = [asset("BTC/USD", "alert", opened=0, source=source) for source in "abc"]
     view = View(night(*venues, changes=tuple(map(opening, venues))))
     assert view.subject.endswith(": 1 new bubble alert (BTC)")
     assert (len(view.stories), view.updates[0].names, view.flagged[0].venues) == (
@@ -114,6 +114,7 @@ def test_a_coin_on_three_exchanges_is_one_item():
         "On a, b and c.",
     )
     assert View(night(*venues, changes=(opening(venues[1]),))).updates[0].names == ["BTC (on b)"]
+    assert View(night(asset("ETH/BTC", "alert"))).flagged[0].venues == "On sim:ETH/BTC."
 
 
 @pytest.mark.parametrize(
@@ -138,6 +139,14 @@ def test_an_event_is_told_once_and_only_a_lost_flag_is_loud(kind):
     view = View(night(CALM, item, events=(Event(item.asset, DAY, kind),)))
     assert [update.names for update in view.updates] == ([] if loud else [["X/USD"]])
     assert ("Lost sight of X/USD" in view.warning, "untested" in view.subject) == (loud, loud)
+
+
+def test_the_mail_notes_a_break_on_its_night_alone():
+    young = asset("NEW", "untested", "short", break_day=ago(5))
+    note = Note(young.asset, ago(5), "break", "the price jumped")
+    view = View(night(young, CALM, notes=(note,)))
+    assert (view.fresh_notes, "NEW (starting afresh after" in view.expected) == ([], True)
+    assert View(night(young, CALM, notes=(note,), since=ago(6))).fresh_notes[0].name == "NEW"
 
 
 def test_a_restored_alert_is_one_piece_of_news():
