@@ -130,6 +130,9 @@ def test_a_year_of_nights(tmp_path, mail, monkeypatch):
             ):
                 # On its own night the bad print looked like a crash, so the next mail took it back.
                 due.update((*spell, kind) for kind in ("burst", "opened"))
+    # The other bad print looked like a surge for one night.
+    false_surge = "surges", f"binance:{symbol('CALM')}", FIRST + timedelta(250)
+    due.update((*false_surge, kind) for kind in ("opened", "withdrawn"))
     assert told == due
     assert {kind for *_, kind in due} >= {"opened", "burst", "interrupted"}
     assert sum(key[0] == "alerts" for key in due) >= 10 and sum(key[0] == "surges" for key in due) >= 8
