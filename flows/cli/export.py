@@ -74,7 +74,7 @@ def _write_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     plain.writerow(columns)
     for row in rows:
         cells = (csv_cell(cell) if isinstance(cell, str | bool) else cell for cell in row)
-        (quoted if "\r" in row[0] else plain).writerow(cells)
+        (quoted if "\r" in str(row[0]) else plain).writerow(cells)
 
 
 def _write_json(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

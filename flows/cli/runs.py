@@ -2,7 +2,7 @@
 
 import os
 from datetime import date, timedelta
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from cyclopts import Parameter
 
@@ -12,16 +12,15 @@ from .options import Assets, Day, Home, Last
 from .outcome import show
 from .terminal import showing_progress
 
-if TYPE_CHECKING:
-    pass
-
 
 def demo(*, home: Home = None) -> int:
     """Run a night offline on a simulated market, in a home of its own."""
     from stadf.job.days import yesterday
     from stadf.job.demo import HISTORY_DAYS, demo_home, demo_market
     from stadf.job.guard import guarded
+    from stadf.job.past import write_history
     from stadf.settings import find_home, load_settings
+    from stadf.watch.spans import Span
 
     from ..launch import launcher
 
@@ -35,6 +34,7 @@ def demo(*, home: Home = None) -> int:
         with guarded(settings), launcher(settings, progress, own_server=True) as launch:
             launch.backfill(day - timedelta(HISTORY_DAYS), day - timedelta(1), ())
             summary = launch.night(day)
+            write_history(settings, (), Span(date.min, day), progress)
     return show(summary)
 
 

@@ -10,8 +10,7 @@ from stadf.settings import Settings
 from stadf.store.configs import add_config
 from stadf.store.database import Database
 from stadf.store.keys import Config
-from stadf.store.redating import redate_run
-from stadf.store.runs import Kind, State, finish_run, start_run
+from stadf.store.runs import Kind, State, finish_run, redate_run, start_run
 
 
 @contextmanager

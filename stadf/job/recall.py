@@ -67,7 +67,7 @@ class _Recall:
         market, events = self._market(), self._events(entries)
         told = news.verdicts(day, entries, market, events)
         events += [Event(one.entry.asset, day, "restored") for one in found if one.restored]
-        events += news.sight(earlier, told, entries)
+        events += news.sight(earlier, told, entries, events)
         issued = reports_of(self.connection, day)
         if issued and issued[-1].told.covers(told):
             issued.pop()

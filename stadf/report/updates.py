@@ -19,7 +19,7 @@ _EVENTS = {
     "resumed": ("Trading again", ""),
     "delisted": ("Delisted", "The history is kept."),
     "relisted": ("Listed again", ""),
-    "rescaled": ("New units", "Tests start afresh from the change."),
+    "rescaled": ("New units", "The exchange rescaled the whole history, which was fetched again."),
     "replaced": ("Symbol reused", "It means another market, so tests start afresh."),
     "ended": ("Prices ended", "Import newer ones to resume."),
     "unwatched": ("No longer watched", "The history is kept."),

@@ -56,6 +56,10 @@ def finish_run(
     connection.execute(update(runs).filter_by(id=run).values(finished_at=datetime.now(UTC), **values))
 
 
+def redate_run(connection: Connection, run: int, span: Span) -> None:
+    connection.execute(update(runs).filter_by(id=run).values(first_day=span.first, last_day=span.last))
+
+
 def first_missed_day(connection: Connection, as_of: date) -> date:
     """The day after the last finished night; before any such night, where other runs left off."""
     nightly, past = runs.c.kind == "nightly", runs.c.last_day <= as_of

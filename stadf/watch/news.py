@@ -94,9 +94,12 @@ def withdrawn(shown: Iterable[Mapping[str, T]], accounted: Container[str]) -> di
     return {asset: spell for report in shown for asset, spell in report.items() if asset not in accounted}
 
 
-def sight(earlier: Told | None, told: Told, assets: Sequence[AssetDay]) -> list[Event]:
-    """Losing sight of an alert or a surge is news, as is seeing it again. A halt has an event of its own."""
+def sight(
+    earlier: Told | None, told: Told, assets: Sequence[AssetDay], events: Iterable[Event]
+) -> list[Event]:
+    """Losing sight of an alert or a surge is news, as is seeing it again. A halt has events of its own."""
     was_unseen = earlier.unseen if earlier else frozenset()
+    was_unseen -= {event.asset for event in events if event.kind in ("resumed", "relisted")}
     return [
         Event(entry.asset, told.day, "lost" if entry.asset in told.unseen else "found")
         for entry in assets

@@ -1,11 +1,15 @@
 """A night covers its day's universe, whatever else has been stored."""
 
+import csv
+import io
+import json
 import logging
 from datetime import timedelta
 
 import pytest
 
 from stadf.errors import StadfError
+from stadf.flows.cli import execute
 from stadf.job.publish import report_again
 from stadf.market.practice import ROLES, Reply
 from stadf.watch import measuring
@@ -96,6 +100,25 @@ def test_nights_equal_a_backfill_in_surges_odds_and_the_market(site, database_ur
     assert "market" not in {asset for (asset,) in site.sql("SELECT asset FROM data_freshness")} | set(latest)
 
 
+@pytest.mark.parametrize("format", ["csv", "json"])
+def test_the_commands_export_surges_and_the_market(site, capsys, format):
+    site.watch(symbols=[*QUIET[:4], ROLES["burst"]]).backfill(ago(1))
+
+    def export(dataset):
+        assert execute(["export", dataset, "--format", format, "--home", str(site.home)]) == 0
+        text = capsys.readouterr().out
+        return json.loads(text) if format == "json" else list(csv.DictReader(io.StringIO(text)))
+
+    market, (surge,) = export("market"), export("surges")
+    assert list(market[0])[:6] == ["day", "members", "index", "status", "p_live", "surging_share"]
+    assert [(row["day"], float(row["surging_share"])) for row in market] == [
+        (str(ago(1)), 0.2),
+        (str(DAY), 0),
+    ]
+    assert ",".join(surge).startswith("asset,opened,closed,outcome,low_day,low_close,peak_day,peak_close")
+    assert (surge["asset"], surge["closed"], surge["outcome"]) == (named("burst"), str(DAY), "burst")
+
+
 def test_too_few_coins_give_no_verdict_on_the_market_and_say_why(site):
     market = site.night().night.market
     why = "The index needs 5 coins with a month of prices, and has 3."
@@ -138,6 +161,18 @@ def test_losing_sight_of_an_alert_is_news_once_and_so_is_seeing_it_again(site, e
     events += [[event.kind for event in site.night(ago(back)).night.events] for back in (1, 0)]
     assert events == [["lost"], [], [], ["found"], []]
     assert [subject[:10] for subject, _ in mails(site)] == [str(ago(back)) for back in (5, 4, 1)]
+
+
+def test_the_end_of_a_halt_in_an_alert_is_one_piece_of_news(site, exchange):
+    site.watch(symbols=[ROLES["bubble"], QUIET[0]]).night(ago(2))
+    candles = exchange.market[ROLES["bubble"]]
+    last = candles.pop()
+    candles.pop()
+    exchange.halted.add(ROLES["bubble"])
+    assert [event.kind for event in site.night(ago(1)).night.events] == ["halted"]
+    exchange.halted.clear()
+    exchange.market[ROLES["bubble"]] = [*candles, last]
+    assert [event.kind for event in site.night().night.events] == ["resumed"]
 
 
 def test_an_old_day_reaches_nobody_without_send(site, exchange, mail):

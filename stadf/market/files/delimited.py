@@ -28,11 +28,11 @@ def text_grid(data: bytes, encoding: str | None) -> Grid:
     text, encoding, guessed = _decode(data, encoding)
     start = text[:1000].lstrip()
     if "\0" in text:
-        raise FileError("it is not text, or is damaged. Save the prices as CSV or .xlsx, or give --encoding.")
+        raise FileError("it is not text, or is damaged. Save it as CSV or .xlsx, or give --encoding.")
     if re.match(r"<(!doctype|html|head|body|table|\?xml)", start, re.IGNORECASE):
         raise FileError("it is a web page or XML, not a table. Download the prices again, as CSV.")
     if JSON_START.match(start):
-        raise FileError("it is JSON, not a table. Save the prices as CSV or .xlsx.")
+        raise FileError("it is JSON, not a table. Save it as CSV or .xlsx.")
     rows, separator = split(text)
     return Grid(
         rows,

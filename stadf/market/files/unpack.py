@@ -47,7 +47,7 @@ def load(path: Path) -> tuple[bytes, bool]:
         raise FileError("the archive is damaged or has a password. Download or save it again.") from None
     for start, kind in _FOREIGN.items():
         if data.startswith(start):
-            raise FileError(f"it is {kind}. Save the prices as CSV or as a plain .xlsx workbook.")
+            raise FileError(f"it is {kind}. Save it as CSV or as a plain .xlsx workbook.")
     return data, is_workbook
 
 
@@ -82,7 +82,7 @@ def _unpacked(data: bytes) -> tuple[bytes, bool]:
         if "xl/workbook.xml" in names:
             return data, True
         if "mimetype" in names or "[Content_Types].xml" in names:
-            raise FileError("it is an office document other than .xlsx. Save the prices as CSV or .xlsx.")
+            raise FileError("it is an office document other than .xlsx. Save it as CSV or .xlsx.")
         if len(names) != 1:
             raise FileError(f"the archive holds {len(names)} files. Unpack it and name the ones to read.")
         with archive.open(names[0]) as member:
