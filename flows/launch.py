@@ -81,13 +81,21 @@ def launcher(settings: Settings, progress: Progress, *, own_server: bool = False
                 _load()
                 check_configured_server()
             else:
-                stack.enter_context(temporary_server(meanwhile=_load))
+                stack.enter_context(temporary_server(meanwhile=_load_and_warm_up))
         except PrefectError as error:
             trouble = str(error)
         except OSError as error:
             trouble = f"Prefect's server did not start ({error.strerror}). Check the temporary folder."
         silence_consoles()
         yield Launcher(settings, progress, trouble)
+
+
+def _load_and_warm_up() -> None:
+    """The server takes longer to start than the flows take to import, so the kernels load for free."""
+    _load()
+    from stadf.job.workers import warm_up
+
+    warm_up()
 
 
 def _load() -> None:

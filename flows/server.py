@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from importlib.metadata import version
@@ -55,9 +56,11 @@ def _may_be_configured() -> bool:
         home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser()
         if (home / "profiles.toml").exists() or Path("prefect.toml").exists():
             return True
-        shared = Path(".env"), Path("pyproject.toml")
-        return any(path.is_file() and b"prefect" in path.read_bytes().lower() for path in shared)
-    except (OSError, RuntimeError):
+        variables, project = Path(".env"), Path("pyproject.toml")
+        if variables.is_file() and b"prefect" in variables.read_bytes().lower():
+            return True
+        return project.is_file() and "prefect" in tomllib.loads(project.read_text("utf-8")).get("tool", {})
+    except (OSError, RuntimeError, ValueError):
         return True
 
 

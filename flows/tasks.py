@@ -6,6 +6,7 @@ The open run holds the database and the secrets, so it travels beside the tasks 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from copy import copy
 from typing import Any, ParamSpec, TypeVar
 
 from prefect import Task, task
@@ -73,6 +74,8 @@ def fetch(order: Order) -> Haul:
     haul = _do(fetching.fetch, order)
     if haul.down:
         raise SourceDown(haul)
+    # Prefect draws an edge to every task that is handed one of a result's objects, as the run's day would be.
+    haul.last_closed = copy(haul.last_closed)
     return haul
 
 

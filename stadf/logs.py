@@ -17,7 +17,8 @@ _in_use: "deque[Settings]" = deque(maxlen=8)
 
 def keep_secrets(settings: "Settings") -> None:
     """From here on, `Redacting` masks the secrets of these settings."""
-    if settings not in _in_use:
+    # A copy, since another thread may be adding its own.
+    if settings not in _in_use.copy():
         _in_use.append(settings)
 
 
@@ -28,7 +29,7 @@ class Redacting(logging.Formatter):
         from stadf.redaction import redact
 
         text = super().format(record)
-        for settings in list(_in_use):
+        for settings in _in_use.copy():
             text = redact(text, settings)
         return text
 

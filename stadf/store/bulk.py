@@ -38,7 +38,7 @@ def put(
     rows: Sequence[tuple[Any, ...]],
     clash: Clash = "replace",
 ) -> None:
-    """Insert tuples of plain values, five times as fast as `upsert`, since SQLAlchemy looks at none of them.
+    """Insert tuples of plain values, faster than `upsert`, since SQLAlchemy looks at none of them.
 
     `clash` settles a row whose key is stored; "earlier" keeps the earlier `first_day`.
     """

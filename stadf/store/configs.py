@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from sqlalchemy import Connection, Table, insert, select
+from sqlalchemy import Connection, Table, insert, literal, select
 
 from stadf.settings import Method
 from stadf.store.keys import Config
-from stadf.store.owed import owe_pools, owe_verdicts
+from stadf.store.owed import owe_verdicts
 from stadf.store.ranges import load_coverage
-from stadf.store.tables import configs, measure_sets
+from stadf.store.tables import configs, measure_sets, pending_pools, q_values
 
 
 def add_config(connection: Connection, method: Method) -> Config:
@@ -17,10 +17,13 @@ def add_config(connection: Connection, method: Method) -> Config:
     config_id, new = _found_or_added(
         connection, configs, method.digest, method.deciding(), measure_id=measure_id
     )
-    if new:
+    if new and (older := max(set(configs_by_measure(connection)[measure_id]) - {config_id}, default=None)):
         covered = load_coverage(connection, measure_id)
         owe_verdicts(connection, [config_id], {key: spans[0].first for key, spans in covered.items()})
-        owe_pools(connection, [config_id], {(k.window, s) for k, spans in covered.items() for s in spans})
+        # No threshold changes a q-value.
+        for table in (q_values, pending_pools):
+            copied = select(literal(config_id), *list(table.c)[1:]).where(table.c.config_id == older)
+            connection.execute(insert(table).from_select(table.c.keys(), copied))
     return Config(config_id, measure_id)
 
 

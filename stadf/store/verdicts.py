@@ -19,6 +19,7 @@ SURGE_COLUMNS = [surge_spells.c[name] for name in Surge._fields]
 # Looking a member up is several times as quick as calling its enum.
 _STATUSES = {status.value: status for status in Status}
 _CAUSES = {None: None} | {cause.value: cause for cause in Cause}
+_NAMED = {member: name for name, member in [*_STATUSES.items(), *_CAUSES.items()]}
 
 
 def _unsettled(table: Table) -> ColumnElement[bool]:
@@ -71,7 +72,7 @@ def save_updates(connection: Connection, config: Config, found: Sequence[tuple[K
     """Each update replaces the alerts and surges that had not ended before its day."""
     if dropped := [series(config, key, on=day) for key, _, update in found for day in update.dropped]:
         connection.execute(_DROP, dropped)
-    rows = [(config.id, *key, *_plain(verdict)) for key, _, update in found for verdict in update.verdicts]
+    rows = [row for key, _, update in found for row in _rows(config, key, update.verdicts)]
     put(connection, verdicts, ("config_id", "asset_id", "window", *_NAMES), rows)
     unsettled = [series(config, key, eve=eve) for key, eve, _ in found]
     for table in (alerts, surge_spells):
@@ -84,10 +85,24 @@ def save_updates(connection: Connection, config: Config, found: Sequence[tuple[K
         put(connection, table, ("config_id", "asset_id", *fields), rows)
 
 
-def _plain(verdict: Verdict) -> tuple[Any, ...]:
-    first, last, status, reason, sample_hash, cause, *rest, no_odds = verdict
-    words = str(status), *packed_reason(reason), sample_hash, cause and str(cause)
-    return first, last, *words, *rest, no_odds and str(no_odds)
+def _rows(config: Config, key: Key, found: Sequence[Verdict]) -> list[tuple[Any, ...]]:
+    # Most days share one of a few reasons, which is then packed once.
+    reasons = {id(verdict.reason): verdict.reason for verdict in found}
+    packed = {same: packed_reason(reason) for same, reason in reasons.items()}
+    return [
+        (
+            config.id,
+            *key,
+            *v[:2],
+            _NAMED[v.status],
+            *packed[id(v.reason)],
+            v.sample_hash,
+            _NAMED[v.cause],
+            *v[6:-1],
+            _NAMED[v.no_odds],
+        )
+        for v in found
+    ]
 
 
 def save_latest(connection: Connection, config: Config, latest: Iterable[tuple[Key, date, str]]) -> None:

@@ -1,8 +1,11 @@
 """One status for each measurement, with its reason."""
 
+from functools import cache
+from itertools import compress
+
 from stadf.watch.records import Alert, Measurement, Reason, Status
 
-_LIVE, _STRETCH, _CLEAR = Reason("live"), Reason("stretch"), Reason("clear")
+_LIVE, _STRETCH = Reason("live"), Reason("stretch")
 
 
 def judge(found: Measurement, alert: Alert | None, level: float) -> tuple[Status, Reason]:
@@ -18,7 +21,16 @@ def judge(found: Measurement, alert: Alert | None, level: float) -> tuple[Status
         return Status.WATCH, _LIVE
     if found.p_corrected <= level:
         return Status.WATCH if found.direction == "up" else Status.FALLING, _STRETCH
-    tables = {"SADF": found.p_sadf, "GSADF": found.p_gsadf, "STADF": found.p_stadf, "GSTADF": found.p_gstadf}
-    if names := [name for name, p in tables.items() if p is not None and p <= level]:
+    return _by_tables(
+        (found.p_sadf or 1) <= level,
+        (found.p_gsadf or 1) <= level,
+        (found.p_stadf or 1) <= level,
+        (found.p_gstadf or 1) <= level,
+    )
+
+
+@cache
+def _by_tables(*rejects: bool) -> tuple[Status, Reason]:
+    if names := list(compress(("SADF", "GSADF", "STADF", "GSTADF"), rejects)):
         return Status.EXPLAINED, Reason("explained", {"tests": names})
-    return Status.CLEAR, _CLEAR
+    return Status.CLEAR, Reason("clear")
