@@ -25,7 +25,7 @@ from stadf.watch.measuring import measure_series
 from stadf.watch.prints import PRINT_REACH
 from stadf.watch.records import Cause
 from stadf.watch.samples import reach
-from stadf.watch.spans import Span, joined, outside, within
+from stadf.watch.spans import Span, holds, joined, outside, within
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,7 @@ def measure(run: Run, watched: Watched) -> Measures:
         owe_changed_prices(connection)
         assets = list_assets(connection)
         members = load_universe(connection).spans if run.only is None else {}
+        covered = load_coverage(connection, run.config.measure_id) if run.decides else {}
     asked = {
         asset.id: [watched.span]
         if asset.name in watched.problems
@@ -54,6 +55,10 @@ def measure(run: Run, watched: Watched) -> Measures:
     days = {
         Key(id_, window): spans for id_, spans in asked.items() for window in run.settings.analysis.windows
     }
+    # A night that is run again leaves alone what it had a close for. A changed price is owed anyway.
+    night = watched.span
+    closed = {a.id for a in assets.values() if a.last_price == night.first == night.last and not a.turns}
+    days |= {key: [] for key in days if key.asset_id in closed and holds(covered.get(key, ()), night.last)}
     tested = measure_days(run, list(assets.values()), days, "Scoring")
     run.summary.scored += tested
     return Measures(watched, tested)
