@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from typing import cast
 
 import httpx
@@ -56,12 +56,16 @@ class _RunLog(logging.Handler):
 
     def __init__(self) -> None:
         super().__init__()
-        self._flow_log = get_run_logger()
+        self._flow_log, self._in_flow = get_run_logger(), copy_context().run
         self.setFormatter(Redacting())
 
     def emit(self, record: logging.LogRecord) -> None:
-        log = get_run_logger() if TaskRunContext.get() else self._flow_log
-        log.log(record.levelno, "%s", self.format(record))
+        line = record.levelno, "%s", self.format(record)
+        if TaskRunContext.get():
+            get_run_logger().log(*line)
+        else:
+            # Our own threads lack Prefect's settings, and so the address of a server that we started.
+            self._in_flow(self._flow_log.log, *line)
 
 
 @contextmanager

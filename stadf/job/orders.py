@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date
 
+from stadf.report.formats import counted
 from stadf.watch.spans import Span
 
 
@@ -42,5 +43,5 @@ class Haul:
     clock: str | None = None
 
     def __str__(self) -> str:
-        counts = f"{len(self.names):,} assets, {self.added:,} new prices, {len(self.problems):,} failed"
-        return f"{self.exchange}, {counts}"
+        counts = counted(len(self.names), "asset"), counted(self.added, "new price")
+        return f"{self.exchange}, {', '.join(counts)}, {len(self.problems):,} failed"

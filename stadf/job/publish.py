@@ -15,6 +15,7 @@ from stadf.job.mailing import send_mail
 from stadf.job.recall import load_night
 from stadf.job.run import Run
 from stadf.job.summary import Summary
+from stadf.report.formats import counted
 from stadf.report.message import report_message
 from stadf.report.render import Rendered, render_index, render_night
 from stadf.settings import Settings
@@ -42,7 +43,8 @@ class Published:
     chat_owed: bool
 
     def __str__(self) -> str:
-        return f"{self.assets:,} assets, {f'mailed ({self.mailed})' if self.mailed else 'no new mail'}"
+        mail = f"mailed ({self.mailed})" if self.mailed else "no new mail"
+        return f"{counted(self.assets, 'asset')}, {mail}"
 
 
 def publish(run: Run, judgement: Judgement) -> Published:

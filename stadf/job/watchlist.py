@@ -12,6 +12,7 @@ from stadf.job.orders import Haul, Order
 from stadf.job.owing import owe_universe
 from stadf.job.run import Run
 from stadf.job.summary import grouped_problems
+from stadf.report.formats import counted
 from stadf.store.assets import FILE_SOURCE, Asset, list_assets, set_watchlist
 from stadf.store.ranges import load_universe, save_universe
 from stadf.store.runs import last_night
@@ -36,7 +37,7 @@ class Watched:
     all_unknown: bool = False
 
     def __str__(self) -> str:
-        return f"{len(self.problems):,} assets from {self.span.first} to {self.span.last}"
+        return f"{counted(len(self.problems), 'asset')} from {self.span.first} to {self.span.last}"
 
     def require_prices(self) -> None:
         if self.failure:

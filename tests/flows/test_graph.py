@@ -12,12 +12,17 @@ from tests.flows.services import ROOT, wait_for
 from tests.world import DAY, named
 
 CALL_THE_FLOW = """
-import sys
+import os, sys
 from datetime import date
+url = os.environ.pop("PREFECT_API_URL")
 from stadf.flows.nightly import nightly
-summary = nightly(sys.argv[1], date.fromisoformat(sys.argv[2]))
+from prefect.settings import PREFECT_API_URL, temporary_settings
+# As `stadf run` points Prefect at a server of its own, which other threads then do not know of.
+with temporary_settings({PREFECT_API_URL: url}):
+    summary = nightly(sys.argv[1], date.fromisoformat(sys.argv[2]))
 print(type(summary).__name__, summary.exit_status)
 """
+RETRY = "(HTTP 503). Trying again in 0.0 s."
 AFTER = {
     "record universe": {"fetch binance", "fetch okx"},
     "measure": {"record universe"},
@@ -38,6 +43,10 @@ def one_source_down(site, exchange):
 def flow_run(stack, site):
     (run,) = (run for run in stack.ask("flow_runs/filter") if run["parameters"].get("home") == str(site.home))
     return run
+
+
+def logs_of(stack, run):
+    return stack.ask("logs/filter", logs={"flow_run_id": {"any_": [run["id"]]}})
 
 
 def test_a_night_shows_its_stages_edges_retries_log_and_problem_state(stack, one_source_down):
@@ -68,22 +77,23 @@ def test_a_night_shows_its_stages_edges_retries_log_and_problem_state(stack, one
         ("COMPLETED", 1),
         ("FAILED", 2),
     ]
-    logs = stack.ask("logs/filter", logs={"flow_run_id": {"any_": [run["id"]]}})
+    logs = logs_of(stack, run)
     assert any(
         log["message"].startswith("measure: 1 sample") and log["task_run_id"] == tasks["measure"]["id"]
         for log in logs
     )
-    assert any("503" in log["message"] and "again" in log["message"] for log in logs)
+    assert any(RETRY in log["message"] for log in logs)
     assert one_source_down.statuses()[named("bubble")] == "alert"
 
 
 @pytest.mark.slow
-def test_a_flow_with_problems_still_returns_its_summary(stack, one_source_down):
+def test_a_flow_with_problems_still_returns_its_summary_and_logs_from_every_thread(stack, one_source_down):
     command = [sys.executable, "-c", CALL_THE_FLOW, one_source_down.home, str(DAY)]
     assert subprocess.check_output(command, env=os.environ | stack.client, text=True).split() == [
         "Summary",
         "3",
     ]
+    assert any(RETRY in log["message"] for log in logs_of(stack, flow_run(stack, one_source_down)))
 
 
 @pytest.mark.slow
