@@ -13,6 +13,7 @@ from stadf.errors import StadfError
 from stadf.job import publish
 from stadf.market.candles import Candle
 from stadf.market.practice import PracticeExchange, Reply
+from tests.smtp import MailServer
 from tests.world import DAY, Site, body
 
 NIGHTS, PAST = 365, 850
@@ -86,22 +87,31 @@ def test_a_year_of_nights(tmp_path, mail, monkeypatch):
     recall = publish.load_night
 
     def remember(connection, config, day, windows):
-        published[str(day)] = recall(connection, config, day, windows)
-        return published[str(day)]
+        night = recall(connection, config, day, windows)
+        published.setdefault(str(day), night)
+        return night
 
     monkeypatch.setattr(publish, "load_night", remember)
-    with PracticeExchange({}) as exchange:
-        site = Site(tmp_path, exchange).mail_to(mail)
+    with PracticeExchange({}) as exchange, MailServer() as other:
+        site = Site(tmp_path / "home", exchange).mail_to(mail)
         site.watch(top=20, quote="USDT", symbols=[symbol("HALT"), symbol("SWAP")])
-        for night in range(NIGHTS):
-            set_the_scene(exchange, mail, years, night)
+        young = site.twin("young").mail_to(other)
+
+        def run(home, server, night):
+            set_the_scene(exchange, server, years, night)
             started = time.process_time()
             try:
-                status = site.night(FIRST + timedelta(night)).exit_status
+                status = home.night(FIRST + timedelta(night)).exit_status
             except StadfError as error:
                 status = error.exit_status
-            seconds.append(time.process_time() - started)
+            return status, time.process_time() - started
+
+        for night in range(NIGHTS):
+            status, cost = run(site, mail, night)
             exits |= {night: status} if status else {}
+            # A machine's speed drifts, so the first month is lived again, night by night beside the last.
+            if night >= NIGHTS - 30:
+                seconds.append((run(young, other, night - NIGHTS + 30)[1], cost))
     assert exits == EXITS
 
     reports = [message for message in mail.messages if "-report" in message["Message-ID"]]
@@ -147,6 +157,6 @@ def test_a_year_of_nights(tmp_path, mail, monkeypatch):
     assert events == Counter((coin, kind) for coin, kinds in expected.items() for kind in kinds)
 
     # The first night fetches the history, and the medians leave it out.
-    early, late = statistics.median(seconds[:30]), statistics.median(seconds[-30:])
+    early, late = map(statistics.median, zip(*seconds, strict=True))
     print(f"{len(due)} pieces of news; a night took {early:.2f} s at first and {late:.2f} s at last")
     assert late <= 1.5 * early
