@@ -77,6 +77,11 @@ def plain(rows, width):
     return sorted([str(int(v) if isinstance(v, bool) else v) for v in row[:width]] for row in rows)
 
 
+def nearly(row):
+    """The fixture's last digits are those of the processor that made it."""
+    return {name: pytest.approx(v, rel=1e-9) if isinstance(v, float) else v for name, v in row.items()}
+
+
 def test_every_exported_row_and_view_row_is_as_it_was(old, capsys):
     for dataset in ("prices", "results", "profiles", "alerts"):
         then, now = exported(old, capsys, dataset)
@@ -126,7 +131,7 @@ def test_the_older_settings_catch_up_when_the_user_returns_to_them(old):
     watched = [row for row in old.rows("results", settings_hash=digest) if "CALM" not in row["asset"]]
     # The first release had pooled the side backfill into those days' q-values.
     assert [row | {"q_live": None} for row in watched] == [
-        row | {"q_live": None} for row in fresh.rows("results")
+        nearly(row) | {"q_live": None} for row in fresh.rows("results")
     ]
 
 
