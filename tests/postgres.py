@@ -38,7 +38,9 @@ class Postgres:
                 nobody = pwd.getpwnam("nobody")
                 self._owner = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
                 os.chown(self.socket, nobody.pw_uid, nobody.pw_gid)
-            self._run("initdb", "--username=postgres", "--encoding=UTF8", "--no-locale", "--no-sync")
+            self._run(
+                "initdb", "--username=postgres", "--encoding=UTF8", "--no-locale", "--no-sync", "-Atrust"
+            )
             (self.socket / "data/pg_hba.conf").write_text(
                 "local all stadf scram-sha-256\nlocal all postgres trust\n"
             )
