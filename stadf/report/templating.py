@@ -16,6 +16,7 @@ from stadf.errors import InputError
 from stadf.report import formats
 from stadf.report.book import stake
 from stadf.report.doubling import doubling
+from stadf.report.index_rows import index_rows
 from stadf.report.svg import svg
 from stadf.report.verdicts import odds_sentence
 from stadf.version import __version__
@@ -39,6 +40,7 @@ _FILTERS = (
     formats.spoken_day,
     formats.statistic,
     doubling,
+    index_rows,
     odds_sentence,
     stake,
     svg,
