@@ -19,6 +19,12 @@ EXACT_FIT = 1e-11
 
 
 @kernel
+def as_float(count: int) -> float:
+    """A count, by way of 32 bits: without AVX-512, those of 64 bits are converted one at a time."""
+    return float(np.int32(count))
+
+
+@kernel
 def _score(n: float, x: float, xx: float, d: float, dd: float, xd: float) -> tuple[float, float]:
     """Numerator and denominator of the score, from the sums of level x and difference d over n rows."""
     cxx, cxd = n * xx - x * x, n * xd - x * d
@@ -178,12 +184,12 @@ def _scan(
         better = 0
         for i in range(count):
             above, below = _score(
-                longest - i, xs[i] + x, xxs[i] + xx, last - firsts[i], dds[i] + dd, xds[i] + xd
+                longest - as_float(i), xs[i] + x, xxs[i] + xx, last - firsts[i], dds[i] + dd, xds[i] + xd
             )
             better += above > best * below
         for i in range(count if better else 0):
             above, below = _score(
-                longest - i, xs[i] + x, xxs[i] + xx, last - firsts[i], dds[i] + dd, xds[i] + xd
+                longest - as_float(i), xs[i] + x, xxs[i] + xx, last - firsts[i], dds[i] + dd, xds[i] + xd
             )
             if above > best * below:
                 best, start, end = above / below, since + i, b

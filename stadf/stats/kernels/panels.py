@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from stadf.stats.arrays import Floats, Ints
-from stadf.stats.kernels.adf import EXACT_FIT
+from stadf.stats.kernels.adf import EXACT_FIT, as_float
 from stadf.stats.kernels.jit import kernel, vector_kernel
 from stadf.stats.kernels.profile import transform
 from stadf.stats.kernels.regression import adf_path
@@ -23,12 +23,15 @@ def mean_adf_paths(panels: Floats, m: int) -> Floats:
     ends at once, which vectorises where a maximum over starts would not.
     """
     count, width, length = panels.shape
-    means, best, right = np.zeros((count, length)), np.empty(length), np.empty((4, length))
+    means, right = np.zeros((count, length)), np.empty((4, length))
+    # Odd and even starts write to a row each, and read the other's. In place, the update would compile
+    # to a masked store, which is slow without AVX-512.
+    best = np.empty((2, length))
     for panel in range(count):
         for series in range(width):
             y = panels[panel, series]
             for b in range(length):
-                best[b] = -math.inf
+                best[0, b] = best[1, b] = -math.inf
             for pivot in range(length - 1 - m, -1, -m):
                 # Every window that starts in (pivot - m, pivot] contains the pivot.
                 x = xx = dd = xd = 0.0
@@ -43,7 +46,7 @@ def mean_adf_paths(panels: Floats, m: int) -> Floats:
                         x, xx, dd, xd = x + level, xx + level * level, dd + step * step, xd + level * step
                     _try_start(y, a, m, x, xx, dd, xd, right, best)
             for b in range(length):
-                means[panel, b] += signed_root(best[b]) / width
+                means[panel, b] += signed_root(best[0, b]) / width
     return means
 
 
@@ -51,17 +54,17 @@ def mean_adf_paths(panels: Floats, m: int) -> Floats:
 def _try_start(
     y: Floats, a: int, m: int, x: float, xx: float, dd: float, xd: float, right: Floats, best: Floats
 ) -> None:
-    """Raise `best` at each end to the signed square of the t-ratio from a, where that is higher."""
+    """At each end, keep the higher of the later starts' best and the signed square of the t-ratio from a."""
     near, first = a + m, y[a]
     xs, xxs, dds, xds = right[0, near:], right[1, near:], right[2, near:], right[3, near:]
-    lasts, scores = y[near:], best[near:]
+    lasts, before, scores = y[near:], best[1 - a % 2, near:], best[a % 2, near:]
     for i in range(len(scores)):
-        n, levels, change, squares = float(m + i), x + xs[i], lasts[i] - first, dd + dds[i]
+        n, levels, change, squares = as_float(m + i), x + xs[i], lasts[i] - first, dd + dds[i]
         cxx, cxd = n * (xx + xxs[i]) - levels * levels, n * (xd + xds[i]) - levels * change
         unexplained = cxx * (n * squares - change * change) - cxd * cxd
         score = cxd * abs(cxd) * (n - 2.0) / unexplained
-        better = (unexplained > EXACT_FIT * cxx * n * squares) & (score > scores[i])
-        scores[i] = score if better else scores[i]
+        better = (unexplained > EXACT_FIT * cxx * n * squares) & (score > before[i])
+        scores[i] = score if better else before[i]
 
 
 @kernel
