@@ -15,12 +15,12 @@ import numpy as np
 from scipy.special import expit
 
 from benchmarks.price_sets import read_prices
+from stadf.rules.fall_odds import inputs_by_day, volatility
+from stadf.rules.hindsight import liquid_days, moves_ahead
+from stadf.rules.market.index import is_coin
+from stadf.scorecard.metrics import Estimate, Months, calibration_gap
 from stadf.settings import Method
 from stadf.stats import odds
-from stadf.watch.hindsight import liquid_days, moves_ahead
-from stadf.watch.index import is_coin
-from stadf.watch.outlook import inputs_by_day, volatility
-from stadf.watch.skill import Estimate, Months, calibration_gap
 
 SHIPPED = Path(odds.__file__).parent / "tables" / "odds.json"
 LEAST_AUC = 0.665

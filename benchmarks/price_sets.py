@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from stadf.market.practice import folder_market
-from stadf.watch.records import Prices
+from stadf.model.records import Prices
 
 
 def read_prices(folder: Path, *, turnovers: bool = False) -> dict[str, Prices]:

@@ -6,7 +6,7 @@ from .terminal import print_table, warn
 
 if TYPE_CHECKING:
     from stadf.job.summary import Summary
-    from stadf.watch.night import Night
+    from stadf.model.night import Night
 
 _MOST_ROWS = 30
 

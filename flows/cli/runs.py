@@ -19,8 +19,8 @@ def demo(*, home: Home = None) -> int:
     from stadf.job.demo import HISTORY_DAYS, demo_home, demo_market
     from stadf.job.guard import guarded
     from stadf.job.past import write_history
+    from stadf.model.spans import Span
     from stadf.settings import find_home, load_settings
-    from stadf.watch.spans import Span
 
     from ..launch import launcher
 

@@ -8,8 +8,8 @@ from typing import Generic, NamedTuple, TypeVar
 from stadf.job.run import Run
 from stadf.job.workers import Batch, short_turns
 from stadf.redaction import redact
+from stadf.rules.worker_messages import Measured
 from stadf.store.keys import Key
-from stadf.watch.jobs import Measured
 
 J = TypeVar("J")
 R = TypeVar("R")

@@ -3,7 +3,7 @@
 from datetime import UTC, date, datetime, timedelta
 
 from stadf.errors import InputError
-from stadf.watch.spans import Span
+from stadf.model.spans import Span
 
 _EARLIEST = date(1900, 1, 1)
 

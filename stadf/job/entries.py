@@ -6,21 +6,21 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection
 
+from stadf.model.night import AssetDay, Change, Detail, SurgeChange
+from stadf.model.profile_codec import unpack_profile
+from stadf.model.records import Alert, Outcome, Prices, Result, Status, Surge
+from stadf.model.spans import DAY, Span
 from stadf.report.reasons import why_untested
+from stadf.rules.changes import alert_changes, surge_changes
+from stadf.rules.episodes.surges import follow_surges, surge_reach
+from stadf.rules.market.q_values import strongest
+from stadf.rules.prices.bad_prints import FARTHEST_WITNESS, PRINT_REACH, bad_prints, without
+from stadf.rules.prices.listing_events import life_on
 from stadf.settings import Method
 from stadf.store.assets import MARKET, Asset
 from stadf.store.keys import Config, Key
 from stadf.store.prices import load_prices
 from stadf.store.results import Judged, alerts_in, load_evidence, load_profile, surges_in
-from stadf.watch.lives import life_on
-from stadf.watch.market import strongest
-from stadf.watch.news import alert_changes, surge_changes
-from stadf.watch.night import AssetDay, Change, Detail, SurgeChange
-from stadf.watch.prints import FARTHEST_WITNESS, PRINT_REACH, bad_prints, without
-from stadf.watch.profiles import unpack_profile
-from stadf.watch.records import Alert, Outcome, Prices, Result, Status, Surge
-from stadf.watch.spans import DAY, Span
-from stadf.watch.surges import follow_surges, surge_reach
 
 HISTORY = timedelta(365)
 _CHARTED = (Status.ALERT, Status.WATCH, Status.FALLING, Status.EXPLAINED)

@@ -7,13 +7,13 @@ from stadf.errors import InputError
 from stadf.job.choosing import stored_assets
 from stadf.job.progress import Progress
 from stadf.job.workers import worker_count
+from stadf.scorecard.asset_trials import run_trial
+from stadf.scorecard.market_trial import try_market
+from stadf.scorecard.totals import Scorecard, add_up
 from stadf.settings import Settings
 from stadf.store.assets import list_assets
 from stadf.store.database import open_database
 from stadf.store.prices import load_prices
-from stadf.watch.market_trial import try_market
-from stadf.watch.scorecard import Scorecard, add_up
-from stadf.watch.trials import run_trial
 
 
 def evaluate(

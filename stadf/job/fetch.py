@@ -21,14 +21,14 @@ from stadf.market.exchanges import (
     pull_with_notices,
     shifted_days,
 )
+from stadf.model.records import Turn
+from stadf.model.spans import Span
 from stadf.redaction import redact
+from stadf.rules.measure.samples import reach
+from stadf.rules.prices.listing_events import is_mass_exit, life_on
+from stadf.rules.worker_messages import LEAD_IN_DAYS
 from stadf.settings import Source
 from stadf.store.assets import Asset, add_assets, list_assets
-from stadf.watch.jobs import LEAD_IN_DAYS
-from stadf.watch.lives import is_mass_exit, life_on
-from stadf.watch.records import Turn
-from stadf.watch.samples import reach
-from stadf.watch.spans import Span
 
 _DELISTED = "{name} is delisted. Its history is kept, and later nights do not count this as a problem."
 _DOUBTED = (

@@ -5,13 +5,13 @@ from datetime import date, datetime, timedelta
 
 from cronsim import CronSim
 
+from stadf.model.records import Alert
 from stadf.settings import Settings
 from stadf.store import outbox
 from stadf.store.assets import Asset, find_config, list_assets
 from stadf.store.database import open_database
 from stadf.store.runs import CRASH_PROBLEM, Run, future_day, last_night, latest_runs
 from stadf.store.verdicts import open_alerts
-from stadf.watch.records import Alert
 
 # A night is missing once it is this much past its scheduled time.
 GRACE = timedelta(hours=2)

@@ -12,8 +12,15 @@ from stadf.job.measure import save_measurements
 from stadf.job.pool import Pooled
 from stadf.job.run import Run
 from stadf.job.totals import add_up_days
+from stadf.model.spans import DAY, Span, holds, joined, within
 from stadf.report.formats import counted
 from stadf.report.reasons import in_words, why_untested
+from stadf.rules.episodes.surges import surge_reach
+from stadf.rules.fall_odds import ODDS_REACH
+from stadf.rules.judge import update_history
+from stadf.rules.measure.samples import reach
+from stadf.rules.prices.bad_prints import FARTHEST_WITNESS, PRINT_REACH
+from stadf.rules.worker_messages import LEAD_IN_DAYS, Job, Update
 from stadf.store.assets import MARKET, list_assets
 from stadf.store.keys import Key
 from stadf.store.measurements import drop_unused, load_measurements, save_opinions
@@ -21,13 +28,6 @@ from stadf.store.owed import owe_counts, owed_verdicts, settle_verdicts
 from stadf.store.prices import load_prices
 from stadf.store.ranges import load_coverage
 from stadf.store.verdicts import first_unsettled, load_verdicts, save_latest, save_updates
-from stadf.watch.history import update_history
-from stadf.watch.jobs import LEAD_IN_DAYS, Job, Update
-from stadf.watch.outlook import ODDS_REACH
-from stadf.watch.prints import FARTHEST_WITNESS, PRINT_REACH
-from stadf.watch.samples import reach
-from stadf.watch.spans import DAY, Span, holds, joined, within
-from stadf.watch.surges import surge_reach
 
 # An alert or surge that ended this lately may have been ended by a bad print, which a new close undoes.
 _UNSETTLED = timedelta(FARTHEST_WITNESS + 1)

@@ -11,8 +11,14 @@ from stadf.job.batches import OVERHEAD_DAYS, Piece, report_crash, work_through
 from stadf.job.owing import owe_changed_prices
 from stadf.job.run import Run
 from stadf.job.watchlist import Watched
+from stadf.model.records import Cause
+from stadf.model.spans import Span, holds, joined, outside, within
 from stadf.report.formats import counted
 from stadf.report.reasons import why_untested
+from stadf.rules.measure.samples import reach
+from stadf.rules.measure.series import measure_series
+from stadf.rules.prices.bad_prints import PRINT_REACH
+from stadf.rules.worker_messages import Measured, Measuring
 from stadf.store.assets import MARKET, Asset, list_assets
 from stadf.store.configs import configs_by_measure
 from stadf.store.keys import Config, Key
@@ -20,12 +26,6 @@ from stadf.store.measurements import sample_hashes, save_measured
 from stadf.store.owed import owe_pools, owe_scores, owe_verdicts, owed_scores, settle_scores
 from stadf.store.prices import load_prices
 from stadf.store.ranges import Coverage, load_coverage, load_universe, save_coverage
-from stadf.watch.jobs import Measured, Measuring
-from stadf.watch.measuring import measure_series
-from stadf.watch.prints import PRINT_REACH
-from stadf.watch.records import Cause
-from stadf.watch.samples import reach
-from stadf.watch.spans import Span, holds, joined, outside, within
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from stadf.job.runner import Runner
 from stadf.job.stages import tell, update
 from stadf.job.summary import Summary
 from stadf.market.exchanges import check_exchanges
+from stadf.model.spans import Span
 from stadf.report import chat
 from stadf.report.smtp import MailError
 from stadf.settings import Settings
 from stadf.store.database import open_database
 from stadf.store.runs import first_missed_day, last_night
-from stadf.watch.spans import Span
 
 
 def run_night(

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from datetime import date
 
+from stadf.model.spans import Span
 from stadf.report.formats import counted
-from stadf.watch.spans import Span
 
 
 @dataclass(frozen=True)

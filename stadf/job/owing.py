@@ -5,14 +5,14 @@ from datetime import date, timedelta
 
 from sqlalchemy import Connection
 
+from stadf.model.spans import DAY, within
+from stadf.model.universe import Universe
+from stadf.rules.worker_messages import LEAD_IN_DAYS
 from stadf.store.configs import configs_by_measure
 from stadf.store.days import drop_index, index_end
 from stadf.store.owed import owe_pools, owe_scores, take_changed_prices
 from stadf.store.ranges import load_coverage, load_universe
 from stadf.store.tables import MARKET_ID
-from stadf.watch.jobs import LEAD_IN_DAYS
-from stadf.watch.spans import DAY, within
-from stadf.watch.universe import Universe
 
 
 def owe_changed_prices(connection: Connection) -> None:

@@ -10,9 +10,11 @@ from stadf.errors import InputError
 from stadf.job.choosing import stored_assets
 from stadf.job.disk import write_whole
 from stadf.job.progress import Progress
+from stadf.model.spans import Span, within
 from stadf.report.formats import names
 from stadf.report.history_page import render_history
 from stadf.report.render import render_index
+from stadf.rules.timeline import UNWATCHED, Past, Stored, Track, track, with_index_reasons
 from stadf.settings import Settings
 from stadf.store.assets import MARKET, Asset, find_config, list_assets
 from stadf.store.configs import load_config
@@ -23,8 +25,6 @@ from stadf.store.owed import owed_counts, owed_verdicts
 from stadf.store.past import first_judged, judged_spans, load_marks
 from stadf.store.prices import first_price, load_prices
 from stadf.store.results import alerts_in, surges_in
-from stadf.watch.past import UNWATCHED, Past, Stored, Track, track, with_index_reasons
-from stadf.watch.spans import Span, within
 
 
 def write_history(

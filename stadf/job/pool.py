@@ -7,7 +7,11 @@ from datetime import date, timedelta
 from stadf.job.measure import Measures, measure_days
 from stadf.job.run import Run
 from stadf.job.watchlist import Watched
+from stadf.model.spans import DAY, Span, holds, in_parts, joined, outside, within
+from stadf.model.universe import Universe
 from stadf.report.formats import counted
+from stadf.rules.market.index import INDEX_REACH, chain_index
+from stadf.rules.market.q_values import q_values
 from stadf.store.assets import MARKET, list_assets
 from stadf.store.days import index_end, save_index, save_q_values
 from stadf.store.keys import Key
@@ -15,10 +19,6 @@ from stadf.store.measurements import live_p_values
 from stadf.store.owed import owe_counts, owed_pools, settle_pools
 from stadf.store.prices import first_price, load_prices
 from stadf.store.ranges import Coverage, load_coverage, load_universe
-from stadf.watch.index import INDEX_REACH, chain_index
-from stadf.watch.market import q_values
-from stadf.watch.spans import DAY, Span, holds, in_parts, joined, outside, within
-from stadf.watch.universe import Universe
 
 # Asset-days held in memory at once.
 MOST_CELLS = 250_000

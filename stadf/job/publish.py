@@ -15,9 +15,12 @@ from stadf.job.mailing import send_mail
 from stadf.job.recall import load_night
 from stadf.job.run import Run
 from stadf.job.summary import Summary
+from stadf.model.night import DayCount, Night
+from stadf.model.spans import Span, holds
 from stadf.report.formats import counted
 from stadf.report.message import report_message
 from stadf.report.render import Rendered, render_index, render_night
+from stadf.rules.changes import reason_to_mail, verdicts
 from stadf.settings import Settings
 from stadf.store import outbox
 from stadf.store.assets import find_config
@@ -26,9 +29,6 @@ from stadf.store.days import counts_by_day
 from stadf.store.holdings import load_book
 from stadf.store.ranges import load_universe
 from stadf.store.reports import record_report, reports_of
-from stadf.watch.news import reason_to_mail, verdicts
-from stadf.watch.night import DayCount, Night
-from stadf.watch.spans import Span, holds
 
 Days = dict[date, tuple[int, DayCount]]
 

@@ -8,8 +8,15 @@ from sqlalchemy import Connection
 
 from stadf.job.entries import HISTORY, Entries
 from stadf.market.names import is_simulated
+from stadf.model.night import AssetDay, Change, Event, Market, Night, Note, SurgeChange
+from stadf.model.records import Status
+from stadf.model.spans import DAY, Span, holds
 from stadf.report.quality import revision_notes, sample_notes
 from stadf.report.reasons import why_untested
+from stadf.rules import changes as news
+from stadf.rules.market.q_values import RANK
+from stadf.rules.measure.samples import reach
+from stadf.rules.prices.bad_prints import PRINT_REACH
 from stadf.store.assets import MARKET, Asset, list_assets
 from stadf.store.configs import load_config
 from stadf.store.days import breadth, load_market_days
@@ -18,13 +25,6 @@ from stadf.store.prices import load_prices
 from stadf.store.ranges import load_universe
 from stadf.store.reports import last_mailed_before, reports_of
 from stadf.store.results import Judged, judged_in, stored_windows
-from stadf.watch import news
-from stadf.watch.market import RANK
-from stadf.watch.night import AssetDay, Change, Event, Market, Night, Note, SurgeChange
-from stadf.watch.prints import PRINT_REACH
-from stadf.watch.records import Status
-from stadf.watch.samples import reach
-from stadf.watch.spans import DAY, Span, holds
 
 
 def load_night(connection: Connection, config_id: int, day: date, windows: Collection[int]) -> Night:

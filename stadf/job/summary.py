@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from stadf.model.night import Night
+from stadf.model.spans import Span
 from stadf.report.formats import counted, names
-from stadf.watch.night import Night
-from stadf.watch.spans import Span
 
 
 @dataclass

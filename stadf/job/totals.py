@@ -4,13 +4,13 @@ from collections import defaultdict
 
 from stadf.job.pool import MOST_CELLS
 from stadf.job.run import Run
+from stadf.model.spans import Span, in_parts, spans_of, within
+from stadf.rules.market.day_totals import market_day, tally
 from stadf.store.assets import list_assets
 from stadf.store.days import load_index, marks_in, save_counts, save_market_days
 from stadf.store.owed import owed_counts, settle_counts
 from stadf.store.ranges import load_universe
 from stadf.store.results import judged_in
-from stadf.watch.spans import Span, in_parts, spans_of, within
-from stadf.watch.tally import market_day, tally
 
 
 def add_up_days(run: Run) -> None:

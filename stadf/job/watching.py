@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from stadf.errors import InputError
 from stadf.job.choosing import fetchable_assets, stored_assets
+from stadf.rules.prices.listing_events import life_on
 from stadf.settings import Settings
 from stadf.store.assets import FILE_SOURCE, Asset, add_assets, list_assets, set_choice
 from stadf.store.database import open_database
 from stadf.store.prices import first_price
-from stadf.watch.lives import life_on
 
 
 class Line(NamedTuple):

@@ -12,16 +12,16 @@ from stadf.job.orders import Haul, Order
 from stadf.job.owing import owe_universe
 from stadf.job.run import Run
 from stadf.job.summary import grouped_problems
+from stadf.model.records import Turn
+from stadf.model.spans import Span, outside
+from stadf.model.universe import Universe
 from stadf.report.formats import counted
+from stadf.rules.prices.listing_events import file_turn, was_unwatched
 from stadf.store.assets import FILE_SOURCE, Asset, list_assets, set_watchlist
 from stadf.store.ranges import load_universe, save_universe
 from stadf.store.runs import last_night
 from stadf.store.unpriced import forget_days
 from stadf.store.verdicts import open_alerts, surging_assets
-from stadf.watch.lives import file_turn, was_unwatched
-from stadf.watch.records import Turn
-from stadf.watch.spans import Span, outside
-from stadf.watch.universe import Universe
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from stadf.report import verdicts
 from stadf.report.coins import Coin
 from stadf.report.formats import joined, money, names, odds, one_line, percent
 from stadf.report.rows import LONGEST_NAME
-from stadf.watch.exposure import FLAGGED, Exposure, Holding, Standing
+from stadf.rules.exposure import FLAGGED, Exposure, Holding, Standing
 
 _FLAGS = {"alert": "in alert", "surge": "in a surge", "watch": "on watch"}
 _UNKNOWN: tuple[Standing, ...] = ("untested", "unwatched")

@@ -8,12 +8,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from stadf.model.night import Breadth, Evidence, Profile
+from stadf.model.records import Prices, Status
 from stadf.report.axes import Calendar, Floats, Scale, Tick
 from stadf.report.drawing import Band, Drawing, Key, Line, Mark
 from stadf.report.formats import counted, percent, price, pvalue, spoken_day
 from stadf.settings import Method
-from stadf.watch.night import Breadth, Evidence, Profile
-from stadf.watch.records import Prices, Status
 
 _SHARES = (Tick(0, "0%"), Tick(0.5, "50%"), Tick(1, "100%"))
 # A first night would otherwise have no time axis at all.

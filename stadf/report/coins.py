@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from stadf.market.names import is_currency, is_wrapped, quote_of
+from stadf.model.records import Outcome, Status
 from stadf.report import sentences, verdicts
 from stadf.report.drawing import Drawing
 from stadf.report.formats import joined, odds, one_line, percent
 from stadf.report.rows import LONGEST_NAME, Row
-from stadf.watch.exposure import Holding, coin_name
-from stadf.watch.records import Outcome, Status
+from stadf.rules.exposure import Holding, coin_name
 
 _STATES = {Status.ALERT: "in alert", Status.WATCH: "on watch"}
 

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+from stadf.model.night import Night
 from stadf.report import verdicts
 from stadf.report.formats import counted, names, one_line
 from stadf.report.rows import Row, is_tested
-from stadf.watch.night import Night
 
 _LONGEST_LIST = 78
 _AFRESH = "starting afresh after a long gap, a redenomination or a reused ticker"

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from stadf.model.night import Night
+from stadf.model.records import Status
 from stadf.report.coins import Coin
 from stadf.report.formats import counted, one_line
 from stadf.report.news import KINDS, News
 from stadf.report.rows import Row, is_tested
-from stadf.watch.night import Night
-from stadf.watch.records import Status
 
 # More names, or longer ones, would push the rest of the news out of a subject line.
 _MOST_NAMED = 3

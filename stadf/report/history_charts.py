@@ -8,14 +8,14 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import NDArray
 
+from stadf.model.records import Prices, Status
+from stadf.model.spans import DAY, Span
 from stadf.report.axes import Calendar, Floats, Scale, Tick
 from stadf.report.drawing import Band, Drawing, Line, Mark
 from stadf.report.formats import counted, percent, price, spoken_day
-from stadf.watch.market import ORDER
-from stadf.watch.past import UNWATCHED, Flags, Track, runs
-from stadf.watch.prints import between
-from stadf.watch.records import Prices, Status
-from stadf.watch.spans import DAY, Span
+from stadf.rules.market.q_values import ORDER
+from stadf.rules.prices.bad_prints import between
+from stadf.rules.timeline import UNWATCHED, Flags, Track, runs
 
 # Each line is thinned for a narrow chart. These are wide, so a series is drawn as several.
 _PIECES = 3

@@ -10,17 +10,17 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from stadf.market.names import is_simulated
+from stadf.model.records import Status
+from stadf.model.spans import Span
 from stadf.report import history_charts as charts
 from stadf.report.drawing import Drawing
 from stadf.report.formats import counted, glued, names, one_line, sentence, spoken_day
 from stadf.report.reasons import why_untested
 from stadf.report.templating import Templates
+from stadf.rules.forward_returns import HORIZONS
+from stadf.rules.market.index import LEAST_COINS
+from stadf.rules.timeline import Episode, Followed, Past, Track, followed
 from stadf.stats.odds import FALL
-from stadf.watch.aftermath import HORIZONS
-from stadf.watch.index import LEAST_COINS
-from stadf.watch.past import Episode, Followed, Past, Track, followed
-from stadf.watch.records import Status
-from stadf.watch.spans import Span
 
 # The most stretches, breaks or bad prints that a note lists, and the most charts of one series.
 _MOST = 6

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from markupsafe import Markup
 
-from stadf.watch.night import DayCount
-from stadf.watch.records import Status
+from stadf.model.night import DayCount
+from stadf.model.records import Status
 
 
 def index_rows(days: Sequence[DayCount], statuses: Sequence[Status]) -> Markup:

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from stadf.model.night import Night
+from stadf.model.records import Status
 from stadf.report import sentences
 from stadf.report.coins import Coin
 from stadf.report.formats import counted, joined, percent, sentence, spoken_day
 from stadf.report.news import last_endings, still_open
 from stadf.report.rows import Row
-from stadf.watch.night import Night
-from stadf.watch.records import Status
 
 _LEADERS = 3
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple, TypeVar
 
+from stadf.model.night import Change, Night, SurgeChange
+from stadf.model.records import Alert, Status, Surge
 from stadf.report import sentences
 from stadf.report.drawing import Drawing
 from stadf.report.formats import spoken_day
 from stadf.report.rows import Row, shaded
-from stadf.watch.night import Change, Night, SurgeChange
-from stadf.watch.records import Alert, Status, Surge
 
 C = TypeVar("C", Change, SurgeChange)
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from stadf.watch.breaks import find_breaks
-from stadf.watch.night import Note
-from stadf.watch.prints import bad_prints, without
-from stadf.watch.records import Prices, Result
+from stadf.model.night import Note
+from stadf.model.records import Prices, Result
+from stadf.rules.prices.bad_prints import bad_prints, without
+from stadf.rules.prices.breaks import find_breaks
 
 # An exchange that rescales a history revises hundreds of closes at once.
 _MOST_REVISIONS = 10

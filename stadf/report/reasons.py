@@ -1,6 +1,6 @@
 """The words for each stored reason."""
 
-from stadf.watch.records import Measurement, Reason, Verdict
+from stadf.model.records import Measurement, Reason, Verdict
 
 # The hash of an untestable sample covers these words, so rewording one makes a backfill cut those days again.
 _UNTESTED = {

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from stadf.model.night import DayCount, Night
 from stadf.report.attachments import Attachment, attachments, whereabouts
 from stadf.report.drawing import Drawing
 from stadf.report.formats import one_line
 from stadf.report.results_csv import results_csv
 from stadf.report.templating import Templates
 from stadf.report.view import View
-from stadf.watch.market import ORDER
-from stadf.watch.night import DayCount, Night
+from stadf.rules.market.q_values import ORDER
 
 # Gmail clips a body at about 100 kB. This is measured as sent, in quoted-printable.
 _LONGEST_MAIL = 76_000

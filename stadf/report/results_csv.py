@@ -3,10 +3,10 @@
 import csv
 import io
 
+from stadf.model.night import Night
+from stadf.model.records import Result
 from stadf.report.cells import csv_cell
-from stadf.watch.exposure import coin_name
-from stadf.watch.night import Night
-from stadf.watch.records import Result
+from stadf.rules.exposure import coin_name
 
 _FIELDS = tuple(name for name in Result._fields if name != "lead_in")
 _OF_ASSET = ("coin", "surge", "fall_odds", "market_status")

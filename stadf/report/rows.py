@@ -8,15 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
+from stadf.model.night import AssetDay, Detail
+from stadf.model.records import Alert, Cause, Result, Status, Surge
 from stadf.report import charts, sentences, verdicts
 from stadf.report.charts import Episode
 from stadf.report.drawing import Drawing
 from stadf.report.formats import one_line, percent, sentence, spoken_day
 from stadf.report.sentences import Close
+from stadf.rules.market.q_values import RANK
 from stadf.settings import Method
-from stadf.watch.market import RANK
-from stadf.watch.night import AssetDay, Detail
-from stadf.watch.records import Alert, Cause, Result, Status, Surge
 
 LONGEST_NAME = 48
 

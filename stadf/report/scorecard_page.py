@@ -13,9 +13,9 @@ from stadf.report.drawing import Band, Drawing, Key, Line
 from stadf.report.formats import counted, percent, price, spoken_day
 from stadf.report.scorecard_tables import CAVEAT, scope, tables
 from stadf.report.templating import Templates
-from stadf.watch.market_trial import MarketCard
-from stadf.watch.scorecard import Scorecard
-from stadf.watch.skill import Estimate, Tenth
+from stadf.scorecard.market_trial import MarketCard
+from stadf.scorecard.metrics import Estimate, Tenth
+from stadf.scorecard.totals import Scorecard
 
 
 class Bars(NamedTuple):

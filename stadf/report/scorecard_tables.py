@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from stadf.report.formats import MISSING, counted, percent, statistic
-from stadf.watch.index import HISTORY_DAYS, LEAST_COINS
-from stadf.watch.market_trial import MARKET_HORIZON, RANDOM_MARKETS, MarketCard
-from stadf.watch.misses import WARNING_DAYS, Booms, Followed, OddsCard
-from stadf.watch.scorecard import Scorecard
-from stadf.watch.skill import LEAST_MONTHS, Estimate
+from stadf.rules.market.index import HISTORY_DAYS, LEAST_COINS
+from stadf.scorecard.booms import WARNING_DAYS, Booms, Followed, OddsCard
+from stadf.scorecard.market_trial import MARKET_HORIZON, RANDOM_MARKETS, MarketCard
+from stadf.scorecard.metrics import LEAST_MONTHS, Estimate
+from stadf.scorecard.totals import Scorecard
 
 CAVEAT = "Coins move together, so the cases are far from independent. An alert is not a forecast."
 _BOOM = (

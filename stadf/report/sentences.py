@@ -3,10 +3,10 @@
 from datetime import date
 from typing import NamedTuple
 
+from stadf.model.night import Change, SurgeChange
+from stadf.model.records import Alert, Result, Surge
 from stadf.report.formats import counted, level, p_equals, percent, price, spoken_day
 from stadf.settings import AlertRule, SurgeRule
-from stadf.watch.night import Change, SurgeChange
-from stadf.watch.records import Alert, Result, Surge
 
 
 class Close(NamedTuple):

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from stadf.model.night import Night
+from stadf.model.records import Status
 from stadf.report import verdicts
 from stadf.report.coins import Coin, name_of
 from stadf.report.drawing import Drawing
 from stadf.report.news import KINDS, MOVES, News
-from stadf.watch.night import Night
-from stadf.watch.records import Status
 
 # A restored alert or surge is told by its opening, and a lost one by the warning.
 _EVENTS = {

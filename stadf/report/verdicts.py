@@ -1,9 +1,9 @@
 """What the tests and the odds say of one asset, in few words."""
 
+from stadf.model.night import AssetDay
+from stadf.model.records import Cause, Result, Status
 from stadf.report.formats import odds, p_equals
 from stadf.stats.odds import FALL, HORIZON, USUAL_RATE
-from stadf.watch.night import AssetDay
-from stadf.watch.records import Cause, Result, Status
 
 FALL_WORDS = f"a {FALL:.0%} fall within {HORIZON} days"
 USUAL_ODDS = odds(USUAL_RATE)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from stadf.model.night import Night, Note
+from stadf.model.records import Status
 from stadf.report import charts, coverage, verdicts
 from stadf.report.book import BookView
 from stadf.report.coins import Coin, by_coin
@@ -16,10 +18,8 @@ from stadf.report.market import MarketView
 from stadf.report.news import Moved, News, is_restored, last_endings, moved, still_open, tell
 from stadf.report.rows import Row, short_names
 from stadf.report.updates import Story, Update, coin_news, event_lines, news_lines, stories_of
-from stadf.watch.exposure import Exposure, exposure
-from stadf.watch.market import ORDER
-from stadf.watch.night import Night, Note
-from stadf.watch.records import Status
+from stadf.rules.exposure import Exposure, exposure
+from stadf.rules.market.q_values import ORDER
 
 
 class Problem(NamedTuple):

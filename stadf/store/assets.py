@@ -6,11 +6,11 @@ from typing import Literal, NamedTuple
 
 from sqlalchemy import Connection, func, insert, select, update
 
+from stadf.model.records import Turn
+from stadf.rules.prices.listing_events import Life, life_on
 from stadf.settings import Method
 from stadf.store.lives import load_turns
 from stadf.store.tables import MARKET_ID, assets, configs, prices
-from stadf.watch.lives import Life, life_on
-from stadf.watch.records import Turn
 
 FILE_SOURCE = "file"
 

@@ -6,15 +6,15 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, func, select
 
+from stadf.model.night import Breadth, DayCount
+from stadf.model.records import Status
+from stadf.model.spans import Span
+from stadf.rules.market.day_totals import COUNTED, MarketDay, Tally
+from stadf.rules.market.index import KNOWN_LEVELS, IndexDay
 from stadf.store.bulk import put
 from stadf.store.keys import Config, packed_reason, to_reason
 from stadf.store.results import shown_in
 from stadf.store.tables import day_counts, market_days, market_index, q_values, verdicts
-from stadf.watch.index import KNOWN_LEVELS, IndexDay
-from stadf.watch.night import Breadth, DayCount
-from stadf.watch.records import Status
-from stadf.watch.spans import Span
-from stadf.watch.tally import COUNTED, MarketDay, Tally
 
 
 def save_q_values(

@@ -8,15 +8,15 @@ from typing import Any, Literal
 
 from sqlalchemy import ColumnElement, Connection, Table, func, select
 
+from stadf.model.profile_codec import unpack_profile
+from stadf.model.records import Result
+from stadf.model.spans import Span, within
 from stadf.report.reasons import why_untested
 from stadf.settings import Method
 from stadf.store.assets import Asset
 from stadf.store.days import load_market_days
 from stadf.store.results import JUDGED, WITH_CONFIG, behind_verdict, lasting_into, to_judged
 from stadf.store.tables import alerts, configs, prices, profiles, surge_spells, verdicts
-from stadf.watch.profiles import unpack_profile
-from stadf.watch.records import Result
-from stadf.watch.spans import Span, within
 
 Dataset = Literal["prices", "results", "profiles", "alerts", "surges", "market"]
 Rows = Iterator[tuple[Any, ...]]

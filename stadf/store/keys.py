@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Table, bindparam
 
-from stadf.watch.records import Reason
+from stadf.model.records import Reason
 
 
 class Config(NamedTuple):

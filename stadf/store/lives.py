@@ -4,8 +4,8 @@ from collections import defaultdict
 
 from sqlalchemy import Connection, delete, insert, select
 
+from stadf.model.records import Turn
 from stadf.store.tables import asset_events
-from stadf.watch.records import Turn
 
 
 def load_turns(connection: Connection, only: int | None = None) -> dict[int, tuple[Turn, ...]]:

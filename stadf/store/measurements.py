@@ -7,12 +7,12 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, exists, select, update
 
+from stadf.model.records import Cause, Measurement
+from stadf.model.spans import Span
+from stadf.rules.worker_messages import Measured
 from stadf.store.bulk import put
 from stadf.store.keys import Config, Key, of_series, packed_reason, series, to_reason
 from stadf.store.tables import assets, configs, measurements, profiles, verdicts
-from stadf.watch.jobs import Measured
-from stadf.watch.records import Cause, Measurement
-from stadf.watch.spans import Span
 
 _M = measurements.c
 _FIGURES = Measurement._fields[5:]

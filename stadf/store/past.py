@@ -4,11 +4,11 @@ from datetime import date
 
 from sqlalchemy import Connection, bindparam, case, func, select
 
+from stadf.model.records import Reason, Status
+from stadf.model.spans import Span
+from stadf.rules.timeline import Marked
 from stadf.store.keys import Config, Key, of_series, series, to_reason
 from stadf.store.tables import day_counts, verdicts
-from stadf.watch.past import Marked
-from stadf.watch.records import Reason, Status
-from stadf.watch.spans import Span
 
 _V = verdicts.c
 _STATUSES = {status.value: status for status in Status}

@@ -8,12 +8,12 @@ import numpy as np
 from sqlalchemy import Connection, bindparam, delete, func, insert, null, select
 
 from stadf.market.candles import Candle, Flaw
+from stadf.model.records import Prices, Turn
+from stadf.rules.prices.listing_events import days_of
 from stadf.store.bulk import insert_new, put
 from stadf.store.lives import load_turns
 from stadf.store.owed import owe_prices
 from stadf.store.tables import MARKET_ID, flaws, market_index, prices, revisions
-from stadf.watch.lives import days_of
-from stadf.watch.records import Prices, Turn
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _IN_SPAN = (prices.c.asset_id == bindparam("asset")) & prices.c.day.between(

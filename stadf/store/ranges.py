@@ -6,11 +6,11 @@ from typing import Any
 
 from sqlalchemy import Connection, Table, bindparam, delete, select
 
+from stadf.model.spans import Span, outside
+from stadf.model.universe import Universe
 from stadf.store.bulk import put
 from stadf.store.keys import Key
 from stadf.store.tables import coverage, universe
-from stadf.watch.spans import Span, outside
-from stadf.watch.universe import Universe
 
 Coverage = dict[Key, list[Span]]
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter
 from sqlalchemy import Connection, Row, select
 
+from stadf.model.records import Alert, Status, Surge
+from stadf.rules.changes import Told
 from stadf.store.bulk import upsert
 from stadf.store.tables import reports
-from stadf.watch.news import Told
-from stadf.watch.records import Alert, Status, Surge
 
 _ALERT, _SURGE = TypeAdapter(Alert), TypeAdapter(Surge)
 

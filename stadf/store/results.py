@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, or_, select
 
+from stadf.model.night import Evidence
+from stadf.model.records import Alert, Measurement, Result, Status, Surge, Verdict
+from stadf.model.spans import Span
 from stadf.report.reasons import in_words
 from stadf.store.keys import Config, Key, of_series, series
 from stadf.store.measurements import MEASUREMENT_COLUMNS, to_measurement
@@ -23,9 +26,6 @@ from stadf.store.tables import (
     verdicts,
 )
 from stadf.store.verdicts import ALERT_COLUMNS, SURGE_COLUMNS, VERDICT_COLUMNS, to_alert, to_surge, to_verdict
-from stadf.watch.night import Evidence
-from stadf.watch.records import Alert, Measurement, Result, Status, Surge, Verdict
-from stadf.watch.spans import Span
 
 _V = verdicts.c
 

@@ -5,9 +5,9 @@ from typing import Literal, NamedTuple
 
 from sqlalchemy import Connection, func, insert, select, update
 
+from stadf.rules.worker_messages import Span
 from stadf.store.tables import runs
 from stadf.version import __version__
-from stadf.watch.jobs import Span
 
 Kind = Literal["nightly", "backfill"]
 State = Literal["running", "done", "partial", "failed", "crashed"]

@@ -6,11 +6,11 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Table, bindparam, delete, func, or_, select
 
+from stadf.model.records import Alert, Cause, Outcome, Status, Surge, Verdict
+from stadf.rules.worker_messages import Update
 from stadf.store.bulk import put
 from stadf.store.keys import Config, Key, of_series, packed_reason, series, to_reason
 from stadf.store.tables import alerts, latest_verdicts, surge_spells, verdicts
-from stadf.watch.jobs import Update
-from stadf.watch.records import Alert, Cause, Outcome, Status, Surge, Verdict
 
 _NAMES = (*Verdict._fields[:4], "facts", *Verdict._fields[4:])
 VERDICT_COLUMNS = [verdicts.c[name] for name in _NAMES]

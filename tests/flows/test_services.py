@@ -281,7 +281,7 @@ from prefect import flow
 from stadf.job.backfill import run_backfill
 from stadf.job.progress import Progress
 from stadf.settings import load_settings
-from stadf.watch.jobs import Job, Update
+from stadf.rules.worker_messages import Job, Update
 
 class Census(Progress):
     def advance(self, done=1, *, more=0):

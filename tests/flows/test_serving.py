@@ -12,11 +12,11 @@ from filelock import FileLock
 from stadf.flows.cli import execute
 from stadf.job.days import yesterday
 from stadf.market.practice import ROLES, Reply, simulated_market
+from stadf.model.spans import Span
 from stadf.store.configs import add_config
 from stadf.store.database import open_database
 from stadf.store.outbox import instance_id
 from stadf.store.runs import start_run
-from stadf.watch.spans import Span
 from tests.flows.services import free_port, kill, wait_for
 from tests.hooks import Hook
 from tests.world import Site, body

@@ -1,7 +1,7 @@
 import pytest
 
 from stadf.market.holdings import Position
-from stadf.watch.exposure import FLAGGED, coin_name, exposure
+from stadf.rules.exposure import FLAGGED, coin_name, exposure
 from tests.report.nights import asset, surging
 
 ASSETS = (

@@ -7,9 +7,9 @@ import pytest
 
 from stadf.job.publish import report_again
 from stadf.market.holdings import Book
-from stadf.watch.news import reason_to_mail
-from stadf.watch.night import Event, Move
-from stadf.watch.records import Status
+from stadf.model.night import Event, Move
+from stadf.model.records import Status
+from stadf.rules.changes import reason_to_mail
 from tests.report import nights
 from tests.report.reading import Page
 from tests.world import DAY, Site, ago, body

@@ -12,16 +12,16 @@ from stadf.job.health import read_health
 from stadf.job.mailing import deliver
 from stadf.job.retrying import Retrier
 from stadf.market.practice import ROLES
+from stadf.model.records import Turn
+from stadf.model.spans import Span
 from stadf.report.message import failure_message
+from stadf.rules.changes import Told
 from stadf.store import outbox
 from stadf.store.assets import add_assets
 from stadf.store.database import open_database
 from stadf.store.lives import add_turn
 from stadf.store.reports import last_mailed_before, record_report
 from stadf.store.runs import finish_run, start_run
-from stadf.watch.news import Told
-from stadf.watch.records import Turn
-from stadf.watch.spans import Span
 from tests.hooks import Hook
 from tests.smtp import MailServer
 from tests.world import DAY, ago, body

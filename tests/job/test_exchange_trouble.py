@@ -13,8 +13,8 @@ from stadf.job.progress import Progress
 from stadf.job.run import Run
 from stadf.market.exchanges import pull_with_notices
 from stadf.market.practice import ROLES, PracticeExchange, Reply
+from stadf.model.spans import Span
 from stadf.store.database import open_database
-from stadf.watch.spans import Span
 from tests.world import DAY, Site, ago, named
 
 SURGE = ROLES["surge"]

@@ -9,8 +9,8 @@ from stadf.errors import SettingsError
 from stadf.job.mailing import send_mail
 from stadf.job.notices import announce_deaths, announce_failure, load_or_announce
 from stadf.job.summary import Summary
+from stadf.model.spans import Span
 from stadf.store.database import open_database
-from stadf.watch.spans import Span
 from tests.hooks import Hook
 from tests.world import DAY, ago, body
 

@@ -12,7 +12,7 @@ from stadf.errors import StadfError
 from stadf.flows.cli import execute
 from stadf.job.publish import report_again
 from stadf.market.practice import ROLES, Reply
-from stadf.watch import measuring
+from stadf.rules.measure import series as measuring
 from tests.hooks import Hook
 from tests.world import DAY, ago, body, monitoring, named
 

@@ -7,8 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from stadf.market.holdings import Book, Position
-from stadf.settings import Method
-from stadf.watch.night import (
+from stadf.model.night import (
     AssetDay,
     Breadth,
     Change,
@@ -22,7 +21,8 @@ from stadf.watch.night import (
     Profile,
     SurgeChange,
 )
-from stadf.watch.records import Alert, Cause, Outcome, Prices, Result, Status, Surge
+from stadf.model.records import Alert, Cause, Outcome, Prices, Result, Status, Surge
+from stadf.settings import Method
 
 DAY = date(2021, 2, 20)
 # p_sadf, p_corrected and p_live.

@@ -4,9 +4,9 @@ from contextlib import contextmanager
 
 import pytest
 
+from stadf.model.night import DayCount
+from stadf.model.records import Status
 from stadf.report.render import render_index, render_night
-from stadf.watch.night import DayCount
-from stadf.watch.records import Status
 from tests.report.nights import DAY, asset, booming, night, opening, surging
 
 SIDEWAYS = "document.documentElement.scrollWidth - document.documentElement.clientWidth"

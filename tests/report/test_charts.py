@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stadf.model.night import Breadth, Evidence
+from stadf.model.records import Prices, Status
 from stadf.report import charts
 from stadf.report.axes import Calendar, Scale
 from stadf.report.drawing import Line, strokes
 from stadf.report.svg import svg
 from stadf.report.view import View
 from stadf.settings import Method
-from stadf.watch.night import Breadth, Evidence
-from stadf.watch.records import Prices, Status
 from tests.report.nights import DAY, ago, asset, night
 
 

@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 
 from stadf.market.holdings import Book, Position
+from stadf.model.night import Event, Market, Move, Note
+from stadf.model.records import Status
 from stadf.report.doubling import doubling
 from stadf.report.formats import odds
 from stadf.report.message import report_message
 from stadf.report.render import render_night
 from stadf.report.view import View
 from stadf.settings import Email
-from stadf.watch.night import Event, Market, Move, Note
-from stadf.watch.records import Status
 from tests.report.nights import (
     DAY,
     ago,

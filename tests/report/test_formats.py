@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stadf.model.records import Status
 from stadf.report.cells import csv_cell
 from stadf.report.formats import one_line, percent, price, pvalue, sentence
-from stadf.watch.records import Status
 
 
 @pytest.mark.parametrize(

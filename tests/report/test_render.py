@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stadf.model.night import DayCount, Move, Note
+from stadf.model.records import Status
 from stadf.report.headline import CHANCE_FLAGS
 from stadf.report.render import render_index, render_night
 from stadf.report.view import View
 from stadf.settings import AlertRule, Method
 from stadf.version import __version__
-from stadf.watch.night import DayCount, Move, Note
-from stadf.watch.records import Status
 from tests.report.nights import DAY, ago, asset, ending, night, opening
 from tests.report.reading import Page, everywhere
 

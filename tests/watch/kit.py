@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 from hypothesis import strategies as st
 
-from stadf.watch.records import Prices
+from stadf.model.records import Prices
 
 START = date(2020, 1, 1)
 

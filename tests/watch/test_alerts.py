@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stadf.model.records import Cause, Measurement, Reason, Verdict
 from stadf.report.reasons import in_words
+from stadf.rules.episodes.alerts import follow
+from stadf.rules.status import judge
 from stadf.settings import AlertRule
-from stadf.watch.alerts import follow
-from stadf.watch.records import Cause, Measurement, Reason, Verdict
-from stadf.watch.status import judge
 
 START = date(2021, 1, 1)
 STRONG, MIDDLING, WEAK = 0.01, 0.10, 0.11

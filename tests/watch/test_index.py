@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stadf.watch.index import INDEX_REACH, KNOWN_LEVELS, chain_index, surging_share
-from stadf.watch.prints import between
+from stadf.rules.market.index import INDEX_REACH, KNOWN_LEVELS, chain_index, surging_share
+from stadf.rules.prices.bad_prints import between
 from tests.watch.kit import candles, day, rough, walk
 
 

@@ -10,14 +10,14 @@ from scipy.stats import mannwhitneyu
 
 from stadf.report.scorecard_page import render_scorecard
 from stadf.report.scorecard_tables import tables
+from stadf.rules.hindsight import boom_peaks, liquid_days, moves_ahead
+from stadf.scorecard import market_trial
+from stadf.scorecard.asset_trials import aftermath, run_trial
+from stadf.scorecard.booms import count_misses
+from stadf.scorecard.daily_flags import SIGNALS, Signals
+from stadf.scorecard.metrics import Estimate, Months, calibration_gap
+from stadf.scorecard.totals import add_up
 from stadf.settings import Method
-from stadf.watch import market_trial
-from stadf.watch.hindsight import boom_peaks, liquid_days, moves_ahead
-from stadf.watch.misses import count_misses
-from stadf.watch.scorecard import add_up
-from stadf.watch.signals import SIGNALS, Signals
-from stadf.watch.skill import Estimate, Months, calibration_gap
-from stadf.watch.trials import aftermath, run_trial
 from tests.watch.kit import START, candles, walk
 
 

@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import false_discovery_control
 
+from stadf.model.night import Move, Night
+from stadf.model.records import Alert, Outcome, Result, Status
+from stadf.rules.changes import alert_changes, reason_to_mail
+from stadf.rules.market.q_values import q_values, strongest
 from stadf.settings import Method
-from stadf.watch.market import q_values, strongest
-from stadf.watch.news import alert_changes, reason_to_mail
-from stadf.watch.night import Move, Night
-from stadf.watch.records import Alert, Outcome, Result, Status
 
 SINCE = date(2021, 2, 10)
 

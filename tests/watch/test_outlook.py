@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from stadf.model.records import Cause
+from stadf.rules.fall_odds import ODDS_REACH, odds_by_day
+from stadf.rules.prices.bad_prints import between
 from stadf.stats.odds import fall_odds
-from stadf.watch.outlook import ODDS_REACH, odds_by_day
-from stadf.watch.prints import between
-from stadf.watch.records import Cause
 from tests.watch.kit import candles, day, rough, seeds, walk
 
 

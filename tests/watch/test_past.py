@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+from stadf.model.records import Alert, Outcome, Reason, Status, Surge
+from stadf.model.spans import Span
 from stadf.report.history_charts import price_charts
-from stadf.watch.aftermath import Sequel, SoundPrices
-from stadf.watch.hindsight import moves_ahead
-from stadf.watch.market import ORDER
-from stadf.watch.past import Episode, Marked, Stored, followed, track
-from stadf.watch.records import Alert, Outcome, Reason, Status, Surge
-from stadf.watch.spans import Span
+from stadf.rules.forward_returns import Sequel, SoundPrices
+from stadf.rules.hindsight import moves_ahead
+from stadf.rules.market.q_values import ORDER
+from stadf.rules.timeline import Episode, Marked, Stored, followed, track
 from tests.watch.kit import candles, day, rough, seeds, walk
 
 SHORT = Reason("short", {"size": 1, "needed": 120})

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stadf.watch.breaks import find_breaks
-from stadf.watch.pegs import looks_pegged, pegged_spans
-from stadf.watch.prints import PRINT_REACH, bad_prints, between, without
+from stadf.rules.prices.bad_prints import PRINT_REACH, bad_prints, between, without
+from stadf.rules.prices.breaks import find_breaks
+from stadf.rules.prices.pegs import looks_pegged, pegged_spans
 from tests.watch.kit import candles, day, rough, seeds, walk
 
 

@@ -3,8 +3,8 @@ from datetime import date
 import numpy as np
 import pytest
 
+from stadf.model.profile_codec import pack_profile, unpack_profile
 from stadf.stats.screen import screen
-from stadf.watch.profiles import pack_profile, unpack_profile
 
 
 @pytest.mark.parametrize(("size", "gaps"), [(30, 0.1), (365, 0.1), (2000, 0.1), (3650, 0.002)])

@@ -9,14 +9,14 @@ import pytest
 from benchmarks import fit_odds
 from benchmarks.price_sets import read_prices
 from stadf.market.names import base_of, is_currency
+from stadf.model.records import Prices
+from stadf.rules.episodes.surges import follow_surges
+from stadf.rules.prices.bad_prints import bad_prints
+from stadf.rules.prices.breaks import find_breaks
+from stadf.scorecard import market_trial
+from stadf.scorecard.asset_trials import scored, watched
 from stadf.settings import Method
 from stadf.stats.odds import USUAL_RATE, WEIGHTS
-from stadf.watch import market_trial
-from stadf.watch.breaks import find_breaks
-from stadf.watch.prints import bad_prints
-from stadf.watch.records import Prices
-from stadf.watch.surges import follow_surges
-from stadf.watch.trials import scored, watched
 
 METHOD = Method()
 BREAKS = {

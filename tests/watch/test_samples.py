@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stadf.model.records import Cause, Prices
 from stadf.report.reasons import why_untested
+from stadf.rules.measure.samples import Sampler, reach
+from stadf.rules.prices.breaks import find_breaks
 from stadf.settings import Method
-from stadf.watch.breaks import find_breaks
-from stadf.watch.records import Cause, Prices
-from stadf.watch.samples import Sampler, reach
 
 START = date(2020, 1, 1)
 

@@ -3,11 +3,19 @@ from datetime import date
 import numpy as np
 import pytest
 
+from stadf.model.records import Prices
+from stadf.rules.prices.breaks import find_breaks
+from stadf.scorecard.asset_trials import (
+    Planted,
+    Trial,
+    Watched,
+    aftermath,
+    run_trial,
+    with_bubble,
+    with_random_signs,
+)
+from stadf.scorecard.totals import add_up
 from stadf.settings import Method
-from stadf.watch.breaks import find_breaks
-from stadf.watch.records import Prices
-from stadf.watch.scorecard import add_up
-from stadf.watch.trials import Planted, Trial, Watched, aftermath, run_trial, with_bubble, with_random_signs
 
 
 def walk(count, missing=()):

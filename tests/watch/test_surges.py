@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 
 from stadf.market.practice import simulated_market
 from stadf.market.practice.simulated import BOOM
+from stadf.model.records import Outcome, Surge
+from stadf.rules.episodes.surges import follow_surges, surge_reach
+from stadf.rules.prices.bad_prints import bad_prints, between, without
+from stadf.rules.prices.breaks import find_breaks
+from stadf.scorecard.asset_trials import scored
 from stadf.settings import Method
 from stadf.settings.model import SurgeRule
-from stadf.watch.breaks import find_breaks
-from stadf.watch.prints import bad_prints, between, without
-from stadf.watch.records import Outcome, Surge
-from stadf.watch.surges import follow_surges, surge_reach
-from stadf.watch.trials import scored
 from tests.watch.kit import candles, day, rough, seeds
 
 RULE = SurgeRule()

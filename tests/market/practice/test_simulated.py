@@ -7,10 +7,10 @@ import pytest
 
 from stadf.market.names import is_simulated
 from stadf.market.practice import ROLES, simulated_market
+from stadf.model.records import Cause, Outcome, Prices, Status
+from stadf.rules.judge import update_history
+from stadf.rules.worker_messages import Job, Span
 from stadf.settings import Method
-from stadf.watch.history import update_history
-from stadf.watch.jobs import Job, Span
-from stadf.watch.records import Cause, Outcome, Prices, Status
 
 LAST = date(2025, 3, 1)
 MARKET = simulated_market(LAST)

@@ -1,0 +1,1 @@
+"""What the prices mean, as pure functions: measurements, verdicts, episodes and news."""

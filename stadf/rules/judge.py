@@ -1,0 +1,187 @@
+"""Judge one asset and window: replay the rules over its measurements, and see which verdicts change."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date, timedelta
+
+from stadf.model.records import Alert, Cause, Measurement, Reason, Surge, Verdict
+from stadf.model.spans import DAY, Span, joined, within
+from stadf.rules.episodes.alerts import MOST_UNTESTED_DAYS, follow, is_weak
+from stadf.rules.episodes.surges import SurgeLife, follow_surges
+from stadf.rules.fall_odds import odds_by_day
+from stadf.rules.measure.sample_tests import second_opinions, untested
+from stadf.rules.measure.series import crashed, measure_sample
+from stadf.rules.prices.listing_events import days_of, life_on
+from stadf.rules.status import judge
+from stadf.rules.worker_messages import LEAD_IN_DAYS, Job, Measured, Update
+
+
+def update_history(job: Job) -> Update:
+    """A pure function: the same job gives the same update on any machine, in any order."""
+    return _History(job).update()
+
+
+class _History:
+    def __init__(self, job: Job) -> None:
+        self.job, self.sampler, self.measured = job, job.sampler(), Measured()
+        self.known = {measurement.day: measurement for measurement in job.measurements}
+        self.spans = joined([*job.covered, *([job.asked] if job.asked else [])])
+        replayed = Span(job.replay_from, date.max)
+        self.shown = {day for span in within(self.spans, replayed) for day in span.days()}
+        self.stored = {
+            day: verdict
+            for verdict in job.stored
+            for span in within([Span(verdict.first_day, verdict.last_day)], replayed)
+            for day in span.days()
+        }
+        # A long delisting has thousands of days alike, so they share one measurement, dated by the first.
+        self.blanks: dict[tuple[str, str], Measurement] = {}
+        self.seen = {day: self._measurement(day) for day in sorted(self.shown.union(self.stored))}
+
+    def update(self) -> Update:
+        job = self.job
+        for span in self.spans:
+            if span.first >= job.check_from:
+                self._lead_in(span.first)
+        days = sorted(self.seen)
+        stops = days_of(job.turns, "delisted")
+        life = follow(self._dated(days), job.method.alerts, bad_prints=self.sampler.bad_prints, stops=stops)
+        surges = self._surges(stops)
+        kept = [
+            v._replace(last_day=min(v.last_day, job.floor - DAY))
+            for v in job.stored
+            if v.first_day < job.floor
+        ]
+        judged = self._judged([day for day in days if day >= job.floor], life.open_on, surges.open_on)
+        verdicts = _merged([*kept, *judged])
+        old = {verdict.last_day: verdict for verdict in job.stored}
+        changed = [verdict for verdict in verdicts if verdict != old.pop(verdict.last_day, None)]
+        opinions = self._opinions(verdict.last_day for verdict in verdicts if verdict.is_flagged)
+        latest = (verdicts[-1], self.seen.get(verdicts[-1].last_day)) if verdicts else None
+        return Update(changed, list(old), life.alerts, surges.surges, latest, self.measured, opinions)
+
+    def _measurement(self, day: date) -> Measurement:
+        if found := self.known.get(day):
+            return found
+        job, sample = self.job, self.sampler.blank(day)
+        if sample is None:
+            return measure_sample(job, self.sampler.cut(day), self.measured)
+        cause, why, asked = sample.cause, sample.why, job.asked is not None and day in job.asked
+        old = self.stored.get(day)
+        life, since = life_on(job.turns, day) if job.turns else ("listed", None)
+        if life != "listed":
+            why = Reason(life, {"since": str(since)})
+        elif asked and job.problem:
+            cause, why = Cause.FAILED, Reason("download", {"problem": job.problem})
+        elif not asked and old and old.sample_hash == sample.digest:
+            cause, why = old.cause, old.reason
+        key = sample.digest, "" if why is sample.why else repr(why)
+        if key not in self.blanks:
+            self.blanks[key] = untested(sample, job.window, cause, why)
+        return self.blanks[key]
+
+    def _lead_in(self, first: date) -> None:
+        """Measure backwards until no alert can have been open, so that `first` gets its true status."""
+        rule = self.job.method.alerts
+        weak = blind = 0
+        for back in range(1, LEAD_IN_DAYS + 1):
+            day = first - timedelta(back)
+            if day in self.shown or day < self.job.floor:
+                return
+            sample = self.sampler.cut(day)
+            if sample.cause in (Cause.SHORT, Cause.NO_PRICES):
+                return
+            found = self.seen[day] = self.seen.get(day) or self._measurement(day)
+            weak = weak + 1 if is_weak(found, rule) else 0
+            blind = blind + 1 if found.cause else 0
+            if weak >= rule.fade_days or blind > MOST_UNTESTED_DAYS:
+                return
+
+    def _dated(self, days: list[date]) -> Iterator[Measurement]:
+        """The days that the alert rule can act on: an alert does not outlast a month with no close."""
+        blind = 0
+        for day in days:
+            found = self.seen[day]
+            blind = blind + 1 if found.close is None else 0
+            if not blind:
+                yield found
+            elif blind <= MOST_UNTESTED_DAYS + 1:
+                yield found._replace(day=day)
+
+    def _surges(self, stops: tuple[date, ...]) -> SurgeLife:
+        job = self.job
+        if job.surges_from is None or not job.watched:
+            return SurgeLife([], {})
+        life = follow_surges(
+            job.prices,
+            job.method.surges,
+            job.method.max_gap,
+            job.surges_from,
+            job.watched[-1].last,
+            currency=job.currency,
+            stops=stops,
+        )
+        seen = [s for s in life.surges if within(job.watched, Span(s.opened, s.closed or date.max))]
+        return SurgeLife(seen, life.open_on)
+
+    def _judged(
+        self, days: list[date], alerts: Mapping[date, Alert], surges: Mapping[date, Surge]
+    ) -> Iterator[Verdict]:
+        job = self.job
+        odds: Mapping[date, float | Cause] = {}
+        if days and job.surges_from is not None:
+            odds = odds_by_day(job.prices, job.method.max_gap, days[0], currency=job.currency)
+        for first, last in self._stretches(days, alerts, surges):
+            found, alert, chance = self.seen[first], alerts.get(first), odds.get(first, Cause.NO_PRICES)
+            status, reason = judge(found, alert, job.method.level)
+            yield Verdict(
+                first,
+                last,
+                status,
+                reason,
+                found.sample_hash,
+                found.cause,
+                first not in self.shown,
+                alert.opened if alert else None,
+                first in surges,
+                None if isinstance(chance, Cause) else chance,
+                chance if isinstance(chance, Cause) else None,
+            )
+
+    def _stretches(
+        self, days: list[date], alerts: Mapping[date, Alert], surges: Mapping[date, Surge]
+    ) -> list[list[date]]:
+        """The first and last of each run of days that are sure to get the same verdict."""
+        found: list[list[date]] = []
+        before = None
+        for day in days:
+            plain = self.seen[day] if day in self.shown and day not in alerts and day not in surges else None
+            if plain is not None and plain is before and day - found[-1][1] == DAY:
+                found[-1][1] = day
+            else:
+                found.append([day, day])
+            before = plain
+        return found
+
+    def _opinions(self, days: Iterable[date]) -> list[Measurement]:
+        found = []
+        for day in days:
+            if day < self.job.floor or self.seen[day].p_sadf_b is not None:
+                continue
+            sample = self.sampler.cut(day)
+            try:
+                found.append(second_opinions(self.seen[day], sample, self.job.method))
+            except Exception as error:
+                crashed(error, self.measured)
+        return [measurement for measurement in found if measurement.p_sadf_b is not None]
+
+
+def _merged(verdicts: Iterable[Verdict]) -> list[Verdict]:
+    """One row for days in a row that are alike, however many runs they were judged in."""
+    found: list[Verdict] = []
+    for verdict in verdicts:
+        last = found[-1] if found and verdict.no_odds is Cause.NO_PRICES else None
+        if last and last[2:] == verdict[2:] and verdict.first_day - last.last_day == DAY:
+            found[-1] = last._replace(last_day=verdict.last_day)
+        else:
+            found.append(verdict)
+    return found

@@ -1,0 +1,1 @@
+"""Figures that take all of a day's assets together."""

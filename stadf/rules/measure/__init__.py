@@ -1,0 +1,1 @@
+"""Cut rolling samples and run the tests on them."""

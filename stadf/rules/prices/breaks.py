@@ -1,0 +1,89 @@
+"""Where a price series stops being one series: long gaps, redenominations and reused tickers."""
+
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stadf.model.records import Prices
+
+# A jump this large while no trading is on record is a change of units or of coin.
+UNTRADED_JUMP = 4.0
+# With closes alone a fall may be a real crash, but real one-day rises stay below this.
+CLOSE_ONLY_RISE = 8.0
+# Some reverse splits take effect inside a candle, so its open still matches the close before.
+INTRADAY_RISE = 50.0
+
+
+class Break(NamedTuple):
+    """`position` is that of the new segment's first price."""
+
+    position: int
+    day: date
+    detail: str
+
+
+def find_breaks(prices: Prices, max_gap: int) -> list[Break]:
+    """Each break depends on its own candle and the three before it, so later prices never move it."""
+    missing = np.diff(prices.days).astype(np.int64) - 1
+    with np.errstate(over="ignore", under="ignore"):
+        step = prices.closes[1:] / prices.closes[:-1]
+        overnight = prices.opens[1:] / prices.closes[:-1]
+    up, down = step > UNTRADED_JUMP, step < 1 / UNTRADED_JUMP
+    rescaled = (
+        ((missing > 0) & (up | down))
+        | (up & (overnight > UNTRADED_JUMP))
+        | (down & (overnight < 1 / UNTRADED_JUMP))
+        | (step >= np.where(np.isnan(overnight), CLOSE_ONLY_RISE, INTRADAY_RISE))
+    )
+    details = {
+        int(i) + 1: _describe(int(missing[i]), step[i], rescaled[i])
+        for i in np.flatnonzero(rescaled | (missing > max_gap))
+    }
+    for i in np.flatnonzero((up | down) & ~rescaled):
+        if _is_untraded(prices, int(i) + 1):
+            details[int(i) + 1] = _describe_jump(step[i], " while nothing was traded")
+    for day in prices.fresh_starts:
+        if 0 < (position := int(prices.days.searchsorted(np.datetime64(day)))) < len(prices.days):
+            details[position] = "the symbol came to mean another market"
+    return [Break(position, prices.days[position].item(), details[position]) for position in sorted(details)]
+
+
+def segment_starts(prices: Prices, max_gap: int, days: int) -> NDArray[np.int64]:
+    """For each close, the position of the first one since the last break that is at most `days` older."""
+    starts = np.zeros(len(prices.days), np.int64)
+    for found in find_breaks(prices, max_gap):
+        starts[found.position :] = found.position
+    return np.maximum(starts, prices.days.searchsorted(prices.days - days))
+
+
+def _is_untraded(prices: Prices, i: int) -> bool:
+    """Whether the move into candle `i` came during or after a halt that the source filled with candles."""
+    before, own = (np.nan, np.nan) if prices.volumes is None else prices.volumes[i - 1 : i + 1]
+    if before > 0:
+        return bool(own == 0)
+    # Some sources give every volume as 0 or not at all, so filler must also stand still.
+    if before == 0:
+        return bool(prices.opens[i - 1] == prices.closes[i - 1]) or _stood_still(prices, i, 2)
+    return _stood_still(prices, i, 3)
+
+
+def _stood_still(prices: Prices, i: int, days: int) -> bool:
+    if i < days or (prices.days[i] - prices.days[i - days]).item().days != days:
+        return False
+    return bool((prices.closes[i - days : i] == prices.closes[i - 1]).all())
+
+
+def _describe(missing: int, step: float, rescaled: bool) -> str:
+    gap = f"{missing} missing day{'s' * (missing != 1)}"
+    if not rescaled:
+        return f"prices resumed after {gap}"
+    return _describe_jump(step, f" after {gap}" if missing else "")
+
+
+def _describe_jump(step: float, when: str) -> str:
+    factor = max(step, 1 / max(step, 1e-300))
+    size = f"{factor:,.0f}" if factor >= 10 else f"{factor:.1f}"
+    jump = f"the price was {'multiplied' if step > 1 else 'divided'} by {size}"
+    return f"{jump}{when}, as in a redenomination or a reused ticker"

@@ -1,0 +1,84 @@
+"""An asset's life on its exchange, from its dated turns."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from typing import Literal
+
+from stadf.market.candles import Candle
+from stadf.model.records import Turn
+
+Life = Literal["listed", "halted", "delisted", "ended"]
+
+# A file with no close for longer than this has ended.
+FILE_ENDS_AFTER_DAYS = 30
+# Closes that differ by less than this factor are the same but for rounding or a small correction.
+_SAME = 1.01
+
+_LEADS_TO: dict[str, Life] = {
+    "halted": "halted",
+    "delisted": "delisted",
+    "ended": "ended",
+    "listed": "listed",
+    "resumed": "listed",
+    "relisted": "listed",
+}
+
+
+def life_on(turns: Iterable[Turn], day: date) -> tuple[Life, date | None]:
+    """The state on a day, and since when. `turns` are oldest first."""
+    found: tuple[Life, date | None] = "listed", None
+    for turn in turns:
+        if turn.day <= day and turn.kind in _LEADS_TO:
+            found = _LEADS_TO[turn.kind], turn.day
+    return found
+
+
+def days_of(turns: Iterable[Turn], kind: str) -> tuple[date, ...]:
+    return tuple(turn.day for turn in turns if turn.kind == kind)
+
+
+def was_unwatched(turns: Sequence[Turn]) -> bool:
+    """Whether readers were last told that the asset is no longer watched."""
+    return [turn.kind for turn in turns if turn.kind in ("listed", "unwatched")][-1:] == ["unwatched"]
+
+
+def market_turn(life: Life, day: date, candles: Sequence[Candle], *, halted: bool) -> str | None:
+    """The turn of a market that is listed on `day`.
+
+    Trades outrank the exchange's flag, which it also raises for a market that only restricts orders.
+    """
+    last = candles[-1] if candles and candles[-1].day == day else None
+    if last and (last.volume != 0 or not halted):
+        return {"halted": "resumed", "delisted": "relisted"}.get(life)
+    return "halted" if halted and life == "listed" else None
+
+
+def file_turn(life: Life, day: date, last_price: date | None) -> str | None:
+    has_ended = last_price is not None and (day - last_price).days > FILE_ENDS_AFTER_DAYS
+    if has_ended == (life == "ended"):
+        return None
+    return "ended" if has_ended else "listed"
+
+
+def is_mass_exit(missing: int, watched: int) -> bool:
+    """Whether so many markets left a list at once that the list is more likely cut short."""
+    return missing >= 3 and 2 * missing > watched
+
+
+def is_rewritten(stored: Mapping[date, float], candles: Sequence[Candle]) -> bool:
+    """Whether every close that was read again has changed, so that older ones probably have too."""
+    ratios = _ratios(stored, candles)
+    return bool(ratios) and not any(1 / _SAME < ratio < _SAME for ratio in ratios)
+
+
+def is_rescaled(stored: Mapping[date, float], candles: Sequence[Candle]) -> bool:
+    """Whether most closes have changed by one factor."""
+    ratios = sorted(_ratios(stored, candles))
+    if len(ratios) < 2:
+        return False
+    low, high = ratios[len(ratios) // 4], ratios[-1 - len(ratios) // 4]
+    return high < low * _SAME**2 and not 1 / _SAME < low < _SAME
+
+
+def _ratios(stored: Mapping[date, float], candles: Sequence[Candle]) -> list[float]:
+    return [candle.close / stored[candle.day] for candle in candles if candle.day in stored]

@@ -1,0 +1,207 @@
+"""The stored past of each series: its status day by day, its alerts and surges, and what followed them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stadf.model.records import Alert, Prices, Reason, Status, Surge
+from stadf.model.spans import Span
+from stadf.rules.forward_returns import HORIZONS, Sequel, SoundPrices
+from stadf.rules.hindsight import moves_ahead
+from stadf.rules.market.index import LEAST_COINS, IndexDay
+from stadf.rules.market.q_values import ORDER, RANK
+from stadf.settings import Method
+from stadf.stats.odds import FALL
+
+# The rank of a day with no verdict.
+UNWATCHED = len(ORDER)
+Flags = NDArray[np.bool_]
+
+
+class Marked(NamedTuple):
+    """Days in a row with one verdict in one window. `why` is set if they were not tested."""
+
+    first: date
+    last: date
+    status: Status
+    surge: bool
+    why: Reason | None
+
+
+class Stored(NamedTuple):
+    """What is stored of one series. `marks` are by window, and `judged` is its newest day."""
+
+    name: str
+    prices: Prices
+    marks: Mapping[int, Sequence[Marked]]
+    spells: Sequence[Alert | Surge]
+    judged: date
+    going: bool
+
+
+class Episode(NamedTuple):
+    """`last` is its end, or the newest day on which it was open. There is a sequel for each horizon."""
+
+    spell: Alert | Surge
+    last: date
+    sequels: tuple[Sequel | None, ...]
+
+    @property
+    def kind(self) -> str:
+        return "alert" if isinstance(self.spell, Alert) else "surge"
+
+
+class Untested(NamedTuple):
+    """The days that went untested for one kind of reason. `why` is that of the first."""
+
+    why: Reason
+    spans: list[Span]
+
+
+class Followed(NamedTuple):
+    """Of `known` closes whose next 30 days are stored, those before a 30% fall, and a mirror-image rise."""
+
+    known: int = 0
+    fell: int = 0
+    rose: int = 0
+
+
+@dataclass(frozen=True)
+class Track:
+    """One series over `span`. `ranks` has each day's place in `ORDER`, or `UNWATCHED`.
+
+    `lacking` has, by window, the first day that only other windows have scored.
+    """
+
+    name: str
+    span: Span
+    sound: SoundPrices
+    ranks: NDArray[np.int8]
+    surging: Flags
+    untested: list[Untested]
+    episodes: list[Episode]
+    any_day: Followed
+    lacking: dict[int, date]
+
+    def days_with(self, status: Status) -> Flags:
+        return np.asarray(self.ranks == RANK[status])
+
+
+@dataclass(frozen=True)
+class Past:
+    """`left_out` are the chosen assets with nothing to show, and `latest` is the newest day of any asset.
+
+    `unfinished` says that a run still owes verdicts.
+    """
+
+    span: Span
+    latest: date
+    method: Method
+    windows: tuple[int, ...]
+    market: Track | None
+    surging_shares: Mapping[date, float]
+    assets: Sequence[Track]
+    left_out: Sequence[str]
+    stored_assets: int
+    unfinished: bool
+
+
+def track(stored: Stored, span: Span, max_gap: int) -> Track:
+    """The strongest window speaks for each day, and the shortest says why a day went untested."""
+    listed = stored.prices.days[0].item() if len(stored.prices.days) else date.min
+    windows = {window: _spread(stored.marks[window], span, listed) for window in sorted(stored.marks)[::-1]}
+    ranks = np.min([days.ranks for days in windows.values()], axis=0)
+    tested = np.any([days.tested for days in windows.values()], axis=0)
+    surging = np.any([days.surging for days in windows.values()], axis=0)
+    # An alert outlasts an untested day, so the status alone does not tell.
+    silent, watched = ~tested | (ranks == RANK[Status.UNTESTED]), ranks != UNWATCHED
+    whys = {day: why for days in windows.values() for day, why in days.whys.items() if silent[day]}
+    lacking = {
+        window: span.first + timedelta(int(missing.argmax()))
+        for window, days in windows.items()
+        if (missing := watched & (days.ranks == UNWATCHED)).any()
+    }
+    sound = SoundPrices(stored.prices, max_gap, going=stored.going)
+    episodes = [
+        Episode(spell, last, tuple(sound.after(spell.opened, horizon) for horizon in HORIZONS))
+        for spell in sorted(stored.spells, key=lambda spell: spell.opened)
+        if watched[_offsets(spell.opened, last := spell.closed or stored.judged, span)].any()
+    ]
+    any_day = _after_days(stored.prices, np.datetime64(span.first) + np.flatnonzero(tested), max_gap)
+    return Track(stored.name, span, sound, ranks, surging, _by_reason(whys, span), episodes, any_day, lacking)
+
+
+class _Days(NamedTuple):
+    ranks: NDArray[np.int8]
+    tested: Flags
+    surging: Flags
+    whys: dict[int, Reason]
+
+
+def _spread(marks: Sequence[Marked], span: Span, listed: date) -> _Days:
+    """One window, day by day. Days before a listing are unwatched: there was nothing to test."""
+    ranks, surging, whys = np.full(len(span), UNWATCHED, np.int8), np.zeros(len(span), bool), {}
+    for first, last, status, surge, why in marks:
+        if last < listed and why and why.code == "no-prices":
+            continue
+        days = _offsets(first, last, span)
+        ranks[days], surging[days] = RANK[status], surge
+        if why:
+            whys.update(dict.fromkeys(range(len(span))[days], why))
+    tested = ranks != UNWATCHED
+    tested[list(whys)] = False
+    return _Days(ranks, tested, surging, whys)
+
+
+def with_index_reasons(marks: Sequence[Marked], index: Mapping[date, IndexDay]) -> list[Marked]:
+    """On a day with no level, the index's trouble is that it has too few coins, not that prices are stale."""
+    found = []
+    for mark in marks:
+        day = index.get(mark.first)
+        few = Reason("few-coins", {"members": day.members if day else 0, "needed": LEAST_COINS})
+        found.append(mark if day and day.level else mark._replace(why=few))
+    return found
+
+
+def followed(episodes: Sequence[Episode]) -> Followed:
+    """An episode whose 30 days are cut short is not counted, whatever it did until then."""
+    whole = [sequel for episode in episodes if (sequel := episode.sequels[0]) and not sequel.cut]
+    return Followed(
+        len(whole),
+        sum(1 + sequel.fall <= 1 - FALL for sequel in whole),
+        sum((1 - FALL) * (1 + sequel.rise) >= 1 for sequel in whole),
+    )
+
+
+def runs(flags: Flags) -> list[tuple[int, int]]:
+    """Where each run of true values starts, and its length."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return list(zip(edges[::2].tolist(), (edges[1::2] - edges[::2]).tolist(), strict=True))
+
+
+def _offsets(first: date, last: date, span: Span) -> slice:
+    """The places of the days from `first` to `last` in an array of the span's days."""
+    return slice(max((first - span.first).days, 0), max((last - span.first).days + 1, 0))
+
+
+def _after_days(prices: Prices, days: NDArray[np.datetime64], max_gap: int) -> Followed:
+    fell, rose = moves_ahead(prices, max_gap)
+    known = np.isin(prices.days, days) & ~np.isnan(fell)
+    return Followed(int(known.sum()), int(fell[known].sum()), int(rose[known].sum()))
+
+
+def _by_reason(whys: Mapping[int, Reason], span: Span) -> list[Untested]:
+    kinds: dict[str, tuple[Reason, Flags]] = {}
+    for day, why in sorted(whys.items()):
+        if why.code not in kinds:
+            kinds[why.code] = why, np.zeros(len(span), bool)
+        kinds[why.code][1][day] = True
+    days = span.days()
+    return [
+        Untested(why, [Span(days[start], days[start + length - 1]) for start, length in runs(flags)])
+        for why, flags in kinds.values()
+    ]

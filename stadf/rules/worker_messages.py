@@ -1,0 +1,91 @@
+"""What goes to a worker and what comes back. Workers need no database and no secret."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from stadf.market.names import is_currency
+from stadf.model.records import Alert, Measurement, Prices, Reason, Surge, Turn, Verdict
+from stadf.model.spans import Span as Span
+from stadf.rules.measure.samples import Sampler
+from stadf.settings import Method
+
+# The furthest a lead-in looks back for a day on which no alert can have been open.
+LEAD_IN_DAYS = 365
+
+
+@dataclass(frozen=True)
+class Series:
+    """One asset and window, with enough prices for the days in question."""
+
+    asset: str
+    window: int
+    method: Method
+    prices: Prices
+    describe: Callable[[Reason], str] = field(default=repr, kw_only=True)
+
+    @property
+    def currency(self) -> bool:
+        return is_currency(self.asset.partition(":")[2])
+
+    def sampler(self) -> Sampler:
+        return Sampler(self.prices, self.window, self.method, currency=self.currency, describe=self.describe)
+
+
+@dataclass(frozen=True)
+class Measuring(Series):
+    """Measure the days of `spans` and of `stored`, which says if each sample hash is the current one."""
+
+    spans: Sequence[Span]
+    stored: Mapping[date, Mapping[str, bool]]
+
+
+@dataclass
+class Measured:
+    """New measurements, the profiles of the tested ones, and the traceback of the first that raised.
+
+    `current` has the right sample hash of each day on which another was the current one.
+    """
+
+    measurements: dict[date, Measurement] = field(default_factory=dict)
+    profiles: dict[date, bytes] = field(default_factory=dict)
+    current: dict[date, str] = field(default_factory=dict)
+    traceback: str | None = None
+
+
+@dataclass(frozen=True)
+class Job(Series):
+    """Judge one asset and window, on the days of `asked` and `covered` and on any lead-in they need.
+
+    `asked` are this run's days, and `problem` says why their download failed, if it did. Nothing before
+    `floor` may change: `stored` starts earlier only to replay an open alert, as `surges_from` does for a
+    surge. Lead-ins are looked for from `check_from` on. `watched` are the days covered in any window.
+    """
+
+    asked: Span | None
+    check_from: date
+    floor: date
+    stored: Sequence[Verdict] = ()
+    problem: str | None = None
+    covered: Sequence[Span] = ()
+    measurements: Sequence[Measurement] = ()
+    replay_from: date = date.min
+    surges_from: date | None = None
+    watched: Sequence[Span] = ()
+    turns: Sequence[Turn] = ()
+
+
+@dataclass(frozen=True)
+class Update:
+    """The verdicts that are new or differ, the last days of those that go, and all that the replay met.
+
+    `latest` is the newest verdict. `measured` holds the lead-in days, and `opinions` the second opinions.
+    """
+
+    verdicts: list[Verdict]
+    dropped: list[date]
+    alerts: list[Alert]
+    surges: list[Surge]
+    latest: tuple[Verdict, Measurement | None] | None
+    measured: Measured
+    opinions: list[Measurement]

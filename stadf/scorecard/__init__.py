@@ -1,0 +1,1 @@
+"""How well the alerts, the surges and the odds did on stored prices."""

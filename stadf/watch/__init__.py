@@ -1,1 +1,0 @@
-"""Rolling samples, statuses, the alert rule and its scorecard, as pure functions."""
