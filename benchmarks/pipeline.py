@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import psutil
 
-from stadf.job.workers import warm_up
+from stadf.job.compute.workers import warm_up
 from stadf.market.candles import Candle
 from stadf.market.practice import PracticeExchange
 from stadf.market.practice.wire import Market

@@ -7,8 +7,8 @@ from prefect.runtime import flow_run
 
 from stadf.errors import StadfError
 from stadf.job.backfill import run_backfill
-from stadf.job.days import yesterday
-from stadf.job.summary import Summary
+from stadf.job.run.summary import Summary
+from stadf.model.closed_days import yesterday
 from stadf.settings import load_settings
 
 from .reporting import current_progress, ending, leave_artifact, run_log

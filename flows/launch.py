@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from stadf.errors import StadfError
-from stadf.job.progress import Progress
+from stadf.job.run.progress import Progress
 from stadf.redaction import redact
 from stadf.settings import Settings
 
@@ -16,8 +16,8 @@ from .environment import silence_consoles
 from .server import PrefectError, check_configured_server, configured_url, temporary_server
 
 if TYPE_CHECKING:
-    from stadf.job.runner import Runner
-    from stadf.job.summary import Summary
+    from stadf.job.compute.runner import Runner
+    from stadf.job.run.summary import Summary
 
 
 class Launcher:
@@ -28,7 +28,7 @@ class Launcher:
 
     def night(self, day: date, *, send: bool = False) -> "Summary":
         from stadf.job.nightly import run_night
-        from stadf.job.notices import announce_deaths
+        from stadf.notify.failures import announce_deaths
 
         from .nightly import nightly
 
@@ -50,7 +50,7 @@ class Launcher:
         )
 
     def _run(self, as_flow: Callable[[], "Summary"], plainly: Callable[["Runner"], "Summary"]) -> "Summary":
-        from stadf.job.runner import Runner
+        from stadf.job.compute.runner import Runner
 
         from .reporting import terminal
 
@@ -93,7 +93,7 @@ def launcher(settings: Settings, progress: Progress, *, own_server: bool = False
 def _load_and_warm_up() -> None:
     """The server takes longer to start than the flows take to import, so the kernels load for free."""
     _load()
-    from stadf.job.workers import warm_up
+    from stadf.job.compute.workers import warm_up
 
     warm_up()
 

@@ -9,10 +9,10 @@ from prefect.client.schemas import FlowRun
 from prefect.runtime import flow_run as this_run
 
 from stadf.errors import StadfError
-from stadf.job.days import yesterday
 from stadf.job.nightly import run_night
-from stadf.job.notices import announce_failure, load_or_announce
-from stadf.job.summary import Summary
+from stadf.job.run.summary import Summary
+from stadf.model.closed_days import yesterday
+from stadf.notify.failures import announce_failure, load_or_announce
 from stadf.settings import load_settings
 
 from .reporting import current_progress, ending, leave_artifact, run_log

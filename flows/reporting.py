@@ -14,8 +14,8 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.context import TaskRunContext
 from prefect.states import Completed
 
-from stadf.job.progress import Progress
-from stadf.job.summary import Summary
+from stadf.job.run.progress import Progress
+from stadf.job.run.summary import Summary
 from stadf.logs import Redacting, logging_to
 from stadf.report.formats import counted, one_line
 

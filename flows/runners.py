@@ -9,11 +9,11 @@ from typing import Any, TypeVar, cast
 from prefect import allow_failure
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from stadf.job.fetch import Order
-from stadf.job.run import Run
-from stadf.job.runner import Runner, stopping_on_error
-from stadf.job.watchlist import Watched
-from stadf.job.workers import Batch
+from stadf.job.compute.runner import Runner, stopping_on_error
+from stadf.job.compute.workers import Batch
+from stadf.job.run.context import Run
+from stadf.job.stages.fetch.exchange import Order
+from stadf.job.stages.fetch.universe import Watched
 from stadf.redaction import redact
 from stadf.settings import Settings
 

@@ -16,11 +16,11 @@ from prefect import serve
 from prefect.client.orchestration import get_client
 
 from stadf.errors import InputError, StadfError
-from stadf.job.days import yesterday
-from stadf.job.guard import explained
-from stadf.job.outages import CHANNELS, Outage, end_outages
-from stadf.job.telling import tell
+from stadf.job.run.error_boundary import explained
 from stadf.market.exchanges import check_exchanges
+from stadf.model.closed_days import yesterday
+from stadf.notify.failure_markers import CHANNELS, Outage, end_outages
+from stadf.notify.failure_notice import tell
 from stadf.settings import Settings
 from stadf.store.database import open_database
 from stadf.store.outbox import instance_id

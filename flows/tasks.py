@@ -13,24 +13,24 @@ from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
 
 from stadf.errors import StadfError
-from stadf.job import deliver as delivering
-from stadf.job import fetch as fetching
-from stadf.job import judge as judging
-from stadf.job import measure as measuring
-from stadf.job import pool as pooling
-from stadf.job import publish as publishing
-from stadf.job import watchlist
-from stadf.job.deliver import Delivered
-from stadf.job.fetch import Haul, Order
-from stadf.job.guard import guarded
-from stadf.job.judge import Judgement
-from stadf.job.measure import Measures
-from stadf.job.pool import Pooled
-from stadf.job.publish import Published
-from stadf.job.run import Run
-from stadf.job.runner import logged
-from stadf.job.watchlist import Watched
-from stadf.job.workers import Batch
+from stadf.job.compute.runner import logged
+from stadf.job.compute.workers import Batch
+from stadf.job.run.context import Run
+from stadf.job.run.error_boundary import guarded
+from stadf.job.stages import deliver as delivering
+from stadf.job.stages import judge as judging
+from stadf.job.stages import measure as measuring
+from stadf.job.stages import pool as pooling
+from stadf.job.stages import publish as publishing
+from stadf.job.stages.deliver import Delivered
+from stadf.job.stages.fetch import exchange as fetching
+from stadf.job.stages.fetch import universe as watchlist
+from stadf.job.stages.fetch.exchange import Haul, Order
+from stadf.job.stages.fetch.universe import Watched
+from stadf.job.stages.judge import Judgement
+from stadf.job.stages.measure import Measures
+from stadf.job.stages.pool import Pooled
+from stadf.job.stages.publish import Published
 
 A = TypeVar("A")
 B = TypeVar("B")

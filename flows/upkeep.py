@@ -9,11 +9,11 @@ import httpx
 from cronsim import CronSim
 
 from stadf.errors import SettingsError, StadfError
-from stadf.job.guard import explained
-from stadf.job.health import GRACE, read_health
-from stadf.job.notices import announce_deaths, announce_failure
-from stadf.job.outages import end_outages, was_announced
-from stadf.job.retrying import Retrier
+from stadf.job.run.error_boundary import explained
+from stadf.notify.failure_markers import end_outages, was_announced
+from stadf.notify.failures import announce_deaths, announce_failure
+from stadf.notify.outbox_retry import Retrier
+from stadf.queries.health import GRACE, read_health
 from stadf.redaction import redact
 from stadf.settings import Settings, load_settings
 from stadf.store.database import open_database

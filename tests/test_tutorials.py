@@ -13,10 +13,10 @@ from pathlib import Path
 
 import pytest
 
+from stadf.commands import demo
 from stadf.flows import launch
 from stadf.flows.cli import execute
-from stadf.job import demo
-from stadf.job.runner import Runner
+from stadf.job.compute.runner import Runner
 from stadf.market.files import reader
 from tests.smtp import MailServer
 from tests.world import STADF

@@ -13,9 +13,9 @@ from pathlib import Path
 from sqlalchemy import text
 
 from stadf.job.backfill import run_backfill
+from stadf.job.compute.runner import Runner
 from stadf.job.nightly import run_night
-from stadf.job.progress import Progress
-from stadf.job.runner import Runner
+from stadf.job.run.progress import Progress
 from stadf.market.practice import ROLES, PracticeExchange, Reply, simulated_market
 from stadf.settings import load_settings
 from stadf.store.assets import list_assets

@@ -10,8 +10,8 @@ from .terminal import print_table, warn
 
 def list_assets(*, home: Home = None) -> int:
     """List every asset: whether it is watched, its state on its exchange, and the span of its prices."""
-    from stadf.job.guard import guarded
-    from stadf.job.watching import asset_lines
+    from stadf.commands.watch import asset_lines
+    from stadf.job.run.error_boundary import guarded
     from stadf.settings import load_settings
 
     settings = load_settings(home)
@@ -54,8 +54,8 @@ def unwatch(assets: list[str], /, *, home: Home = None) -> int:
 
 
 def _choose(assets: list[str], home: Path | None, *, watch: bool) -> list[str]:
-    from stadf.job.guard import guarded
-    from stadf.job.watching import choose
+    from stadf.commands.watch import choose
+    from stadf.job.run.error_boundary import guarded
     from stadf.settings import load_settings
 
     settings = load_settings(home)

@@ -31,7 +31,7 @@ def check(*, send: bool = False, home: Home = None) -> int:
     send
         Send a test message to every recipient and chat address. Without it, nothing is sent.
     """
-    from stadf.job.checks import Check, run_checks
+    from stadf.commands.check import Check, run_checks
     from stadf.settings import load_settings
 
     from ..server import check_configured_server, configured_url
@@ -51,8 +51,8 @@ def check(*, send: bool = False, home: Home = None) -> int:
 
 def status(*, home: Home = None) -> int:
     """Show last runs, freshness, open alerts and unsent mail; exit 1 if the night is missing or failed."""
-    from stadf.job.guard import guarded
-    from stadf.job.health import RECENT, read_health
+    from stadf.job.run.error_boundary import guarded
+    from stadf.queries.health import RECENT, read_health
     from stadf.settings import load_settings
 
     settings = load_settings(home)

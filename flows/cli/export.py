@@ -43,9 +43,9 @@ def export(
     lead_in
         Include the days scored only to learn whether an alert was already open.
     """
-    from stadf.job.choosing import stored_assets
-    from stadf.job.days import ordered_span
-    from stadf.job.guard import guarded
+    from stadf.commands.asset_arguments import stored_assets
+    from stadf.job.run.error_boundary import guarded
+    from stadf.model.closed_days import ordered_span
     from stadf.settings import load_settings
     from stadf.store.assets import list_assets
     from stadf.store.database import open_database

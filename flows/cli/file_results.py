@@ -3,8 +3,8 @@
 from datetime import datetime
 from pathlib import Path
 
-from stadf.job.many_series import PanelTests
-from stadf.job.one_file import FileTests
+from stadf.commands.analyse_panel import PanelTests
+from stadf.commands.analyse_series import FileTests
 from stadf.report.file_page import render_file_page
 from stadf.report.formats import one_line, pvalue, statistic
 from stadf.report.panel_page import panel_sentence, render_panel_page

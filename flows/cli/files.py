@@ -48,9 +48,9 @@ def test_file(
     lags
         Lagged differences: a number, or bic.
     """
-    from stadf.job.disk import write_whole
-    from stadf.job.many_series import run_panel_tests
-    from stadf.job.one_file import choose_prices, run_file_tests
+    from stadf.atomic_write import write_whole
+    from stadf.commands.analyse_panel import run_panel_tests
+    from stadf.commands.analyse_series import choose_prices, run_file_tests
     from stadf.settings import find_home
 
     from .file_results import page_of, print_results

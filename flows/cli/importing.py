@@ -24,8 +24,8 @@ def import_files(
     replace
         Let a file overwrite a stored history that it disagrees with. The old closes are kept as revisions.
     """
-    from stadf.job.guard import guarded
-    from stadf.job.importing import Importer
+    from stadf.commands.import_prices import Importer
+    from stadf.job.run.error_boundary import guarded
     from stadf.settings import load_settings
 
     settings = load_settings(home)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from .terminal import print_table, warn
 
 if TYPE_CHECKING:
-    from stadf.job.summary import Summary
+    from stadf.job.run.summary import Summary
     from stadf.model.night import Night
 
 _MOST_ROWS = 30

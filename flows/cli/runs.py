@@ -15,11 +15,11 @@ from .terminal import showing_progress
 
 def demo(*, home: Home = None) -> int:
     """Run a night offline on a simulated market, in a home of its own."""
-    from stadf.job.days import yesterday
-    from stadf.job.demo import HISTORY_DAYS, demo_home, demo_market
-    from stadf.job.guard import guarded
-    from stadf.job.past import write_history
+    from stadf.commands.demo import HISTORY_DAYS, demo_home, demo_market
+    from stadf.job.run.error_boundary import guarded
+    from stadf.model.closed_days import yesterday
     from stadf.model.spans import Span
+    from stadf.queries.history import write_history
     from stadf.settings import find_home, load_settings
 
     from ..launch import launcher
@@ -48,8 +48,8 @@ def run(*, as_of: Annotated[date | None, Day] = None, send: bool = False, home: 
     send
         Mail the day even if it is older than the latest night, or was mailed before.
     """
-    from stadf.job.days import closed_day
-    from stadf.job.guard import guarded
+    from stadf.job.run.error_boundary import guarded
+    from stadf.model.closed_days import closed_day
     from stadf.settings import load_settings
 
     from ..launch import launcher
@@ -59,7 +59,7 @@ def run(*, as_of: Annotated[date | None, Day] = None, send: bool = False, home: 
         settings = load_settings(home)
     except SettingsError:
         # Imported only now, so that Prefect's server can start before the mail's imports.
-        from stadf.job.notices import load_or_announce
+        from stadf.notify.failures import load_or_announce
 
         settings = load_or_announce(home)
     with guarded(settings), showing_progress() as progress, launcher(settings, progress) as launch:
@@ -75,8 +75,8 @@ def backfill(
     home: Home = None,
 ) -> int:
     """Fetch and score past days, up to yesterday by default. Skips finished work; sends no mail."""
-    from stadf.job.days import closed_span
-    from stadf.job.guard import guarded
+    from stadf.job.run.error_boundary import guarded
+    from stadf.model.closed_days import closed_span
     from stadf.settings import load_settings
 
     from ..launch import launcher
@@ -98,8 +98,8 @@ def report(*, as_of: Annotated[date | None, Day] = None, send: bool = False, hom
     send
         Mail it too.
     """
-    from stadf.job.guard import guarded
-    from stadf.job.publish import report_again
+    from stadf.job.run.error_boundary import guarded
+    from stadf.job.stages.publish import report_again
     from stadf.settings import load_settings
 
     settings = load_settings(home)

@@ -36,9 +36,9 @@ def evaluate(
     html
         Write a page with charts to this file.
     """
-    from stadf.job import evaluation
-    from stadf.job.disk import write_whole
-    from stadf.job.guard import guarded
+    from stadf.atomic_write import write_whole
+    from stadf.commands import evaluate as evaluation
+    from stadf.job.run.error_boundary import guarded
     from stadf.report import scorecard_tables
     from stadf.settings import load_settings
 

@@ -5,8 +5,8 @@ from .options import Home
 
 def serve(*, home: Home = None) -> int:
     """Run the night on a schedule, and offer the backfill in Prefect's UI."""
-    from stadf.job.guard import guarded
-    from stadf.job.notices import load_or_announce
+    from stadf.job.run.error_boundary import guarded
+    from stadf.notify.failures import load_or_announce
 
     settings = load_or_announce(home, stopped=True)
     with guarded(settings):

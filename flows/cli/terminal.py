@@ -18,7 +18,7 @@ from rich.progress import (
 from rich.progress import Progress as Bars
 from rich.table import Table
 
-from stadf.job.progress import Progress
+from stadf.job.run.progress import Progress
 from stadf.logs import Redacting
 from stadf.report.formats import one_line
 

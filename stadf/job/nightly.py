@@ -3,17 +3,17 @@
 from datetime import date
 
 from stadf.errors import StadfError
-from stadf.job.audit import audited
-from stadf.job.days import closed_day
-from stadf.job.guard import guarded
-from stadf.job.notices import announce_failure
-from stadf.job.progress import Progress
-from stadf.job.run import Run
-from stadf.job.runner import Runner
-from stadf.job.stages import tell, update
-from stadf.job.summary import Summary
+from stadf.job.compute.runner import Runner
+from stadf.job.pipeline import tell, update
+from stadf.job.run.context import Run
+from stadf.job.run.error_boundary import guarded
+from stadf.job.run.progress import Progress
+from stadf.job.run.run_log import audited
+from stadf.job.run.summary import Summary
 from stadf.market.exchanges import check_exchanges
+from stadf.model.closed_days import closed_day
 from stadf.model.spans import Span
+from stadf.notify.failures import announce_failure
 from stadf.report import chat
 from stadf.report.smtp import MailError
 from stadf.settings import Settings

@@ -13,8 +13,8 @@ import pytest
 
 import stadf
 from stadf.flows.cli import execute
-from stadf.job.days import yesterday
 from stadf.market.practice import ROLES, Reply, simulated_market
+from stadf.model.closed_days import yesterday
 from stadf.settings import Settings, load_settings
 from tests.world import DAY, ago, named, simulated
 

@@ -1,8 +1,8 @@
 import pytest
 
+from stadf.commands.demo import demo_home
 from stadf.errors import InputError
-from stadf.job.days import yesterday
-from stadf.job.demo import demo_home
+from stadf.model.closed_days import yesterday
 from tests.world import Site, body, named
 
 

@@ -14,8 +14,8 @@ from urllib.parse import quote
 import psutil
 import pytest
 
-from stadf.job.days import yesterday
 from stadf.market.practice import ROLES, Reply, simulated_market
+from stadf.model.closed_days import yesterday
 from tests.flows.services import PREFECT_PASSWORD, Stack, free_port, kill, wait_for
 from tests.postgres import PASSWORD
 from tests.smtp import MailServer
@@ -279,7 +279,7 @@ from datetime import date
 from stadf.flows.runners import prefect_runner
 from prefect import flow
 from stadf.job.backfill import run_backfill
-from stadf.job.progress import Progress
+from stadf.job.run.progress import Progress
 from stadf.settings import load_settings
 from stadf.rules.worker_messages import Job, Update
 

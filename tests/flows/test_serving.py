@@ -10,8 +10,8 @@ import pytest
 from filelock import FileLock
 
 from stadf.flows.cli import execute
-from stadf.job.days import yesterday
 from stadf.market.practice import ROLES, Reply, simulated_market
+from stadf.model.closed_days import yesterday
 from stadf.model.spans import Span
 from stadf.store.configs import add_config
 from stadf.store.database import open_database

@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from stadf.job.holdings import check_holdings
+from stadf.job.stages.read_holdings import check_holdings
 from stadf.market.holdings import HoldingsError, Position, read_holdings
 from stadf.settings import Settings
 

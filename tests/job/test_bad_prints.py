@@ -2,7 +2,7 @@
 
 import pytest
 
-from stadf.job.publish import report_again
+from stadf.job.stages.publish import report_again
 from stadf.market.practice import ROLES
 from tests.world import DAY, ago, named
 

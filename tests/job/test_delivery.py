@@ -8,12 +8,12 @@ import time_machine
 
 from stadf.errors import StadfError
 from stadf.flows.cli import execute
-from stadf.job.health import read_health
-from stadf.job.mailing import deliver
-from stadf.job.retrying import Retrier
 from stadf.market.practice import ROLES
 from stadf.model.records import Turn
 from stadf.model.spans import Span
+from stadf.notify.outbox import deliver
+from stadf.notify.outbox_retry import Retrier
+from stadf.queries.health import read_health
 from stadf.report.message import failure_message
 from stadf.rules.changes import Told
 from stadf.store import outbox

@@ -6,11 +6,11 @@ from datetime import UTC, datetime, time, timedelta
 import pytest
 import time_machine
 
+from stadf.commands.check import run_checks
 from stadf.errors import StadfError
-from stadf.job.checks import run_checks
-from stadf.job.fetch import Order, fetch
-from stadf.job.progress import Progress
-from stadf.job.run import Run
+from stadf.job.run.context import Run
+from stadf.job.run.progress import Progress
+from stadf.job.stages.fetch.exchange import Order, fetch
 from stadf.market.exchanges import pull_with_notices
 from stadf.market.practice import ROLES, PracticeExchange, Reply
 from stadf.model.spans import Span

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from stadf.errors import StadfError
-from stadf.job.progress import Progress
+from stadf.job.run.progress import Progress
 from tests.world import DAY, ago, body
 
 

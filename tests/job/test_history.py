@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import false_discovery_control
 
 import stadf
-from stadf.job.progress import Progress
+from stadf.job.run.progress import Progress
 from stadf.market.practice import ROLES, PracticeExchange
 from stadf.stats.screen import screen
 from tests.world import DAY, Site, ago, named, simulated

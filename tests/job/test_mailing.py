@@ -4,9 +4,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from stadf.errors import SettingsError, StadfError
-from stadf.job.notices import load_or_announce
-from stadf.job.publish import report_again
+from stadf.job.stages.publish import report_again
 from stadf.market.practice import ROLES
+from stadf.notify.failures import load_or_announce
 from tests.smtp import MailServer
 from tests.world import DAY, ago, body
 

@@ -6,9 +6,9 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from stadf.commands.evaluate import evaluate
 from stadf.flows.cli import execute
-from stadf.job.evaluation import evaluate
-from stadf.job.progress import Progress
+from stadf.job.run.progress import Progress
 from stadf.market.practice import Faults, PracticeExchange, folder_market
 from tests.world import Site, body
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from stadf.errors import StadfError
-from stadf.job import publish
+from stadf.job.stages import publish
 from stadf.market.candles import Candle
 from stadf.market.practice import PracticeExchange, Reply
 from tests.smtp import MailServer

@@ -7,8 +7,9 @@ from contextlib import contextmanager
 import pytest
 from sqlalchemy import Engine, event
 
-from stadf.job import deliver, mailing, publish
+from stadf.job.stages import deliver, publish
 from stadf.market.practice import ROLES
+from stadf.notify import outbox as mailing
 from stadf.report import chat
 from tests.hooks import Hook
 from tests.world import ago, body, monitoring

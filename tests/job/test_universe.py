@@ -10,7 +10,7 @@ import pytest
 
 from stadf.errors import StadfError
 from stadf.flows.cli import execute
-from stadf.job.publish import report_again
+from stadf.job.stages.publish import report_again
 from stadf.market.practice import ROLES, Reply
 from stadf.rules.measure import series as measuring
 from tests.hooks import Hook

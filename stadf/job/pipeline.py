@@ -1,11 +1,11 @@
 """The order of the stages. Each lives in the module of its name, and docs/architecture.md describes them."""
 
-from stadf.job.judge import Judgement, judge
-from stadf.job.measure import measure
-from stadf.job.pool import pool
-from stadf.job.run import Run
-from stadf.job.runner import Runner
-from stadf.job.watchlist import orders
+from stadf.job.compute.runner import Runner
+from stadf.job.run.context import Run
+from stadf.job.stages.fetch.universe import orders
+from stadf.job.stages.judge import Judgement, judge
+from stadf.job.stages.measure import measure
+from stadf.job.stages.pool import pool
 
 
 def update(run: Run, runner: Runner) -> Judgement:
@@ -23,7 +23,7 @@ def update(run: Run, runner: Runner) -> Judgement:
 def tell(run: Run, runner: Runner, judgement: Judgement) -> None:
     """Publish and deliver: the rest of a night."""
     # A backfill has no use for the report's imports.
-    from stadf.job.deliver import deliver
-    from stadf.job.publish import publish
+    from stadf.job.stages.deliver import deliver
+    from stadf.job.stages.publish import publish
 
     runner.stage(deliver, run, runner.stage(publish, run, judgement))

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from stadf.job.mailing import send_mail
-from stadf.job.notices import send_heartbeat
-from stadf.job.publish import Published
-from stadf.job.run import Run
+from stadf.job.run.context import Run
+from stadf.job.stages.publish import Published
+from stadf.notify.failures import send_heartbeat
+from stadf.notify.outbox import send_mail
 from stadf.report import chat
 from stadf.report.formats import counted
 from stadf.store.reports import record_chat

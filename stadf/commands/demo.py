@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
+from stadf.atomic_write import write_whole
 from stadf.errors import InputError
-from stadf.job.disk import write_whole
-from stadf.job.holdings import FILE_NAME as HOLDINGS
+from stadf.job.stages.read_holdings import FILE_NAME as HOLDINGS
 from stadf.market.practice import PracticeExchange, simulated_market
 from stadf.settings import FILE_NAME
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from stadf.job.days import yesterday
-from stadf.job.disk import write_whole
-from stadf.job.outages import end_outages
-from stadf.job.summary import Summary
+from stadf.atomic_write import write_whole
+from stadf.job.run.summary import Summary
+from stadf.model.closed_days import yesterday
+from stadf.notify.failure_markers import end_outages
 from stadf.report import chat, smtp
 from stadf.report.mail_errors import recipients_error
 from stadf.report.message import failure_message, readdressed

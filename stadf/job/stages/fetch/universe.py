@@ -7,11 +7,11 @@ from datetime import date
 from sqlalchemy import Connection
 
 from stadf.errors import InputError, StadfError
-from stadf.job.intake import note_turn
-from stadf.job.orders import Haul, Order
-from stadf.job.owing import owe_universe
-from stadf.job.run import Run
-from stadf.job.summary import grouped_problems
+from stadf.job.invalidation import owe_universe
+from stadf.job.run.context import Run
+from stadf.job.run.summary import grouped_problems
+from stadf.job.stages.fetch.merge_prices import note_turn
+from stadf.job.stages.fetch.records import Haul, Order
 from stadf.model.records import Turn
 from stadf.model.spans import Span, outside
 from stadf.model.universe import Universe

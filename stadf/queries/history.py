@@ -6,10 +6,10 @@ from pathlib import Path
 
 from sqlalchemy import Connection
 
+from stadf.atomic_write import write_whole
+from stadf.commands.asset_arguments import stored_assets
 from stadf.errors import InputError
-from stadf.job.choosing import stored_assets
-from stadf.job.disk import write_whole
-from stadf.job.progress import Progress
+from stadf.job.run.progress import Progress
 from stadf.model.spans import Span, within
 from stadf.report.formats import names
 from stadf.report.history_page import render_history

@@ -7,10 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-from stadf.job.fetch import Order, fetch
-from stadf.job.run import Run
-from stadf.job.watchlist import Watched, record_universe
-from stadf.job.workers import Workers
+from stadf.job.compute.workers import Workers
+from stadf.job.run.context import Run
+from stadf.job.stages.fetch.exchange import Order, fetch
+from stadf.job.stages.fetch.universe import Watched, record_universe
 
 A = TypeVar("A")
 B = TypeVar("B")

@@ -7,10 +7,10 @@ from datetime import date, timedelta
 import numpy as np
 from sqlalchemy import Connection
 
-from stadf.job.batches import OVERHEAD_DAYS, Piece, report_crash, work_through
-from stadf.job.owing import owe_changed_prices
-from stadf.job.run import Run
-from stadf.job.watchlist import Watched
+from stadf.job.compute.batches import OVERHEAD_DAYS, Piece, report_crash, work_through
+from stadf.job.invalidation import owe_changed_prices
+from stadf.job.run.context import Run
+from stadf.job.stages.fetch.universe import Watched
 from stadf.model.records import Cause
 from stadf.model.spans import Span, holds, joined, outside, within
 from stadf.report.formats import counted

@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from stadf.commands.analyse_series import Chosen, Scale, flips_for
 from stadf.errors import InputError
-from stadf.job.one_file import Chosen, Scale, flips_for
 from stadf.report.formats import counted, names
 from stadf.report.panel_page import Member
 from stadf.report.rises import LEVEL, bubble_if_rejected, rise_from

@@ -6,10 +6,10 @@ from email.message import EmailMessage
 from functools import partial
 from uuid import uuid4
 
+from stadf.atomic_write import write_whole
 from stadf.errors import InputError, StoreError
-from stadf.job.disk import write_whole
-from stadf.job.mailing import deliver, outbox_file, wait_to_retry, waits
-from stadf.job.outages import Outage
+from stadf.notify.failure_markers import Outage
+from stadf.notify.outbox import deliver, outbox_file, wait_to_retry, waits
 from stadf.report import chat, smtp
 from stadf.report.message import failure_message
 from stadf.settings import Email, Settings

@@ -4,12 +4,12 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
+from stadf.atomic_write import write_whole
 from stadf.errors import StadfError
-from stadf.job.disk import write_whole
-from stadf.job.guard import guarded
-from stadf.job.holdings import check_holdings
-from stadf.job.mailing import outbox_file
+from stadf.job.run.error_boundary import guarded
+from stadf.job.stages.read_holdings import check_holdings
 from stadf.market.exchanges import BANS_FILE, probe
+from stadf.notify.outbox import outbox_file
 from stadf.report import chat, smtp
 from stadf.report.mail_errors import recipients_error
 from stadf.report.message import TRIAL_SUBJECT, TRIAL_TEXT, trial_message

@@ -8,10 +8,10 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from stadf.errors import InputError
-from stadf.job.days import yesterday
 from stadf.market.candles import Candle
 from stadf.market.files import PriceSeries, ReadOptions, read_prices
 from stadf.market.files.clashes import clash
+from stadf.model.closed_days import yesterday
 from stadf.report.formats import counted
 from stadf.settings import Settings
 from stadf.store.assets import FILE_SOURCE, add_assets

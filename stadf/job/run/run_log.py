@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from stadf.errors import StoreError
-from stadf.job.guard import explained
-from stadf.job.summary import Summary
+from stadf.job.run.error_boundary import explained
+from stadf.job.run.summary import Summary
 from stadf.settings import Settings
 from stadf.store.configs import add_config
 from stadf.store.database import Database

@@ -3,9 +3,9 @@
 import threading
 from dataclasses import dataclass, field
 
-from stadf.job.progress import Progress
-from stadf.job.summary import Summary
-from stadf.job.workers import Workers
+from stadf.job.compute.workers import Workers
+from stadf.job.run.progress import Progress
+from stadf.job.run.summary import Summary
 from stadf.settings import Settings
 from stadf.store.database import Database
 from stadf.store.keys import Config

@@ -7,11 +7,11 @@ from datetime import date, timedelta
 
 from sqlalchemy import Connection
 
-from stadf.job.batches import OVERHEAD_DAYS, Piece, report_crash, work_through
-from stadf.job.measure import save_measurements
-from stadf.job.pool import Pooled
-from stadf.job.run import Run
-from stadf.job.totals import add_up_days
+from stadf.job.compute.batches import OVERHEAD_DAYS, Piece, report_crash, work_through
+from stadf.job.run.context import Run
+from stadf.job.stages.day_totals import add_up_days
+from stadf.job.stages.measure import save_measurements
+from stadf.job.stages.pool import Pooled
 from stadf.model.spans import DAY, Span, holds, joined, within
 from stadf.report.formats import counted
 from stadf.report.reasons import in_words, why_untested

@@ -5,8 +5,8 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from stadf.job.run import Run
-from stadf.job.workers import Batch, short_turns
+from stadf.job.compute.workers import Batch, short_turns
+from stadf.job.run.context import Run
 from stadf.redaction import redact
 from stadf.rules.worker_messages import Measured
 from stadf.store.keys import Key

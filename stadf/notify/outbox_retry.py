@@ -3,7 +3,7 @@
 import logging
 from datetime import datetime, timedelta
 
-from stadf.job.mailing import deliver
+from stadf.notify.outbox import deliver
 from stadf.report import chat
 from stadf.settings import Email, Settings
 from stadf.store import outbox

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from stadf.job.pool import MOST_CELLS
-from stadf.job.run import Run
+from stadf.job.run.context import Run
+from stadf.job.stages.pool import MOST_CELLS
 from stadf.model.spans import Span, in_parts, spans_of, within
 from stadf.rules.market.day_totals import market_day, tally
 from stadf.store.assets import list_assets

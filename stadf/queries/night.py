@@ -6,11 +6,11 @@ from datetime import date, timedelta
 
 from sqlalchemy import Connection
 
-from stadf.job.entries import HISTORY, Entries
 from stadf.market.names import is_simulated
 from stadf.model.night import AssetDay, Change, Event, Market, Night, Note, SurgeChange
 from stadf.model.records import Status
 from stadf.model.spans import DAY, Span, holds
+from stadf.queries.asset_day import HISTORY, Entries
 from stadf.report.quality import revision_notes, sample_notes
 from stadf.report.reasons import why_untested
 from stadf.rules import changes as news

@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from stadf.job.measure import Measures, measure_days
-from stadf.job.run import Run
-from stadf.job.watchlist import Watched
+from stadf.job.run.context import Run
+from stadf.job.stages.fetch.universe import Watched
+from stadf.job.stages.measure import Measures, measure_days
 from stadf.model.spans import DAY, Span, holds, in_parts, joined, outside, within
 from stadf.model.universe import Universe
 from stadf.report.formats import counted

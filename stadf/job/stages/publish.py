@@ -6,17 +6,17 @@ from pathlib import Path
 
 from sqlalchemy import Connection
 
+from stadf.atomic_write import write_whole
 from stadf.errors import InputError
-from stadf.job.days import yesterday
-from stadf.job.disk import write_whole
-from stadf.job.holdings import book_for_night
-from stadf.job.judge import Judgement
-from stadf.job.mailing import send_mail
-from stadf.job.recall import load_night
-from stadf.job.run import Run
-from stadf.job.summary import Summary
+from stadf.job.run.context import Run
+from stadf.job.run.summary import Summary
+from stadf.job.stages.judge import Judgement
+from stadf.job.stages.read_holdings import book_for_night
+from stadf.model.closed_days import yesterday
 from stadf.model.night import DayCount, Night
 from stadf.model.spans import Span, holds
+from stadf.notify.outbox import send_mail
+from stadf.queries.night import load_night
 from stadf.report.formats import counted
 from stadf.report.message import report_message
 from stadf.report.render import Rendered, render_index, render_night

@@ -5,10 +5,10 @@ from contextlib import closing
 from dataclasses import replace
 from datetime import date, timedelta
 
-from stadf.job.intake import Intake, missing_spans, note_turn
-from stadf.job.orders import Haul as Haul
-from stadf.job.orders import Order as Order
-from stadf.job.run import Run
+from stadf.job.run.context import Run
+from stadf.job.stages.fetch.merge_prices import Intake, missing_spans, note_turn
+from stadf.job.stages.fetch.records import Haul as Haul
+from stadf.job.stages.fetch.records import Order as Order
 from stadf.market.exchanges import (
     BANS_FILE,
     AssetFailed,

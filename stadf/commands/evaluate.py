@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
+from stadf.commands.asset_arguments import stored_assets
 from stadf.errors import InputError
-from stadf.job.choosing import stored_assets
-from stadf.job.progress import Progress
-from stadf.job.workers import worker_count
+from stadf.job.compute.workers import worker_count
+from stadf.job.run.progress import Progress
 from stadf.scorecard.asset_trials import run_trial
 from stadf.scorecard.market_trial import try_market
 from stadf.scorecard.totals import Scorecard, add_up

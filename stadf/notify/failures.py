@@ -10,8 +10,8 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 
 from stadf.errors import SettingsError, StadfError
-from stadf.job.days import yesterday
-from stadf.job.outages import Outage, end_outages, was_announced
+from stadf.model.closed_days import yesterday
+from stadf.notify.failure_markers import Outage, end_outages, was_announced
 from stadf.settings import Settings, load_settings
 
 log = logging.getLogger(__name__)
@@ -25,7 +25,7 @@ def load_or_announce(home: Path | str | None, *, stopped: bool = False) -> Setti
     try:
         settings = load_settings(home)
     except SettingsError as error:
-        from stadf.job.telling import tell
+        from stadf.notify.failure_notice import tell
         from stadf.settings.salvage import salvage_settings
 
         salvaged, day = salvage_settings(home), yesterday()
@@ -40,7 +40,7 @@ def load_or_announce(home: Path | str | None, *, stopped: bool = False) -> Setti
 
 def announce_failure(settings: Settings, day: date, problem: str, *, directly: bool = False) -> list[str]:
     """Tell the readers that the night failed, by whatever still works. Returns what was done."""
-    from stadf.job.telling import tell
+    from stadf.notify.failure_notice import tell
 
     # A count or a time that differs from one attempt to the next does not make another cause.
     outage = Outage(settings.home, day, "night", re.sub(r"\d+", "0", problem))
@@ -52,7 +52,7 @@ def announce_deaths(settings: Settings, *, on_two_days: bool = False) -> list[st
 
     `on_two_days` spares the readers an operator's own attempts at one day.
     """
-    from stadf.job.health import read_health
+    from stadf.queries.health import read_health
 
     day = yesterday()
     with suppress(StadfError):

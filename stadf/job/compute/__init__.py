@@ -1,0 +1,1 @@
+"""Where the stages run, and how their work is shared among workers."""

@@ -1,0 +1,1 @@
+"""One open run: its context, progress, log and summary."""

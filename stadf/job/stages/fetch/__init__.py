@@ -1,0 +1,1 @@
+"""The fetch stage: choose the assets, download their prices and store them."""

@@ -1,0 +1,1 @@
+"""Reach the readers: the outbox, chat, the heartbeat and failure notices."""

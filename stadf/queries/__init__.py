@@ -1,0 +1,1 @@
+"""The read model: plain answers from the database, for the mail, the pages and the commands."""
