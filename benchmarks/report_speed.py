@@ -9,8 +9,8 @@ import time
 from dataclasses import replace
 
 from stadf.market.holdings import Book, Position
-from stadf.report.message import report_message
-from stadf.report.render import render_night
+from stadf.notify.mail.mime import report_message
+from stadf.report.nightly.render import render_night
 from stadf.settings import Email
 from tests.report.nights import crowded
 

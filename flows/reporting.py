@@ -17,7 +17,7 @@ from prefect.states import Completed
 from stadf.job.run.progress import Progress
 from stadf.job.run.summary import Summary
 from stadf.logs import Redacting, logging_to
-from stadf.report.formats import counted, one_line
+from stadf.report.text.formats import counted, one_line
 
 # The command line puts its display here. A flow's parameters are stored, so it cannot be one.
 terminal: ContextVar[Progress | None] = ContextVar("terminal", default=None)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from stadf.report.formats import one_line
+from stadf.report.text.formats import one_line
 
 from .options import Home
 from .terminal import print_table, warn

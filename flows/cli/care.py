@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from importlib.resources import files
 
 from stadf.errors import InputError, StadfError
-from stadf.report.formats import counted, names, one_line
+from stadf.report.text.formats import counted, names, one_line
 
 from .options import Home
 from .terminal import print_table

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
 
-from stadf.report.cells import csv_cell
+from stadf.report.text.csv_cells import csv_cell
 
 from .options import Assets, First, Home, Last
 from .terminal import warn

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from stadf.commands.analyse_panel import PanelTests
 from stadf.commands.analyse_series import FileTests
-from stadf.report.file_page import render_file_page
-from stadf.report.formats import one_line, pvalue, statistic
-from stadf.report.panel_page import panel_sentence, render_panel_page
+from stadf.report.pages.file import render_file_page
+from stadf.report.pages.panel import panel_sentence, render_panel_page
+from stadf.report.text.formats import one_line, pvalue, statistic
 
 from .terminal import print_table
 

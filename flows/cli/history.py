@@ -11,8 +11,8 @@ def history(*, assets: Assets = (), first: First = None, last: Last = None, home
     from stadf.job.run.error_boundary import guarded
     from stadf.model.closed_days import ordered_span
     from stadf.queries.history import write_history
-    from stadf.report.formats import counted, names
-    from stadf.report.history_page import caveats
+    from stadf.report.pages.history import caveats
+    from stadf.report.text.formats import counted, names
     from stadf.settings import load_settings
 
     asked = ordered_span(first or date.min, last or date.max)

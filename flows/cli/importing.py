@@ -5,7 +5,7 @@ from pathlib import Path
 
 from stadf.errors import InputError
 from stadf.market.files import ReadOptions
-from stadf.report.formats import one_line
+from stadf.report.text.formats import one_line
 
 from .files import Reading
 from .options import Home

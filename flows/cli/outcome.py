@@ -12,7 +12,7 @@ _MOST_ROWS = 30
 
 
 def show(summary: "Summary", *, work: bool = True) -> int:
-    from stadf.report.formats import one_line
+    from stadf.report.text.formats import one_line
 
     if summary.night:
         _print_night(summary, summary.night)
@@ -32,8 +32,8 @@ def show(summary: "Summary", *, work: bool = True) -> int:
 
 
 def _print_night(summary: "Summary", night: "Night") -> None:
-    from stadf.report.formats import odds, one_line, pvalue
-    from stadf.report.view import View
+    from stadf.report.nightly.view import View
+    from stadf.report.text.formats import odds, one_line, pvalue
 
     view = View(night)
     # The subject stands in for the headline.

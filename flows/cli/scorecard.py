@@ -39,7 +39,7 @@ def evaluate(
     from stadf.atomic_write import write_whole
     from stadf.commands import evaluate as evaluation
     from stadf.job.run.error_boundary import guarded
-    from stadf.report import scorecard_tables
+    from stadf.report.pages import scorecard_tables
     from stadf.settings import load_settings
 
     settings = load_settings(home)
@@ -58,7 +58,7 @@ def evaluate(
                 print_table(table.headings, table.rows)
         print(scorecard_tables.CAVEAT)
     if html:
-        from stadf.report.scorecard_page import render_scorecard
+        from stadf.report.pages.scorecard import render_scorecard
 
         page = write_whole(html.resolve(), render_scorecard(card, settings.home).encode())
         print(f"Page: {page}", file=sys.stderr if as_json else sys.stdout)

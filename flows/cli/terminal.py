@@ -20,7 +20,7 @@ from rich.table import Table
 
 from stadf.job.run.progress import Progress
 from stadf.logs import Redacting
-from stadf.report.formats import one_line
+from stadf.report.text.formats import one_line
 
 
 def warn(text: str) -> None:

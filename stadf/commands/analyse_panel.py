@@ -7,9 +7,9 @@ import pandas as pd
 
 from stadf.commands.analyse_series import Chosen, Scale, flips_for
 from stadf.errors import InputError
-from stadf.report.formats import counted, names
-from stadf.report.panel_page import Member
-from stadf.report.rises import LEVEL, bubble_if_rejected, rise_from
+from stadf.report.pages.file_bubble_dates import LEVEL, bubble_if_rejected, rise_from
+from stadf.report.pages.panel import Member
+from stadf.report.text.formats import counted, names
 from stadf.stats.api import live_tadf
 from stadf.stats.display import plain
 from stadf.stats.errors import OptionError, SampleError

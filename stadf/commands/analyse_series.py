@@ -11,7 +11,7 @@ import pandas as pd
 from stadf.errors import InputError
 from stadf.market.files import PriceSeries, ReadOptions, read_prices
 from stadf.model.records import Prices
-from stadf.report.rises import LEVEL, Bubble, Rise, bubble_if_rejected, rise_from, settled
+from stadf.report.pages.file_bubble_dates import LEVEL, Bubble, Rise, bubble_if_rejected, rise_from, settled
 from stadf.rules.prices.breaks import find_breaks
 from stadf.settings import Method
 from stadf.stats.battery import run_all

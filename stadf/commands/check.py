@@ -9,10 +9,11 @@ from stadf.errors import StadfError
 from stadf.job.run.error_boundary import guarded
 from stadf.job.stages.read_holdings import check_holdings
 from stadf.market.exchanges import BANS_FILE, probe
+from stadf.notify import chat
+from stadf.notify.mail import smtp
+from stadf.notify.mail.errors import recipients_error
+from stadf.notify.mail.mime import TRIAL_SUBJECT, TRIAL_TEXT, trial_message
 from stadf.notify.outbox import outbox_file
-from stadf.report import chat, smtp
-from stadf.report.mail_errors import recipients_error
-from stadf.report.message import TRIAL_SUBJECT, TRIAL_TEXT, trial_message
 from stadf.settings import Settings
 from stadf.store.assets import list_assets
 from stadf.store.database import open_database

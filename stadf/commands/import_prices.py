@@ -12,7 +12,7 @@ from stadf.market.candles import Candle
 from stadf.market.files import PriceSeries, ReadOptions, read_prices
 from stadf.market.files.clashes import clash
 from stadf.model.closed_days import yesterday
-from stadf.report.formats import counted
+from stadf.report.text.formats import counted
 from stadf.settings import Settings
 from stadf.store.assets import FILE_SOURCE, add_assets
 from stadf.store.database import Database, open_database

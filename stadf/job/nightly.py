@@ -13,9 +13,9 @@ from stadf.job.run.summary import Summary
 from stadf.market.exchanges import check_exchanges
 from stadf.model.closed_days import closed_day
 from stadf.model.spans import Span
+from stadf.notify import chat
 from stadf.notify.failures import announce_failure
-from stadf.report import chat
-from stadf.report.smtp import MailError
+from stadf.notify.mail.smtp import MailError
 from stadf.settings import Settings
 from stadf.store.database import open_database
 from stadf.store.runs import first_missed_day, last_night

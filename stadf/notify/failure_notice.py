@@ -8,10 +8,11 @@ from uuid import uuid4
 
 from stadf.atomic_write import write_whole
 from stadf.errors import InputError, StoreError
+from stadf.notify import chat
 from stadf.notify.failure_markers import Outage
+from stadf.notify.mail import smtp
+from stadf.notify.mail.mime import failure_message
 from stadf.notify.outbox import deliver, outbox_file, wait_to_retry, waits
-from stadf.report import chat, smtp
-from stadf.report.message import failure_message
 from stadf.settings import Email, Settings
 from stadf.store import outbox
 from stadf.store.database import open_database

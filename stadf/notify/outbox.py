@@ -11,10 +11,11 @@ from pathlib import Path
 from stadf.atomic_write import write_whole
 from stadf.job.run.summary import Summary
 from stadf.model.closed_days import yesterday
+from stadf.notify import chat
 from stadf.notify.failure_markers import end_outages
-from stadf.report import chat, smtp
-from stadf.report.mail_errors import recipients_error
-from stadf.report.message import failure_message, readdressed
+from stadf.notify.mail import smtp
+from stadf.notify.mail.errors import recipients_error
+from stadf.notify.mail.mime import failure_message, readdressed
 from stadf.settings import Email, Settings
 from stadf.store import outbox
 from stadf.store.database import Database

@@ -3,8 +3,8 @@
 import logging
 from datetime import datetime, timedelta
 
+from stadf.notify import chat
 from stadf.notify.outbox import deliver
-from stadf.report import chat
 from stadf.settings import Email, Settings
 from stadf.store import outbox
 from stadf.store.database import open_database

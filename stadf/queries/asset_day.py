@@ -8,9 +8,9 @@ from sqlalchemy import Connection
 
 from stadf.model.night import AssetDay, Change, Detail, SurgeChange
 from stadf.model.profile_codec import unpack_profile
+from stadf.model.reason_text import why_untested
 from stadf.model.records import Alert, Outcome, Prices, Result, Status, Surge
 from stadf.model.spans import DAY, Span
-from stadf.report.reasons import why_untested
 from stadf.rules.changes import alert_changes, surge_changes
 from stadf.rules.episodes.surges import follow_surges, surge_reach
 from stadf.rules.market.q_values import strongest

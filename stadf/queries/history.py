@@ -11,9 +11,9 @@ from stadf.commands.asset_arguments import stored_assets
 from stadf.errors import InputError
 from stadf.job.run.progress import Progress
 from stadf.model.spans import Span, within
-from stadf.report.formats import names
-from stadf.report.history_page import render_history
-from stadf.report.render import render_index
+from stadf.report.nightly.render import render_index
+from stadf.report.pages.history import render_history
+from stadf.report.text.formats import names
 from stadf.rules.timeline import UNWATCHED, Past, Stored, Track, track, with_index_reasons
 from stadf.settings import Settings
 from stadf.store.assets import MARKET, Asset, find_config, list_assets

@@ -8,11 +8,11 @@ from sqlalchemy import Connection
 
 from stadf.market.names import is_simulated
 from stadf.model.night import AssetDay, Change, Event, Market, Night, Note, SurgeChange
+from stadf.model.reason_text import why_untested
 from stadf.model.records import Status
 from stadf.model.spans import DAY, Span, holds
 from stadf.queries.asset_day import HISTORY, Entries
-from stadf.report.quality import revision_notes, sample_notes
-from stadf.report.reasons import why_untested
+from stadf.report.text.data_notes import revision_notes, sample_notes
 from stadf.rules import changes as news
 from stadf.rules.market.q_values import RANK
 from stadf.rules.measure.samples import reach

@@ -13,12 +13,12 @@ from markupsafe import Markup
 
 from stadf.decoding import decode_marked
 from stadf.errors import InputError
-from stadf.report import formats
-from stadf.report.book import stake
-from stadf.report.doubling import doubling
-from stadf.report.index_rows import index_rows
-from stadf.report.svg import svg
-from stadf.report.verdicts import odds_sentence
+from stadf.report.charts.svg import svg
+from stadf.report.nightly.doubling_time import doubling
+from stadf.report.nightly.holdings_view import stake
+from stadf.report.pages.index import index_rows
+from stadf.report.text import formats
+from stadf.report.text.tests_and_odds import odds_sentence
 from stadf.version import __version__
 
 # Lets an override build on the template it replaces: {% extends "stadf/report.html" %}.

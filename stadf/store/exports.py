@@ -9,9 +9,9 @@ from typing import Any, Literal
 from sqlalchemy import ColumnElement, Connection, Table, func, select
 
 from stadf.model.profile_codec import unpack_profile
+from stadf.model.reason_text import why_untested
 from stadf.model.records import Result
 from stadf.model.spans import Span, within
-from stadf.report.reasons import why_untested
 from stadf.settings import Method
 from stadf.store.assets import Asset
 from stadf.store.days import load_market_days

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, or_, select
 
 from stadf.model.night import Evidence
+from stadf.model.reason_text import in_words
 from stadf.model.records import Alert, Measurement, Result, Status, Surge, Verdict
 from stadf.model.spans import Span
-from stadf.report.reasons import in_words
 from stadf.store.keys import Config, Key, of_series, series
 from stadf.store.measurements import MEASUREMENT_COLUMNS, to_measurement
 from stadf.store.tables import (

@@ -11,10 +11,10 @@ from stadf.flows.cli import execute
 from stadf.market.practice import ROLES
 from stadf.model.records import Turn
 from stadf.model.spans import Span
+from stadf.notify.mail.mime import failure_message
 from stadf.notify.outbox import deliver
 from stadf.notify.outbox_retry import Retrier
 from stadf.queries.health import read_health
-from stadf.report.message import failure_message
 from stadf.rules.changes import Told
 from stadf.store import outbox
 from stadf.store.assets import add_assets

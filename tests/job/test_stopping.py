@@ -9,8 +9,8 @@ from sqlalchemy import Engine, event
 
 from stadf.job.stages import deliver, publish
 from stadf.market.practice import ROLES
+from stadf.notify import chat
 from stadf.notify import outbox as mailing
-from stadf.report import chat
 from tests.hooks import Hook
 from tests.world import ago, body, monitoring
 

@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from stadf.report.render import render_night
+from stadf.report.nightly.render import render_night
 from tests.report import nights
 
 

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 from stadf.model.night import Breadth, Evidence
 from stadf.model.records import Prices, Status
-from stadf.report import charts
-from stadf.report.axes import Calendar, Scale
-from stadf.report.drawing import Line, strokes
-from stadf.report.svg import svg
-from stadf.report.view import View
+from stadf.report.charts import nightly
+from stadf.report.charts.axes import Calendar, Scale
+from stadf.report.charts.shapes import Line, strokes
+from stadf.report.charts.svg import svg
+from stadf.report.nightly.view import View
 from stadf.settings import Method
 from tests.report.nights import DAY, ago, asset, night
 
@@ -56,7 +56,7 @@ def test_the_shading_is_the_run_up_and_the_mark_the_opening():
 
 def test_a_price_chart_shows_no_later_day_and_bridges_no_long_gap():
     known = prices([40, 39, 35, 2, 1, 0, -1], [1, 2, 3, 4, 5, 6, 999])
-    chart = charts.price_chart("X", known, ago(365), DAY, None, Method())
+    chart = nightly.price_chart("X", known, ago(365), DAY, None, Method())
     assert [len(x) for x, _ in strokes(chart.lines[0])] == [3, 3]
     assert "to 6.000 on 20 Feb 2021" in chart.alt
 
@@ -70,28 +70,28 @@ def test_thinning_keeps_a_one_day_spike():
 
 def test_evidence_stands_against_its_thresholds_and_skips_untested_nights():
     past = [Evidence(ago(k), Status.CLEAR, p, p) for k, p in ((3, 0.05), (2, None), (1, 0.01), (0, 0.001))]
-    chart = charts.evidence_chart(past, DAY, Method())
+    chart = nightly.evidence_chart(past, DAY, Method())
     (_, [watch]), (_, [alert, tonight]) = strokes(chart.lines[-1])
     assert (alert, watch) == pytest.approx(chart.thresholds)
     assert 1 > tonight > alert > watch > 0
 
 
 def test_breadth_is_a_share_of_the_tested_assets():
-    chart = charts.breadth_chart(
+    chart = nightly.breadth_chart(
         [Breadth(ago(2), 10, 1, 0), Breadth(ago(1), 0, 0, 0), Breadth(DAY, 4, 1, 1)], DAY
     )
     assert chart.note == "50% on 20 Feb 2021. Since 18 Feb 2021 it has ranged from 10% to 50%."
     assert len(strokes(chart.lines[-1])) == 2
-    assert charts.breadth_chart([Breadth(DAY, 4, 1, 1)], DAY) is None
+    assert nightly.breadth_chart([Breadth(DAY, 4, 1, 1)], DAY) is None
 
 
 def test_the_profile_names_its_most_volatile_stretch():
     eta = np.append(np.linspace(0, 0.3, 81), np.linspace(0.3, 1, 21)[1:])
-    assert "holds 70%" in charts.variance_chart(np.linspace(0, 1, 101), eta, ()).note
+    assert "holds 70%" in nightly.variance_chart(np.linspace(0, 1, 101), eta, ()).note
 
 
 @pytest.mark.parametrize("closes", [[5.0], [5.0, 5.0], [1e-30, 1e30], [-1.0, 2.0]])
 def test_odd_prices_still_draw(closes):
-    chart = charts.price_chart("X", prices(range(len(closes))[::-1], closes), ago(9), DAY, None, Method())
+    chart = nightly.price_chart("X", prices(range(len(closes))[::-1], closes), ago(9), DAY, None, Method())
     assert 0 < chart.dot[1] < 1
     assert "nan" not in svg(chart)

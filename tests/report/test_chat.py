@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from stadf.report.chat import notify
+from stadf.notify.chat import notify
 from stadf.settings import Chat
 
 

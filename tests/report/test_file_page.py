@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stadf.report.file_page import render_file_page
-from stadf.report.formats import pvalue
-from stadf.report.timeline import Timeline
+from stadf.report.charts.file_time_axis import Timeline
+from stadf.report.pages.file import render_file_page
+from stadf.report.text.formats import pvalue
 from stadf.stats.battery import run_all
 from tests.report.reading import Page
 

@@ -11,11 +11,11 @@ import pytest
 from stadf.market.holdings import Book, Position
 from stadf.model.night import Event, Market, Move, Note
 from stadf.model.records import Status
-from stadf.report.doubling import doubling
-from stadf.report.formats import odds
-from stadf.report.message import report_message
-from stadf.report.render import render_night
-from stadf.report.view import View
+from stadf.notify.mail.mime import report_message
+from stadf.report.nightly.doubling_time import doubling
+from stadf.report.nightly.render import render_night
+from stadf.report.nightly.view import View
+from stadf.report.text.formats import odds
 from stadf.settings import Email
 from tests.report.nights import (
     DAY,

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stadf.model.records import Status
-from stadf.report.cells import csv_cell
-from stadf.report.formats import one_line, percent, price, pvalue, sentence
+from stadf.report.text.csv_cells import csv_cell
+from stadf.report.text.formats import one_line, percent, price, pvalue, sentence
 
 
 @pytest.mark.parametrize(
@@ -77,6 +77,6 @@ def test_other_cells_are_unchanged():
 
 
 def test_formats_and_cells_load_nothing_heavy():
-    code = "import sys, stadf.report.formats, stadf.report.cells; print(*sys.modules)"
+    code = "import sys, stadf.report.text.formats, stadf.report.text.csv_cells; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert not {"jinja2", "matplotlib", "pandas", "pydantic"} & set(loaded.split())

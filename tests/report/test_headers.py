@@ -2,7 +2,7 @@ from email import message_from_bytes, policy
 
 import pytest
 
-from stadf.report.message import _message
+from stadf.notify.mail.mime import _message
 from stadf.settings import Email
 
 

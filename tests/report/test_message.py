@@ -7,10 +7,10 @@ from email import message_from_bytes, policy
 import pytest
 from PIL import Image
 
-from stadf.report.attachments import ROOM, attachments
-from stadf.report.message import failure_message, report_message
-from stadf.report.render import render_night
-from stadf.report.smtp import send
+from stadf.notify.mail.mime import failure_message, report_message
+from stadf.notify.mail.smtp import send
+from stadf.report.nightly.attachments import ROOM, attachments
+from stadf.report.nightly.render import render_night
 from stadf.settings import Email
 from tests.report.nights import DAY, asset, crowded, night, opening
 from tests.report.reading import Page
@@ -90,7 +90,7 @@ def test_a_report_too_large_even_when_zipped_is_left_out():
 
 
 def test_the_mail_says_where_an_unattached_report_is(monkeypatch):
-    monkeypatch.setattr("stadf.report.attachments.ROOM", 2000)
+    monkeypatch.setattr("stadf.report.nightly.attachments.ROOM", 2000)
     rendered = render_night(night(asset("X")), None)
     assert "too large to attach; it is reports/2021-02-20.html" in Page(rendered.html).text
 

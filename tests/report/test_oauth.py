@@ -7,9 +7,9 @@ import pytest
 import time_machine
 from aiosmtpd.smtp import AuthResult
 
+from stadf.notify.mail import oauth
+from stadf.notify.mail.smtp import MailError, probe, send
 from stadf.redaction import redact
-from stadf.report import oauth
-from stadf.report.smtp import MailError, probe, send
 from stadf.settings import Settings
 from tests.hooks import TokenEndpoint
 from tests.smtp import MailServer

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from stadf.model.night import DayCount, Move, Note
 from stadf.model.records import Status
-from stadf.report.headline import CHANCE_FLAGS
-from stadf.report.render import render_index, render_night
-from stadf.report.view import View
+from stadf.report.nightly.render import render_index, render_night
+from stadf.report.nightly.subject import CHANCE_FLAGS
+from stadf.report.nightly.view import View
 from stadf.settings import AlertRule, Method
 from stadf.version import __version__
 from tests.report.nights import DAY, ago, asset, ending, night, opening

@@ -5,8 +5,8 @@ from base64 import b64encode
 import pytest
 from aiosmtpd.smtp import AuthResult
 
-from stadf.report.message import failure_message
-from stadf.report.smtp import MailError, Refusal, probe, send
+from stadf.notify.mail.mime import failure_message
+from stadf.notify.mail.smtp import MailError, Refusal, probe, send
 from stadf.settings import Email
 from tests.report.nights import DAY
 from tests.smtp import MailServer

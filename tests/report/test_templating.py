@@ -3,8 +3,8 @@ import re
 import pytest
 
 from stadf.errors import InputError
-from stadf.report.message import failure_message
-from stadf.report.render import render_index, render_night
+from stadf.notify.mail.mime import failure_message
+from stadf.report.nightly.render import render_index, render_night
 from stadf.settings import Email
 from tests.report.nights import DAY, asset, night
 

@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from stadf.errors import SettingsError
+from stadf.notify.mail.addresses import bare
 from stadf.redaction import redact
-from stadf.report.addresses import bare
 from stadf.settings import Chat, Email, Settings, load_settings
 from stadf.settings.delivery import Schedule
 from stadf.settings.salvage import salvage_settings

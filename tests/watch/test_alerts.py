@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stadf.model.reason_text import in_words
 from stadf.model.records import Cause, Measurement, Reason, Verdict
-from stadf.report.reasons import in_words
 from stadf.rules.episodes.alerts import follow
 from stadf.rules.status import judge
 from stadf.settings import AlertRule

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from scipy.stats import mannwhitneyu
 
-from stadf.report.scorecard_page import render_scorecard
-from stadf.report.scorecard_tables import tables
+from stadf.report.pages.scorecard import render_scorecard
+from stadf.report.pages.scorecard_tables import tables
 from stadf.rules.hindsight import boom_peaks, liquid_days, moves_ahead
 from stadf.scorecard import market_trial
 from stadf.scorecard.asset_trials import aftermath, run_trial

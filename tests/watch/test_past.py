@@ -6,7 +6,7 @@ from hypothesis import given
 
 from stadf.model.records import Alert, Outcome, Reason, Status, Surge
 from stadf.model.spans import Span
-from stadf.report.history_charts import price_charts
+from stadf.report.charts.history import price_charts
 from stadf.rules.forward_returns import Sequel, SoundPrices
 from stadf.rules.hindsight import moves_ahead
 from stadf.rules.market.q_values import ORDER

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stadf.model.reason_text import why_untested
 from stadf.model.records import Cause, Prices
-from stadf.report.reasons import why_untested
 from stadf.rules.measure.samples import Sampler, reach
 from stadf.rules.prices.breaks import find_breaks
 from stadf.settings import Method

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from stadf.model.night import Night
 from stadf.model.spans import Span
-from stadf.report.formats import counted, names
+from stadf.report.text.formats import counted, names
 
 
 @dataclass

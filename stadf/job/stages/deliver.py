@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from stadf.job.run.context import Run
 from stadf.job.stages.publish import Published
+from stadf.notify import chat
 from stadf.notify.failures import send_heartbeat
 from stadf.notify.outbox import send_mail
-from stadf.report import chat
-from stadf.report.formats import counted
+from stadf.report.text.formats import counted
 from stadf.store.reports import record_chat
 
 

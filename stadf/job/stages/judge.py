@@ -12,9 +12,9 @@ from stadf.job.run.context import Run
 from stadf.job.stages.day_totals import add_up_days
 from stadf.job.stages.measure import save_measurements
 from stadf.job.stages.pool import Pooled
+from stadf.model.reason_text import in_words, why_untested
 from stadf.model.spans import DAY, Span, holds, joined, within
-from stadf.report.formats import counted
-from stadf.report.reasons import in_words, why_untested
+from stadf.report.text.formats import counted
 from stadf.rules.episodes.surges import surge_reach
 from stadf.rules.fall_odds import ODDS_REACH
 from stadf.rules.judge import update_history

@@ -11,10 +11,10 @@ from stadf.job.compute.batches import OVERHEAD_DAYS, Piece, report_crash, work_t
 from stadf.job.invalidation import owe_changed_prices
 from stadf.job.run.context import Run
 from stadf.job.stages.fetch.universe import Watched
+from stadf.model.reason_text import why_untested
 from stadf.model.records import Cause
 from stadf.model.spans import Span, holds, joined, outside, within
-from stadf.report.formats import counted
-from stadf.report.reasons import why_untested
+from stadf.report.text.formats import counted
 from stadf.rules.measure.samples import reach
 from stadf.rules.measure.series import measure_series
 from stadf.rules.prices.bad_prints import PRINT_REACH

@@ -9,7 +9,7 @@ from stadf.job.stages.fetch.universe import Watched
 from stadf.job.stages.measure import Measures, measure_days
 from stadf.model.spans import DAY, Span, holds, in_parts, joined, outside, within
 from stadf.model.universe import Universe
-from stadf.report.formats import counted
+from stadf.report.text.formats import counted
 from stadf.rules.market.index import INDEX_REACH, chain_index
 from stadf.rules.market.q_values import q_values
 from stadf.store.assets import MARKET, list_assets

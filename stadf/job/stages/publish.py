@@ -15,11 +15,11 @@ from stadf.job.stages.read_holdings import book_for_night
 from stadf.model.closed_days import yesterday
 from stadf.model.night import DayCount, Night
 from stadf.model.spans import Span, holds
+from stadf.notify.mail.mime import report_message
 from stadf.notify.outbox import send_mail
 from stadf.queries.night import load_night
-from stadf.report.formats import counted
-from stadf.report.message import report_message
-from stadf.report.render import Rendered, render_index, render_night
+from stadf.report.nightly.render import Rendered, render_index, render_night
+from stadf.report.text.formats import counted
 from stadf.rules.changes import reason_to_mail, verdicts
 from stadf.settings import Settings
 from stadf.store import outbox

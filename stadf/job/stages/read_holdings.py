@@ -9,7 +9,7 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from stadf.market.holdings import Book, HoldingsError, read_holdings
-from stadf.report.formats import counted
+from stadf.report.text.formats import counted
 from stadf.settings import Settings
 from stadf.store.holdings import is_past, load_book, save_book
 

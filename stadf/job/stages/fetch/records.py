@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from stadf.model.spans import Span
-from stadf.report.formats import counted
+from stadf.report.text.formats import counted
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from stadf.job.stages.fetch.records import Haul, Order
 from stadf.model.records import Turn
 from stadf.model.spans import Span, outside
 from stadf.model.universe import Universe
-from stadf.report.formats import counted
+from stadf.report.text.formats import counted
 from stadf.rules.prices.listing_events import file_turn, was_unwatched
 from stadf.store.assets import FILE_SOURCE, Asset, list_assets, set_watchlist
 from stadf.store.ranges import load_universe, save_universe

@@ -1,0 +1,1 @@
+"""Build a message and hand it to a mail server."""

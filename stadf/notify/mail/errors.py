@@ -1,0 +1,148 @@
+"""Why mail did not go, in words that name the step that failed and never a secret."""
+
+import re
+import smtplib
+import ssl
+from base64 import b64encode
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+from urllib.parse import quote_plus
+
+from stadf.errors import StadfError
+from stadf.redaction import mail_secrets
+from stadf.report.text.formats import one_line
+from stadf.settings import Email
+
+CLOSING, LOGIN_NEEDED = 421, 530
+USE_OAUTH2 = "Log in with OAuth2: set [email.oauth2], as the manual's page on mail shows."
+
+# What can get the message through: time, a change to the settings or the server, or nothing.
+Cure = Literal["time", "set-up", "none"]
+
+
+class Refusal(NamedTuple):
+    """Why a recipient was refused. Trying again can help unless it is `permanent`."""
+
+    reason: str
+    permanent: bool
+
+
+class MailError(StadfError):
+    """Nobody got the message.
+
+    `server_down`: the connection, TLS or the login failed, so other messages would fail too.
+    `refused` has each recipient's refusal, when that was the cause.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        server_down: bool = True,
+        refused: Mapping[str, Refusal] | None = None,
+        cure: Cure = "set-up",
+    ):
+        super().__init__(message)
+        self.server_down = server_down
+        self.refused = dict(refused or {})
+        self.cure = cure
+
+
+def refusal_error(
+    what: str, code: int, reply: bytes | str, email: Email, remedy: str, cure: Cure
+) -> MailError:
+    """`remedy` and `cure` are those of a permanent refusal."""
+    said = reply_text(code, reply, email)
+    if code < 500:
+        remedy, cure = "It asks to try again later.", "time"
+    elif advice := _provider_advice(said, email):
+        remedy, cure = advice, "set-up"
+    elif code == LOGIN_NEEDED:
+        remedy = "It wants encryption or a login: check email.security, email.username and the password."
+        cure = "set-up"
+    text = f"The mail server {where(email)} refused {what} ({said}). {remedy}"
+    return MailError(text, server_down=code in (CLOSING, LOGIN_NEEDED), cure=cure)
+
+
+def recipients_error(refused: Mapping[str, Refusal], email: Email) -> MailError:
+    listed = ", ".join(f"{recipient} ({refusal.reason})" for recipient, refusal in refused.items())
+    cause = f"The mail server {where(email)} refused {listed}" if refused else "The message has no recipient"
+    if all(refusal.permanent for refusal in refused.values()):
+        return MailError(f"{cause}. Check email.recipients.", server_down=False, refused=refused)
+    return MailError(f"{cause}. It asks to try again later.", server_down=False, refused=refused, cure="time")
+
+
+def session_error(error: Exception, step: str, email: Email) -> MailError:
+    server = f"The mail server {where(email)}"
+    ports = 'Check email.port and email.security: 587 usually goes with "starttls", and 465 with "tls".'
+    if isinstance(error, ssl.SSLCertVerificationError):
+        return MailError(
+            f"{server} has a certificate that is not trusted ({error.verify_message.rstrip('.')}), so "
+            "nothing was sent. Check email.host, or trust your own authority with email.ca_file."
+        )
+    if isinstance(error, ssl.SSLError) and not isinstance(error, ssl.SSLEOFError):
+        return MailError(f"{server} did not agree on TLS ({error.reason or 'no reason given'}). {ports}")
+    if isinstance(error, TimeoutError) or isinstance(error.__context__, TimeoutError):
+        remedy = ports if step == "connecting" else "Raise email.timeout if this repeats."
+        return MailError(
+            f"{server} did not answer within {email.timeout:g} s while {step}. {remedy}", cure="time"
+        )
+    if isinstance(error, smtplib.SMTPResponseException):
+        return _answered(error, step, email)
+    if isinstance(error, UnicodeError):
+        return MailError(
+            f"{server} cannot be given this host name or sender. Check email.host and email.sender."
+        )
+    cause = scrubbed(getattr(error, "strerror", None) or str(error), email).rstrip(".")
+    if step == "connecting":
+        text = f"{server} could not be reached ({cause}). Check email.host and email.port."
+    else:
+        text = f"{server} failed while {step} ({cause}). Ask its administrator if this repeats."
+    return MailError(text, cure="time")
+
+
+def _answered(error: smtplib.SMTPResponseException, step: str, email: Email) -> MailError:
+    said = reply_text(error.smtp_code, error.smtp_error, email)
+    what, remedy = f"us while {step}", "Ask its administrator if this repeats."
+    if isinstance(error, smtplib.SMTPAuthenticationError):
+        what = "the login"
+        remedy = _provider_advice(said, email) or "Check email.username and STADF_EMAIL__PASSWORD."
+        if email.oauth2:
+            what = "the OAuth2 token"
+            remedy = "Check email.oauth2.scope, and that the application may send as email.username."
+    passing = 400 <= error.smtp_code < 500
+    return MailError(
+        f"The mail server {where(email)} refused {what} ({said}). "
+        + ("It asks to try again later." if passing else remedy),
+        cure="time" if passing else "set-up",
+    )
+
+
+def _provider_advice(said: str, email: Email) -> str | None:
+    """Refusals that a right password does not mend."""
+    if email.oauth2:
+        return None
+    if re.search(r"\b5\.7\.(139|30)\b|(?i:basic authentication is)", said):
+        return f"Microsoft 365 is ending password logins, and may have turned SMTP AUTH off. {USE_OAUTH2}"
+    if re.search(r"Application-specific|InvalidSecondFactor|BadCredentials", said):
+        return "Gmail takes only an app password: create one, and put it in STADF_EMAIL__PASSWORD."
+    return None
+
+
+def reply_text(code: int, reply: bytes | str, email: Email) -> str:
+    return scrubbed(f"{code} {reply if isinstance(reply, str) else reply.decode(errors='replace')}", email)
+
+
+def scrubbed(text: str, email: Email) -> str:
+    """Some servers quote the command they refuse, and with it the password or the token."""
+    for secret in sorted(mail_secrets(email), key=len, reverse=True):
+        for form in (encoded(f"\0{email.username}\0{secret}"), encoded(secret), quote_plus(secret), secret):
+            text = text.replace(form, "***")
+    return one_line(text, 300)
+
+
+def encoded(text: str) -> str:
+    return b64encode(text.encode()).decode()
+
+
+def where(email: Email) -> str:
+    return f"{email.host}:{email.server_port}"

@@ -1,0 +1,1 @@
+"""Charts, drawn once as shapes and written as SVG or PNG."""

@@ -1,0 +1,1 @@
+"""The nightly report, as a page and as a mail."""

@@ -1,0 +1,254 @@
+"""One asset as the templates see it."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+
+from stadf.model.night import AssetDay, Detail
+from stadf.model.records import Alert, Cause, Result, Status, Surge
+from stadf.report.charts import nightly
+from stadf.report.charts.nightly import Episode
+from stadf.report.charts.shapes import Drawing
+from stadf.report.text import episodes as sentences
+from stadf.report.text import tests_and_odds
+from stadf.report.text.episodes import Close
+from stadf.report.text.formats import one_line, percent, sentence, spoken_day
+from stadf.rules.market.q_values import RANK
+from stadf.settings import Method
+
+LONGEST_NAME = 48
+
+
+def short_names(assets: Iterable[str]) -> dict[str, str]:
+    """The symbol alone, or with its source where two sources list it."""
+    symbols = {asset: one_line(asset.partition(":")[2], LONGEST_NAME) for asset in assets}
+    uses = Counter(symbols.values())
+    return {
+        asset: symbol if symbol and uses[symbol] == 1 else one_line(asset, 2 * LONGEST_NAME)
+        for asset, symbol in symbols.items()
+    }
+
+
+def is_tested(result: Result) -> bool:
+    return result.cause is None and result.status is not Status.UNTESTED
+
+
+def shaded(episode: Alert | Surge, result: Result) -> Episode:
+    end = episode.peak_day if episode.closed else result.day
+    name = "run-up" if isinstance(episode, Alert) else "surge"
+    return Episode(sentences.start_of(episode).day, end, "rise", name, episode.opened)
+
+
+@dataclass(frozen=True)
+class Row:
+    """`result` is the window behind the status. `ended` is an alert that ended since the last report."""
+
+    entry: AssetDay
+    name: str
+    anchor: str
+    method: Method
+    ended: Alert | None = None
+    is_new: bool = False
+    ended_surge: Surge | None = None
+    is_new_surge: bool = False
+
+    @property
+    def asset(self) -> str:
+        return self.entry.asset
+
+    @property
+    def result(self) -> Result:
+        return self.entry.result
+
+    @property
+    def results(self) -> tuple[Result, ...]:
+        return self.entry.results
+
+    @property
+    def alert(self) -> Alert | None:
+        return self.entry.alert
+
+    @property
+    def surge(self) -> Surge | None:
+        return self.entry.surge
+
+    @property
+    def detail(self) -> Detail | None:
+        return self.entry.detail
+
+    @property
+    def status(self) -> Status:
+        return self.result.status
+
+    @property
+    def source(self) -> str:
+        return one_line(self.asset.partition(":")[0], LONGEST_NAME)
+
+    @property
+    def tested(self) -> bool:
+        return is_tested(self.result)
+
+    @property
+    def untested_windows(self) -> list[Result]:
+        return [result for result in self.results if not is_tested(result)]
+
+    @property
+    def has_card(self) -> bool:
+        episodes = (self.ended, self.surge, self.ended_surge)
+        return self.status not in (Status.CLEAR, Status.UNTESTED) or any(episodes)
+
+    @property
+    def starts_afresh(self) -> bool:
+        return self.result.cause is Cause.SHORT and self.result.break_day is not None
+
+    @property
+    def failed(self) -> bool:
+        """Whether some window is untested by a fault."""
+        return any(map(self.entry.is_failure, self.results))
+
+    @property
+    def reason(self) -> str:
+        return self.reason_in(self.result)
+
+    def reason_in(self, result: Result) -> str:
+        """The reason for one window's status, or for its being untested."""
+        return sentence(self.entry.why.get(result.window, result.reason) if result.cause else result.reason)
+
+    @property
+    def sentence(self) -> str:
+        result = self.result
+        if self.alert:
+            text = sentences.open_alert(self.alert, result, self.reason, self.close, self.method.alerts)
+            return (
+                f"{text} It is in a surge too, since {spoken_day(self.surge.opened)}." if self.surge else text
+            )
+        if self.surge:
+            return f"{sentences.open_surge(self.surge, self.close, result.day)} {self.on_surge}"
+        if self.rise is not None and self.off_peak is not None:
+            if not self.rising:
+                return sentences.past_rise(result, self.off_peak)
+            return f"{self.reason} {sentences.rise_so_far(self.rise, self.off_peak)}"
+        if self.status in (Status.WATCH, Status.FALLING) and result.span_end and result.span_end < result.day:
+            then = self._close_by(result.span_end)
+            if then and self.close:
+                # The stretch may be months old, and the price somewhere else by now.
+                return (
+                    f"{self.reason} {sentences.price_move('Since then', self.close.price / then.price - 1)}"
+                )
+        if self.status in (Status.FALLING, Status.EXPLAINED) and self.month is not None:
+            return f"{self.reason} {sentences.price_move('In the last 30 days', self.month)}"
+        return self.reason
+
+    @property
+    def on_surge(self) -> str:
+        """What the tests make of a surge."""
+        if not self.tested:
+            return f"It could not be tested. {self.reason}"
+        return tests_and_odds.on_surge(self.result, self.method.level)
+
+    @cached_property
+    def close(self) -> Close | None:
+        if self.tested and self.result.close is not None:
+            return Close(self.result.day, self.result.close)
+        return self._close_by(self.result.day)
+
+    def _close_by(self, day: date) -> Close | None:
+        if self.detail is None:
+            return None
+        days = self.detail.prices.days.astype("datetime64[D]")
+        known = int(np.searchsorted(days, np.datetime64(day), side="right"))
+        return Close(days[known - 1].item(), float(self.detail.prices.closes[known - 1])) if known else None
+
+    @property
+    def month(self) -> float | None:
+        """The price's change over the last 30 days, if it is known and crosses no break."""
+        day = self.result.day - timedelta(30)
+        then = self._close_by(day)
+        if not (then and self.close and then.day == day and day >= (self.result.sample_start or date.max)):
+            return None
+        return self.close.price / then.price - 1
+
+    @property
+    def name_and_month(self) -> str:
+        return self.name if self.month is None else f"{self.name} ({percent(self.month, signed=True)})"
+
+    @property
+    def rising(self) -> bool:
+        """Whether the live test sees a run-up tonight, and the price is still near its top."""
+        result, floor = self.result, 1 - self.method.alerts.near_peak
+        return self._live and (result.close or 0) >= floor * (result.peak_close or 0)
+
+    @property
+    def _live(self) -> bool:
+        return self.result.p_live is not None and self.result.p_live <= self.method.level
+
+    @property
+    def rise(self) -> float | None:
+        """The price's change since the run-up began, or for a surge with no alert, since its low."""
+        episode = self.alert or self.surge
+        return self._against(sentences.start_of(episode).price if episode else self.result.runup_close)
+
+    @property
+    def off_peak(self) -> float | None:
+        return self._against((self.alert or self.surge or self.result).peak_close)
+
+    def _against(self, reference: float | None) -> float | None:
+        if not (reference and self.close and (self.alert or self.surge or self._live)):
+            return None
+        return self.close.price / reference - 1
+
+    @property
+    def episode(self) -> Episode | None:
+        result = self.result
+        if episode := self.alert or self.surge or self.ended or self.ended_surge:
+            return shaded(episode, result)
+        if self._live and result.runup_start and result.peak_day:
+            return Episode(
+                result.runup_start, result.day if self.rising else result.peak_day, "rise", "run-up"
+            )
+        if not (result.span_start and result.span_end):
+            return None
+        if self.status is Status.WATCH:
+            return Episode(result.span_start, result.span_end, "rise", "explosive rise")
+        if self.status is Status.FALLING:
+            return Episode(result.span_start, result.span_end, "fall", "explosive fall")
+        return Episode(result.span_start, result.span_end, "span", "strongest stretch")
+
+    def chart_of(self, episode: Episode | None) -> Drawing | None:
+        if self.detail is None:
+            return None
+        result = self.result
+        first = result.sample_start or result.day - timedelta(result.window)
+        return nightly.price_chart(self.name, self.detail.prices, first, result.day, episode, self.method)
+
+    @cached_property
+    def price_chart(self) -> Drawing | None:
+        return self.chart_of(self.episode)
+
+    @property
+    def profile_chart(self) -> Drawing | None:
+        return nightly.profile_chart(self.detail.profile) if self.detail and self.detail.profile else None
+
+    @property
+    def evidence_chart(self) -> Drawing | None:
+        if self.detail is None:
+            return None
+        return nightly.evidence_chart(self.detail.evidence, self.result.day, self.method)
+
+    @property
+    def urgency(self) -> tuple[int, bool, float, float, float, str]:
+        """By status, with surges after alerts; then new alerts, strong evidence and large moves."""
+        result = self.result
+        live, corrected = result.p_live or 1.0, result.p_corrected or 1.0
+        if self.status is Status.EXPLAINED:
+            first, second = -abs(self.month or 0), corrected
+        elif self.alert or self._live:
+            first, second = live, 0.0
+        else:
+            first, second = (1.0, corrected) if self.status is not Status.CLEAR else (1.0, 1.0)
+        rank = RANK[self.status] + 1 if self.alert is None and self.surge is None else int(self.alert is None)
+        return rank, not self.is_new, first, second, -(self.rise or 0), self.name

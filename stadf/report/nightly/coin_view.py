@@ -1,0 +1,169 @@
+"""One coin as the templates see it, with the assets that trade it behind it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from stadf.market.names import is_currency, is_wrapped, quote_of
+from stadf.model.records import Outcome, Status
+from stadf.report.charts.shapes import Drawing
+from stadf.report.nightly.asset_view import LONGEST_NAME, Row
+from stadf.report.text import episodes, tests_and_odds
+from stadf.report.text.formats import joined, odds, one_line, percent
+from stadf.rules.exposure import Holding, coin_name
+
+_STATES = {Status.ALERT: "in alert", Status.WATCH: "on watch"}
+
+
+def name_of(asset: str) -> str:
+    return one_line(coin_name(asset), LONGEST_NAME)
+
+
+@dataclass(frozen=True)
+class Coin:
+    """`rows` are its venues. The first is the most urgent, and the coin's figures are that one's."""
+
+    name: str
+    rows: tuple[Row, ...]
+    holding: Holding | None
+
+    @property
+    def lead(self) -> Row:
+        return self.rows[0]
+
+    @property
+    def in_alert(self) -> bool:
+        return self.lead.status is Status.ALERT
+
+    @property
+    def in_surge(self) -> bool:
+        return any(row.surge for row in self.rows)
+
+    @property
+    def flagged(self) -> bool:
+        return self.in_alert or self.in_surge
+
+    @property
+    def new_alert(self) -> bool:
+        return any(row.is_new for row in self.rows)
+
+    @property
+    def new_surge(self) -> bool:
+        return any(row.is_new_surge for row in self.rows)
+
+    @property
+    def is_new(self) -> bool:
+        return self.new_alert or self.new_surge
+
+    @property
+    def has_ended(self) -> bool:
+        return any(row.ended or row.ended_surge for row in self.rows)
+
+    @property
+    def has_burst(self) -> bool:
+        endings = (ended for row in self.rows for ended in (row.ended, row.ended_surge))
+        return any(ended and ended.outcome is Outcome.BURST for ended in endings)
+
+    @property
+    def badges(self) -> list[tuple[str, str]]:
+        """The kind and the label of each flag."""
+        flags = (("alert", self.in_alert, self.new_alert), ("surge", self.in_surge, self.new_surge))
+        return [(kind, f"New {kind}" if new else kind.capitalize()) for kind, on, new in flags if on]
+
+    @property
+    def fall_odds(self) -> float | None:
+        return next((row.entry.fall_odds for row in self.rows if row.entry.fall_odds is not None), None)
+
+    @property
+    def latest_rise(self) -> float:
+        """Over 30 days, as flags last for months. A younger listing counts its whole rise."""
+        return self.lead.month if self.lead.month is not None else self.lead.rise or 0
+
+    @property
+    def figures(self) -> str:
+        """Its line of the table, for plain text."""
+        parts = [joined([label.lower() for _, label in self.badges])]
+        if self.lead.rise is not None and self.lead.off_peak is not None:
+            parts += [episodes.up_or_down(self.lead.rise), episodes.below(self.lead.off_peak, "its peak")]
+        if self.fall_odds is not None:
+            parts.append(f"odds {odds(self.fall_odds)}")
+        return f"{', '.join(parts)}."
+
+    @property
+    def verdict(self) -> str:
+        """What the test says, why there are no odds if so, and where the coin trades."""
+        entry = self.lead.entry
+        text = tests_and_odds.on_the_rise(entry, self.lead.method.level)
+        if self.fall_odds is None:
+            why = tests_and_odds.why_no_odds(entry)
+            same = not self.lead.tested and why == tests_and_odds.why_untested(entry)
+            text = f"No test and no odds: {why}." if same else f"{text} No odds: {why}."
+        return f"{text} {self.venues}".strip()
+
+    @property
+    def sentence(self) -> str:
+        chance = tests_and_odds.odds_sentence(self.lead.entry) if self.flagged else ""
+        return " ".join(filter(None, (self.lead.sentence, chance, self.venues)))
+
+    @property
+    def pair(self) -> str:
+        """The asset whose prices the sentence and the chart give."""
+        return self.lead.name
+
+    @property
+    def price_chart(self) -> Drawing | None:
+        return self.lead.price_chart
+
+    @property
+    def name_and_month(self) -> str:
+        month = self.lead.month
+        return self.name if month is None else f"{self.name} ({percent(month, signed=True)})"
+
+    def venue(self, row: Row) -> str:
+        """The exchange, or the pair as well where the exchange alone would not tell it."""
+        alone = self._sources[row.source] == 1 and not is_wrapped(row.asset)
+        in_money = is_currency(quote_of(row.asset) or "USD") or self.name == row.name
+        return row.source if alone and in_money else one_line(row.asset, 2 * LONGEST_NAME)
+
+    @cached_property
+    def _sources(self) -> Counter[str]:
+        return Counter(row.source for row in self.rows)
+
+    @cached_property
+    def venues(self) -> str:
+        """Empty for a coin with one plain venue."""
+        states = defaultdict(list)
+        for row in self.rows:
+            states[_state(row)].append(self.venue(row))
+        if len(states) > 1:
+            return f"Venues differ: {'; '.join(f'{state} on {_some(on)}' for state, on in states.items())}."
+        [every] = states.values()
+        return f"On {_some(sorted(every))}." if every != [self.lead.source] else ""
+
+
+def _state(row: Row) -> str:
+    if row.surge:
+        return "in alert and in a surge" if row.alert else "in a surge"
+    return _STATES.get(row.status, row.status)
+
+
+def _some(venues: list[str]) -> str:
+    return joined([*venues[:3], f"{len(venues) - 3} more"] if venues[4:] else venues)
+
+
+def by_coin(rows: Sequence[Row], holdings: Sequence[Holding]) -> list[Coin]:
+    """The most money at stake first. Then alerts and surges, the new and the fastest of late first."""
+    groups = defaultdict(list)
+    for row in rows:
+        groups[coin_name(row.asset)].append(row)
+    held = {one.coin: one for one in holdings if one.unvalued or any(one.values.values())}
+    places = {coin: place for place, coin in enumerate(held)}
+
+    def importance(item: tuple[str, Coin]) -> tuple[int, bool, bool, float]:
+        key, coin = item
+        pace = coin.latest_rise if coin.flagged else 0
+        return places.get(key, len(places)), not coin.flagged, not coin.is_new, -pace
+
+    coins = {key: Coin(name_of(own[0].asset), tuple(own), held.get(key)) for key, own in groups.items()}
+    return [coin for _, coin in sorted(coins.items(), key=importance)]

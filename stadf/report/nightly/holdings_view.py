@@ -1,0 +1,178 @@
+"""The readers' holdings in words. Only `names_flagged` may go where amounts must not."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from stadf.report.nightly.asset_view import LONGEST_NAME
+from stadf.report.nightly.coin_view import Coin
+from stadf.report.text import tests_and_odds
+from stadf.report.text.formats import joined, money, names, odds, one_line, percent
+from stadf.rules.exposure import FLAGGED, Exposure, Holding, Standing
+
+_FLAGS = {"alert": "in alert", "surge": "in a surge", "watch": "on watch"}
+_UNKNOWN: tuple[Standing, ...] = ("untested", "unwatched")
+_LABELS = {"unwatched": "Not watched", "untested": "No verdict", "unflagged": "No flag"}
+_MOST_NAMES = 6
+
+
+class Total(NamedTuple):
+    """The holdings in one currency: the gist, and the rest of its sentence."""
+
+    lead: str
+    rest: str
+
+
+class Line(NamedTuple):
+    """One held coin. `kind` is that of its badge."""
+
+    name: str
+    kind: str
+    label: str
+    value: str
+    share: str
+    fall_odds: float | None
+
+
+def stake(holding: Holding, short: str = "short ") -> str:
+    """Such as "short 20,000 USDT"."""
+    values = {currency: value for currency, value in holding.values.items() if value}
+    parts = [f"{short * (value < 0)}{money(abs(value), currency)}" for currency, value in values.items()]
+    if holding.unvalued:
+        parts.append("more that has no price" if parts else "not valued")
+    return joined(parts) or "fully hedged"
+
+
+@dataclass(frozen=True)
+class BookView:
+    exposure: Exposure
+    coins: Sequence[Coin]
+
+    @property
+    def totals(self) -> list[Total]:
+        if not self.exposure.currencies:
+            nothing = "None could be valued." if self._unvalued else "Nothing is held, net of shorts."
+            return [Total(nothing if self.exposure.holdings else "The file lists no holdings.", "")]
+        return [self._total(currency) for currency in self.exposure.currencies]
+
+    def _total(self, currency: str) -> Total:
+        book = self.exposure
+        whole = book.gross(currency)
+        shorts = any(one.values.get(currency, 0) < 0 for one in book.holdings)
+        unnamed = " in no named currency" if not currency and book.currencies[1:] else ""
+        held = f"{money(whole, currency)}{unnamed}{' gross' * shorts}"
+        shares = {standing: book.gross(currency, [standing]) / whole for standing in FLAGGED}
+        parts = [f"{percent(share)} {_FLAGS[standing]}" for standing, share in shares.items() if share]
+        unknown = book.gross(currency, _UNKNOWN) / whole
+        gap = f" {percent(unknown)} has no verdict." if unknown else ""
+        if parts[1:]:
+            return Total(
+                f"{percent(sum(shares.values()))} of {held} is flagged:", f"{', '.join(parts)}.{gap}"
+            )
+        if parts:
+            return Total(parts[0].replace(" ", f" of {held} is ", 1) + ".", gap.strip())
+        if unknown == 1:
+            return Total(f"There is no verdict on {held}.", "")
+        return Total(
+            f"No alert, surge or watch on {f'{percent(1 - unknown)} of ' * bool(gap)}{held}.", gap.strip()
+        )
+
+    @property
+    def at_stake(self) -> str:
+        """The largest flagged holdings, or else the likeliest to fall; and those that just burst."""
+        burst = [coin.name for coin in self.coins if coin.holding and coin.has_burst]
+        return f"{self._largest()} {f'Held, and just burst: {_some(burst)}.' if burst else ''}".strip()
+
+    def _largest(self) -> str:
+        if flagged := self._having(*FLAGGED):
+            told = [f"{_name(one.coin)} ({self._share(one)}, {one.standing})" for one in flagged[:3]]
+            more = f" and {len(flagged) - 3} more" if flagged[3:] else ""
+            return f"Most at stake: {', '.join(told)}{more}."
+        held = [coin for coin in self.coins if coin.holding and coin.fall_odds is not None]
+        longs = [coin for coin in held if coin.holding and min(coin.holding.values.values(), default=0) >= 0]
+        riskiest = sorted(longs, key=lambda coin: -(coin.fall_odds or 0))[:3]
+        chances = ", ".join(f"{coin.name} {odds(coin.fall_odds)}" for coin in riskiest)
+        return (
+            chances
+            and f"Highest odds of {tests_and_odds.FALL_WORDS}: {chances} (usually {tests_and_odds.USUAL_ODDS})."
+        )
+
+    def _share(self, holding: Holding) -> str:
+        """A share is shorter than an amount, but means something only within one currency."""
+        currencies = self.exposure.currencies
+        if len(currencies) != 1 or holding.unvalued:
+            return stake(holding)
+        value = holding.values[currencies[0]]
+        return f"{percent(abs(value) / self.exposure.gross(currencies[0]))}{' short' * (value < 0)}"
+
+    @property
+    def names_flagged(self) -> list[str]:
+        return [_name(one.coin) for one in self._having(*FLAGGED)]
+
+    @property
+    def gaps(self) -> list[str]:
+        """What the figures cannot vouch for."""
+        found = []
+        if unwatched := self._having("unwatched"):
+            found.append(
+                f"Not watched, so its risk is unknown: {_some([one.coin for one in unwatched])}. "
+                "Add its pair to a source in stadf.toml."
+            )
+        if untested := self._having("untested"):
+            found.append(f"Not tested tonight: {_some([one.coin for one in untested])}.")
+        if self._unvalued:
+            found.append(f"Not counted, for lack of a price: {_some(self._unvalued)}.")
+        return found
+
+    @property
+    def notes(self) -> list[str]:
+        """How the figures were reached."""
+        book = self.exposure
+        found = ["A coin counts once, under its strongest flag. No flag does not mean safe."]
+        if any(value < 0 for one in book.holdings for value in one.values.values()):
+            found.append("Rows of one coin are netted, and shares are of longs plus shorts.")
+        if book.currencies[1:]:
+            found.append("Each currency is counted by itself.")
+        if book.assumed:
+            found.append(f"Values that name no currency are taken to be in {_name(book.assumed)}.")
+        if proxies := [name for one in book.holdings for name in one.proxies]:
+            found.append(f"Valued one for one with another form of the coin: {_some(proxies)}.")
+        if forms := [
+            name for one in book.holdings for name, why in one.unvalued.items() if why == "other-form"
+        ]:
+            found.append(f"A unit of {_some(forms)} need not be worth one of the form that is watched.")
+        if self._unvalued:
+            found.append("To count a holding that has no price, give its value in the file.")
+        return found
+
+    @property
+    def lines(self) -> list[Line]:
+        chances = {coin.name: coin.fall_odds for coin in self.coins}
+        wholes = {currency: self.exposure.gross(currency) for currency in self.exposure.currencies}
+        found = []
+        for one in self.exposure.holdings:
+            kind = one.standing if one.standing in FLAGGED else "untested" if one.standing in _UNKNOWN else ""
+            label = _LABELS.get(one.standing, one.standing.capitalize())
+            shares = [
+                percent(abs(value) / wholes[currency]) for currency, value in one.values.items() if value
+            ]
+            name = _name(one.coin)
+            value = stake(one, short="-")
+            found.append(Line(name, kind, label, value, ", ".join(shares), chances.get(name)))
+        return found
+
+    @property
+    def _unvalued(self) -> list[str]:
+        return [name for one in self.exposure.holdings for name in one.unvalued]
+
+    def _having(self, *standings: Standing) -> list[Holding]:
+        held = [one for one in self.exposure.holdings if one.unvalued or any(one.values.values())]
+        return [one for one in held if one.standing in standings]
+
+
+def _name(text: str) -> str:
+    return one_line(text, LONGEST_NAME)
+
+
+def _some(every: list[str]) -> str:
+    return names([*map(_name, every)], _MOST_NAMES)

@@ -1,0 +1,82 @@
+"""A night as a page, a mail and a summary, and the index of past days."""
+
+import quopri
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from stadf.model.night import DayCount, Night
+from stadf.report.charts.shapes import Drawing
+from stadf.report.nightly.attachments import Attachment, attachments, whereabouts
+from stadf.report.nightly.results_csv import results_csv
+from stadf.report.nightly.view import View
+from stadf.report.templating import Templates
+from stadf.report.text.formats import one_line
+from stadf.rules.market.q_values import ORDER
+
+# Gmail clips a body at about 100 kB. This is measured as sent, in quoted-printable.
+_LONGEST_MAIL = 76_000
+
+
+class Limits(NamedTuple):
+    """How much the mail shows: alerts told in full, lines in each other list, and names in a row."""
+
+    alerts: int
+    lines: int
+    names: int
+
+
+_LIMITS = (Limits(30, 8, 40), Limits(20, 6, 20), Limits(10, 4, 10), Limits(3, 2, 3))
+
+
+@dataclass(frozen=True)
+class Rendered:
+    """`page` is the full report; `html` and `text` are the mail's bodies, and `charts` its images by CID."""
+
+    subject: str
+    page: str
+    summary: str
+    html: str
+    text: str
+    csv: str
+    charts: dict[str, Drawing]
+    attachments: tuple[Attachment, ...]
+
+
+def render_night(night: Night, home: Path | None) -> Rendered:
+    """Raises InputError, naming file and line, if a template in `<home>/templates/` is broken."""
+    templates = Templates(home)
+    context: dict[str, object] = {"view": View(night), "night": night}
+    page = templates.render("report.html", **context)
+    csv = results_csv(night)
+    attached = attachments(night.day, page, csv)
+    context["attached"] = whereabouts(attached, night.day)
+    charts: dict[str, Drawing] = {}
+
+    def embed(drawing: Drawing) -> str:
+        cid = f"chart{len(charts) + 1}.{night.day}.{night.revision}@stadf"
+        charts[cid] = drawing
+        return f"cid:{cid}"
+
+    for limits in _LIMITS:
+        charts.clear()
+        html = templates.render_mail("mail.html", **context, limits=limits, embed=embed)
+        if len(quopri.encodestring(html.encode())) <= _LONGEST_MAIL:
+            break
+    return Rendered(
+        subject=one_line(templates.render("subject.txt", **context), 200),
+        page=page,
+        summary=templates.render("summary.txt", **context).strip(),
+        html=html,
+        text=templates.render("mail.txt", **context, limits=limits),
+        csv=csv,
+        charts=charts,
+        attachments=tuple(reversed(attached.values())),
+    )
+
+
+def render_index(days: Sequence[DayCount], home: Path | None, history: bool = False) -> str:
+    """The page that links to each day's `YYYY-MM-DD.html` beside it, and to `history.html` if it exists."""
+    newest_first = sorted(days, key=lambda line: line.day, reverse=True)
+    return Templates(home).render("index.html", days=newest_first, statuses=ORDER, history=history)

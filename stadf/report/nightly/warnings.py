@@ -1,0 +1,53 @@
+"""What a report cannot vouch for: failures loudly, and what is expected in one quiet line."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from stadf.model.night import Night
+from stadf.report.nightly.asset_view import Row, is_tested
+from stadf.report.text import tests_and_odds
+from stadf.report.text.formats import counted, names, one_line
+
+_LONGEST_LIST = 78
+_AFRESH = "starting afresh after a long gap, a redenomination or a reused ticker"
+
+
+def warnings(night: Night, rows: Sequence[Row], short: Mapping[str, str]) -> list[str]:
+    found = []
+    if night.book and night.book.problem:
+        found.append(f"Your holdings could not be read. {one_line(night.book.problem, 500)}")
+    if lost := sorted({short[event.asset] for event in night.events if event.kind == "lost"}):
+        found.append(
+            f"Lost sight of {names(lost, 4)}: there is no close tonight, "
+            "so an open alert or surge may have burst unseen."
+        )
+    return [*found, gap] if (gap := _failures(rows)) else found
+
+
+def _failures(rows: Sequence[Row]) -> str:
+    if not rows:
+        return "No asset is on the watchlist, so nothing was tested. Add a source or import prices."
+    untested = [row for row in rows if row.failed and not row.tested]
+    if not any(is_tested(result) for row in rows for result in row.results):
+        text = "No asset could be tested"
+    elif untested:
+        listed = ", ".join(row.name for row in untested)
+        text = f"{len(untested)} of {counted(len(rows), 'asset')} could not be tested"
+        text += f" ({listed})" if len(listed) <= _LONGEST_LIST else ""
+    else:
+        partly = sum(row.failed for row in rows)
+        return f"{counted(partly, 'asset')} could not be tested in every window." if partly else ""
+    if flagged := [row for row in untested if row.alert or row.surge]:
+        what = "alert" if all(row.alert for row in flagged) else "alert or surge"
+        text += f", {len(flagged)} of them with an open {what}"
+    return f"{text}. Untested does not mean clear."
+
+
+def expected(rows: Sequence[Row]) -> str:
+    """Such as "Not tested, as expected: USDC/USDT (pegged); NEW/USDT (too little history)"."""
+    groups = defaultdict(list)
+    for row in rows:
+        if not row.tested and not row.failed:
+            groups[_AFRESH if row.starts_afresh else tests_and_odds.why_untested(row.entry)].append(row.name)
+    told = "; ".join(f"{names(assets, 4)} ({why})" for why, assets in groups.items())
+    return told and f"Not tested, as expected: {told}."

@@ -1,0 +1,146 @@
+"""The page of `stadf test FILE`: every test on one series."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from stadf.report.charts.axes import Floats, Scale
+from stadf.report.charts.file_time_axis import Timeline
+from stadf.report.charts.nightly import variance_chart
+from stadf.report.charts.shapes import Band, Drawing, Key, Line
+from stadf.report.pages.file_bubble_dates import LEVEL, Bubble, rise_from, settled
+from stadf.report.templating import Templates
+from stadf.report.text.formats import counted, joined, one_line, p_equals, percent, price
+from stadf.stats.dating import Episode
+from stadf.stats.panel_result import PanelTest
+from stadf.stats.result import BubbleTest
+
+_GROUPS = {
+    "Corrected for volatility and jumps": ("live_tadf", "corrected_tadf"),
+    "Corrected for volatility": ("stadf", "gstadf"),
+    "Uncorrected": ("sadf", "gsadf"),
+}
+_DATED = ("gsadf", "gstadf")
+_SHADES = {"up": Key("rise", "explosive rise"), "down": Key("fall", "explosive fall")}
+
+
+class Verdict(NamedTuple):
+    """`shade` names the `span` to mark on the price chart."""
+
+    headline: str
+    text: str
+    span: tuple[object, object] | None = None
+    shade: Key = _SHADES["up"]
+
+
+def render_file_page(
+    title: str,
+    reading: str,
+    prices: "pd.Series[float]",
+    tested: "pd.Series[float]",
+    results: Mapping[str, BubbleTest],
+    home: Path | None,
+    bubble: Bubble | None = None,
+) -> str:
+    """`reading` says how the file was read, and `results` is `run_all(tested)`."""
+    timeline = Timeline(tested.index)
+    closes = np.asarray(prices, dtype=np.float64)
+    logs = not np.array_equal(closes, tested.to_numpy(np.float64))
+    verdict = _verdict(results, prices, timeline)
+    episodes = {key: settled(results[key].episodes(LEVEL), prices) for key in _DATED}
+    profile = results["gstadf"].profile
+    others = tuple(key for key in results if not any(key in keys for keys in _GROUPS.values()))
+    return Templates(home).render(
+        "file.html",
+        title=one_line(title),
+        reading=[one_line(line) for line in reading.splitlines() if line.strip()],
+        logs=logs,
+        level=LEVEL,
+        verdict=verdict,
+        timeline=timeline,
+        period=timeline.between(tested.index[0], tested.index[-1]),
+        price_chart=_price_chart(closes, logs, verdict, timeline),
+        profile_chart=variance_chart(timeline.x, profile.eta, timeline.ticks) if profile else None,
+        path_charts=[path_chart(results[key], episodes[key], timeline, key == "gstadf") for key in _DATED],
+        groups=_GROUPS | {"Second opinions": others},
+        labels={key: _label(key, test) for key, test in results.items()},
+        results=results,
+        episodes=episodes,
+        last=tested.index[-1],
+        story=bubble.sentences(timeline.name) if bubble else [],
+    )
+
+
+def _label(key: str, test: BubbleTest) -> str:
+    return f"{test.name}_b" if key.endswith("_b") else test.name
+
+
+def _verdict(results: Mapping[str, BubbleTest], prices: "pd.Series[float]", timeline: Timeline) -> Verdict:
+    live, corrected = results["live_tadf"], results["corrected_tadf"]
+    live_p, corrected_p = f"live {p_equals(live.pvalue)}", f"corrected {p_equals(corrected.pvalue)}"
+    if live.rejects(LEVEL) and live.span:
+        since = timeline.name(live.span[0])
+        rise = rise_from(live.span[0], prices, live.retraced)
+        if rise.is_over:
+            text = (
+                f"The rise from {since} was faster than volatility and jumps explain ({live_p}). "
+                f"It {rise.since_peak(timeline.name)}."
+            )
+            headline = f"Rose explosively, then fell {percent(rise.drop)}"
+            return Verdict(headline, text, (rise.start, rise.peak))
+        text = f"The rise since {since} is faster than volatility and jumps explain ({live_p})."
+        text += f" It {rise.since_peak(timeline.name)}." if rise.drop else ""
+        return Verdict("Rising explosively at the end of the sample", text, live.span)
+    if corrected.rejects(LEVEL) and corrected.span and corrected.direction:
+        shade = _SHADES[corrected.direction]
+        text = (
+            f"The {shade.style} from {timeline.between(*corrected.span)} was faster than volatility and "
+            f"jumps explain ({corrected_p}). No explosive rise shows at the end of the sample ({live_p})."
+        )
+        return Verdict(f"An {shade.label} survives the correction", text, corrected.span, shade)
+    if names := [_label(key, test) for key, test in results.items() if test.rejects(LEVEL)]:
+        text = (
+            f"{joined(names)} reject{'s' * (len(names) == 1)} at {LEVEL:.0%}, but the two tests that "
+            f"allow for both volatility and jumps do not ({corrected_p}, {live_p})."
+        )
+        shade = Key("span", "strongest stretch")
+        return Verdict("No evidence survives the correction", text, corrected.span, shade)
+    return Verdict("No test finds a bubble", f"None of the {len(results)} tests rejects at {LEVEL:.0%}.")
+
+
+def _price_chart(closes: Floats, logs: bool, verdict: Verdict, timeline: Timeline) -> Drawing:
+    scale = Scale.around(closes, log=logs)
+    span, style = verdict.span, verdict.shade.style
+    return Drawing(
+        title="Price, log scale" if scale.log else "Price",
+        alt=f"The price, from {price(closes[0])} to {price(closes[-1])}.",
+        x_ticks=timeline.ticks,
+        y_ticks=scale.ticks(),
+        lines=(Line(timeline.x, scale.place(closes), "main"),),
+        bands=(Band(timeline.at(span[0]), timeline.at(span[1]), style),) if span else (),
+        keys=(Key(style, f"{verdict.shade.label}, {timeline.between(*span)}"),) if span else (),
+    )
+
+
+def path_chart(
+    test: BubbleTest | PanelTest, episodes: list[Episode], timeline: Timeline, corrected: bool
+) -> Drawing:
+    path, critical = test.path.to_numpy(np.float64), test.critical_path(LEVEL).to_numpy(np.float64)
+    both = np.concatenate((path, critical))
+    scale = Scale.around(both[np.isfinite(both)])
+    shades = [_SHADES[episode.direction] for episode in episodes]
+    return Drawing(
+        title=f"{test.name} over time, {'corrected for volatility' if corrected else 'uncorrected'}",
+        alt=f"The {test.name} path against its critical value, with {counted(len(episodes), 'episode')}.",
+        x_ticks=timeline.ticks,
+        y_ticks=scale.ticks(),
+        lines=(Line(timeline.x, scale.place(critical), "guide"), Line(timeline.x, scale.place(path), "main")),
+        bands=tuple(
+            Band(timeline.at(episode.start), timeline.at(episode.end), shade.style)
+            for episode, shade in zip(episodes, shades, strict=True)
+        ),
+        keys=(Key("main", "statistic"), Key("guide", f"{LEVEL:.0%} critical value"), *dict.fromkeys(shades)),
+    )
