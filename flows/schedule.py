@@ -22,7 +22,7 @@ from stadf.model.closed_days import yesterday
 from stadf.notify.failure_markers import CHANNELS, Outage, end_outages
 from stadf.notify.failure_notice import tell
 from stadf.settings import Settings
-from stadf.store.database import open_database
+from stadf.store.db.connection import open_database
 from stadf.store.outbox import instance_id
 
 from .deployments import Deployments

@@ -16,7 +16,7 @@ from stadf.notify.outbox_retry import Retrier
 from stadf.queries.health import GRACE, read_health
 from stadf.redaction import redact
 from stadf.settings import Settings, load_settings
-from stadf.store.database import open_database
+from stadf.store.db.connection import open_database
 
 from .deployments import Deployments
 from .server import PrefectError

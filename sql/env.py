@@ -1,6 +1,6 @@
 """Alembic's entry point.
 
-stadf.store.migrate supplies a connection and its transaction. The `alembic` command gets a database in
+stadf.store.db.migrate supplies a connection and its transaction. The `alembic` command gets a database in
 memory, built by the migrations so far, so that `revision --autogenerate` sees what the tables have gained.
 """
 

@@ -19,7 +19,7 @@ from stadf.job.run.progress import Progress
 from stadf.market.practice import ROLES, PracticeExchange, Reply, simulated_market
 from stadf.settings import load_settings
 from stadf.store.assets import list_assets
-from stadf.store.database import open_database
+from stadf.store.db.connection import open_database
 from stadf.store.exports import COLUMNS, Selection, export_rows
 
 DAY = date(2024, 6, 30)

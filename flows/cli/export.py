@@ -48,7 +48,7 @@ def export(
     from stadf.model.closed_days import ordered_span
     from stadf.settings import load_settings
     from stadf.store.assets import list_assets
-    from stadf.store.database import open_database
+    from stadf.store.db.connection import open_database
     from stadf.store.exports import COLUMNS, Selection, count_configs, export_rows
 
     span = ordered_span(first or date.min, last or date.max)

@@ -16,7 +16,7 @@ from stadf.notify.mail.mime import TRIAL_SUBJECT, TRIAL_TEXT, trial_message
 from stadf.notify.outbox import outbox_file
 from stadf.settings import Settings
 from stadf.store.assets import list_assets
-from stadf.store.database import open_database
+from stadf.store.db.connection import open_database
 
 Check = Callable[[], str | None]
 

@@ -12,7 +12,7 @@ from stadf.scorecard.market_trial import try_market
 from stadf.scorecard.totals import Scorecard, add_up
 from stadf.settings import Settings
 from stadf.store.assets import list_assets
-from stadf.store.database import open_database
+from stadf.store.db.connection import open_database
 from stadf.store.prices import load_prices
 
 

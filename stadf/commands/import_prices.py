@@ -15,7 +15,7 @@ from stadf.model.closed_days import yesterday
 from stadf.report.text.formats import counted
 from stadf.settings import Settings
 from stadf.store.assets import FILE_SOURCE, add_assets
-from stadf.store.database import Database, open_database
+from stadf.store.db.connection import Database, open_database
 from stadf.store.prices import Saved, load_prices, save_prices
 
 

@@ -9,7 +9,7 @@ from stadf.errors import InputError
 from stadf.rules.prices.listing_events import life_on
 from stadf.settings import Settings
 from stadf.store.assets import FILE_SOURCE, Asset, add_assets, list_assets, set_choice
-from stadf.store.database import open_database
+from stadf.store.db.connection import open_database
 from stadf.store.prices import first_price
 
 

@@ -15,7 +15,7 @@ from stadf.market.exchanges import check_exchanges
 from stadf.model.closed_days import closed_span
 from stadf.settings import Settings
 from stadf.store.assets import list_assets
-from stadf.store.database import open_database
+from stadf.store.db.connection import open_database
 
 
 def run_backfill(

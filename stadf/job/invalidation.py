@@ -8,11 +8,11 @@ from sqlalchemy import Connection
 from stadf.model.spans import DAY, within
 from stadf.model.universe import Universe
 from stadf.rules.worker_messages import LEAD_IN_DAYS
-from stadf.store.configs import configs_by_measure
-from stadf.store.days import drop_index, index_end
-from stadf.store.owed import owe_pools, owe_scores, take_changed_prices
-from stadf.store.ranges import load_coverage, load_universe
+from stadf.store.market import drop_index, index_end
+from stadf.store.pending_work import owe_pools, owe_scores, take_changed_prices
+from stadf.store.settings_sets import configs_by_measure
 from stadf.store.tables import MARKET_ID
+from stadf.store.universe import load_coverage, load_universe
 
 
 def owe_changed_prices(connection: Connection) -> None:

@@ -17,7 +17,7 @@ from stadf.notify import chat
 from stadf.notify.failures import announce_failure
 from stadf.notify.mail.smtp import MailError
 from stadf.settings import Settings
-from stadf.store.database import open_database
+from stadf.store.db.connection import open_database
 from stadf.store.runs import first_missed_day, last_night
 
 

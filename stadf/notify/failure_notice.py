@@ -15,7 +15,7 @@ from stadf.notify.mail.mime import failure_message
 from stadf.notify.outbox import deliver, outbox_file, wait_to_retry, waits
 from stadf.settings import Email, Settings
 from stadf.store import outbox
-from stadf.store.database import open_database
+from stadf.store.db.connection import open_database
 
 Notice = Callable[[str], EmailMessage]
 

@@ -18,7 +18,7 @@ from stadf.notify.mail.errors import recipients_error
 from stadf.notify.mail.mime import failure_message, readdressed
 from stadf.settings import Email, Settings
 from stadf.store import outbox
-from stadf.store.database import Database
+from stadf.store.db.connection import Database
 from stadf.store.outbox import Letter
 
 log = logging.getLogger(__name__)

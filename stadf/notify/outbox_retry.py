@@ -7,8 +7,8 @@ from stadf.notify import chat
 from stadf.notify.outbox import deliver
 from stadf.settings import Email, Settings
 from stadf.store import outbox
-from stadf.store.database import open_database
-from stadf.store.locks import LockedError
+from stadf.store.db.connection import open_database
+from stadf.store.db.locks import LockedError
 
 log = logging.getLogger(__name__)
 

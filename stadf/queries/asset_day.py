@@ -18,9 +18,9 @@ from stadf.rules.prices.bad_prints import FARTHEST_WITNESS, PRINT_REACH, bad_pri
 from stadf.rules.prices.listing_events import life_on
 from stadf.settings import Method
 from stadf.store.assets import MARKET, Asset
-from stadf.store.keys import Config, Key
+from stadf.store.db.series_keys import Config, Key
+from stadf.store.judged_days import Judged, alerts_in, load_evidence, load_profile, surges_in
 from stadf.store.prices import load_prices
-from stadf.store.results import Judged, alerts_in, load_evidence, load_profile, surges_in
 
 HISTORY = timedelta(365)
 _CHARTED = (Status.ALERT, Status.WATCH, Status.FALLING, Status.EXPLAINED)

@@ -9,7 +9,7 @@ from stadf.model.records import Alert
 from stadf.settings import Settings
 from stadf.store import outbox
 from stadf.store.assets import Asset, find_config, list_assets
-from stadf.store.database import open_database
+from stadf.store.db.connection import open_database
 from stadf.store.runs import CRASH_PROBLEM, Run, future_day, last_night, latest_runs
 from stadf.store.verdicts import open_alerts
 

@@ -17,14 +17,14 @@ from stadf.report.text.formats import names
 from stadf.rules.timeline import UNWATCHED, Past, Stored, Track, track, with_index_reasons
 from stadf.settings import Settings
 from stadf.store.assets import MARKET, Asset, find_config, list_assets
-from stadf.store.configs import load_config
-from stadf.store.database import open_database
-from stadf.store.days import counts_by_day, load_index, load_market_days
-from stadf.store.keys import Config, Key
-from stadf.store.owed import owed_counts, owed_verdicts
-from stadf.store.past import first_judged, judged_spans, load_marks
+from stadf.store.db.connection import open_database
+from stadf.store.db.series_keys import Config, Key
+from stadf.store.history import first_judged, judged_spans, load_marks
+from stadf.store.judged_days import alerts_in, surges_in
+from stadf.store.market import counts_by_day, load_index, load_market_days
+from stadf.store.pending_work import owed_counts, owed_verdicts
 from stadf.store.prices import first_price, load_prices
-from stadf.store.results import alerts_in, surges_in
+from stadf.store.settings_sets import load_config
 
 
 def write_history(

@@ -18,13 +18,13 @@ from stadf.rules.market.q_values import RANK
 from stadf.rules.measure.samples import reach
 from stadf.rules.prices.bad_prints import PRINT_REACH
 from stadf.store.assets import MARKET, Asset, list_assets
-from stadf.store.configs import load_config
-from stadf.store.days import breadth, load_market_days
-from stadf.store.notes import new_flaws, new_revisions
+from stadf.store.judged_days import Judged, judged_in, stored_windows
+from stadf.store.market import breadth, load_market_days
+from stadf.store.price_notes import new_flaws, new_revisions
 from stadf.store.prices import load_prices
-from stadf.store.ranges import load_universe
 from stadf.store.reports import last_mailed_before, reports_of
-from stadf.store.results import Judged, judged_in, stored_windows
+from stadf.store.settings_sets import load_config
+from stadf.store.universe import load_universe
 
 
 def load_night(connection: Connection, config_id: int, day: date, windows: Collection[int]) -> Night:

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, func, insert, select, update
 from stadf.model.records import Turn
 from stadf.rules.prices.listing_events import Life, life_on
 from stadf.settings import Method
-from stadf.store.lives import load_turns
+from stadf.store.asset_events import load_turns
 from stadf.store.tables import MARKET_ID, assets, configs, prices
 
 FILE_SOURCE = "file"

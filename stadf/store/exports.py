@@ -14,8 +14,8 @@ from stadf.model.records import Result
 from stadf.model.spans import Span, within
 from stadf.settings import Method
 from stadf.store.assets import Asset
-from stadf.store.days import load_market_days
-from stadf.store.results import JUDGED, WITH_CONFIG, behind_verdict, lasting_into, to_judged
+from stadf.store.judged_days import JUDGED, WITH_CONFIG, behind_verdict, lasting_into, to_judged
+from stadf.store.market import load_market_days
 from stadf.store.tables import alerts, configs, prices, profiles, surge_spells, verdicts
 
 Dataset = Literal["prices", "results", "profiles", "alerts", "surges", "market"]

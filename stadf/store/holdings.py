@@ -6,7 +6,7 @@ from pydantic import TypeAdapter
 from sqlalchemy import Connection, delete, exists, select
 
 from stadf.market.holdings import Book
-from stadf.store.bulk import upsert
+from stadf.store.db.bulk_insert import upsert
 from stadf.store.tables import holdings, reports
 
 _BOOK = TypeAdapter(Book)

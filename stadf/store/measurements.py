@@ -10,8 +10,8 @@ from sqlalchemy import Connection, bindparam, delete, exists, select, update
 from stadf.model.records import Cause, Measurement
 from stadf.model.spans import Span
 from stadf.rules.worker_messages import Measured
-from stadf.store.bulk import put
-from stadf.store.keys import Config, Key, of_series, packed_reason, series, to_reason
+from stadf.store.db.bulk_insert import put
+from stadf.store.db.series_keys import Config, Key, of_series, packed_reason, series, to_reason
 from stadf.store.tables import assets, configs, measurements, profiles, verdicts
 
 _M = measurements.c

@@ -10,9 +10,9 @@ from sqlalchemy import Connection, bindparam, delete, func, insert, null, select
 from stadf.market.candles import Candle, Flaw
 from stadf.model.records import Prices, Turn
 from stadf.rules.prices.listing_events import days_of
-from stadf.store.bulk import insert_new, put
-from stadf.store.lives import load_turns
-from stadf.store.owed import owe_prices
+from stadf.store.asset_events import load_turns
+from stadf.store.db.bulk_insert import insert_new, put
+from stadf.store.pending_work import owe_prices
 from stadf.store.tables import MARKET_ID, flaws, market_index, prices, revisions
 
 _EPOCH = date(1970, 1, 1).toordinal()

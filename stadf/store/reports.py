@@ -8,7 +8,7 @@ from sqlalchemy import Connection, Row, select
 
 from stadf.model.records import Alert, Status, Surge
 from stadf.rules.changes import Told
-from stadf.store.bulk import upsert
+from stadf.store.db.bulk_insert import upsert
 from stadf.store.tables import reports
 
 _ALERT, _SURGE = TypeAdapter(Alert), TypeAdapter(Surge)

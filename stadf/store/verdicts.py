@@ -8,8 +8,8 @@ from sqlalchemy import ColumnElement, Connection, Table, bindparam, delete, func
 
 from stadf.model.records import Alert, Cause, Outcome, Status, Surge, Verdict
 from stadf.rules.worker_messages import Update
-from stadf.store.bulk import put
-from stadf.store.keys import Config, Key, of_series, packed_reason, series, to_reason
+from stadf.store.db.bulk_insert import put
+from stadf.store.db.series_keys import Config, Key, of_series, packed_reason, series, to_reason
 from stadf.store.tables import alerts, latest_verdicts, surge_spells, verdicts
 
 _NAMES = (*Verdict._fields[:4], "facts", *Verdict._fields[4:])

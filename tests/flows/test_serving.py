@@ -13,10 +13,10 @@ from stadf.flows.cli import execute
 from stadf.market.practice import ROLES, Reply, simulated_market
 from stadf.model.closed_days import yesterday
 from stadf.model.spans import Span
-from stadf.store.configs import add_config
-from stadf.store.database import open_database
+from stadf.store.db.connection import open_database
 from stadf.store.outbox import instance_id
 from stadf.store.runs import start_run
+from stadf.store.settings_sets import add_config
 from tests.flows.services import free_port, kill, wait_for
 from tests.hooks import Hook
 from tests.world import Site, body

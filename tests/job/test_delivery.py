@@ -17,9 +17,9 @@ from stadf.notify.outbox_retry import Retrier
 from stadf.queries.health import read_health
 from stadf.rules.changes import Told
 from stadf.store import outbox
+from stadf.store.asset_events import add_turn
 from stadf.store.assets import add_assets
-from stadf.store.database import open_database
-from stadf.store.lives import add_turn
+from stadf.store.db.connection import open_database
 from stadf.store.reports import last_mailed_before, record_report
 from stadf.store.runs import finish_run, start_run
 from tests.hooks import Hook

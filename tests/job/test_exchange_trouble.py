@@ -14,7 +14,7 @@ from stadf.job.stages.fetch.exchange import Order, fetch
 from stadf.market.exchanges import pull_with_notices
 from stadf.market.practice import ROLES, PracticeExchange, Reply
 from stadf.model.spans import Span
-from stadf.store.database import open_database
+from stadf.store.db.connection import open_database
 from tests.world import DAY, Site, ago, named
 
 SURGE = ROLES["surge"]

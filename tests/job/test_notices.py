@@ -10,7 +10,7 @@ from stadf.job.run.summary import Summary
 from stadf.model.spans import Span
 from stadf.notify.failures import announce_deaths, announce_failure, load_or_announce
 from stadf.notify.outbox import send_mail
-from stadf.store.database import open_database
+from stadf.store.db.connection import open_database
 from tests.hooks import Hook
 from tests.world import DAY, ago, body
 

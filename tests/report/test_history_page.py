@@ -8,7 +8,7 @@ import pytest
 
 from stadf.flows.cli import execute
 from stadf.market.practice import BOOM, ROLES, PracticeExchange, simulated_market
-from stadf.store.database import open_database
+from stadf.store.db.connection import open_database
 from tests.report.reading import Page
 from tests.world import DAY, Site, ago, named
 

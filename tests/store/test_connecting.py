@@ -9,8 +9,8 @@ from sqlalchemy import make_url, text
 
 from stadf.errors import SettingsError, StoreError
 from stadf.settings import Settings
-from stadf.store.database import open_database
-from stadf.store.urls import database_url
+from stadf.store.db.connection import open_database
+from stadf.store.db.urls import database_url
 from tests.postgres import PASSWORD
 
 

@@ -10,9 +10,9 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import create_engine, inspect, select
 
 from stadf.errors import SettingsError, StoreError
-from stadf.store import migrate
-from stadf.store.bulk import upsert
-from stadf.store.database import open_database
+from stadf.store.db import migrate
+from stadf.store.db.bulk_insert import upsert
+from stadf.store.db.connection import open_database
 from stadf.store.tables import metadata, prices
 from tests.postgres import PASSWORD
 from tests.world import DAY, ago, named
@@ -73,7 +73,7 @@ def test_one_writer_at_a_time_and_a_dead_one_does_not_block(site):
     site.configure(compute={"lock_timeout": 0})
     script = (
         "import sys\nfrom stadf.settings import load_settings\n"
-        "from stadf.store.database import open_database\n"
+        "from stadf.store.db.connection import open_database\n"
         "with open_database(load_settings(sys.argv[1]), 'write'): print(flush=True); input()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

@@ -5,7 +5,7 @@ import pytest
 
 from stadf.settings import Settings
 from stadf.store import outbox
-from stadf.store.database import open_database
+from stadf.store.db.connection import open_database
 
 
 def queue(database, name):

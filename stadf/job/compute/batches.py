@@ -9,7 +9,7 @@ from stadf.job.compute.workers import Batch, short_turns
 from stadf.job.run.context import Run
 from stadf.redaction import redact
 from stadf.rules.worker_messages import Measured
-from stadf.store.keys import Key
+from stadf.store.db.series_keys import Key
 
 J = TypeVar("J")
 R = TypeVar("R")

@@ -7,8 +7,8 @@ from stadf.job.compute.workers import Workers
 from stadf.job.run.progress import Progress
 from stadf.job.run.summary import Summary
 from stadf.settings import Settings
-from stadf.store.database import Database
-from stadf.store.keys import Config
+from stadf.store.db.connection import Database
+from stadf.store.db.series_keys import Config
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from stadf.errors import StoreError
 from stadf.job.run.error_boundary import explained
 from stadf.job.run.summary import Summary
 from stadf.settings import Settings
-from stadf.store.configs import add_config
-from stadf.store.database import Database
-from stadf.store.keys import Config
+from stadf.store.db.connection import Database
+from stadf.store.db.series_keys import Config
 from stadf.store.runs import Kind, State, finish_run, redate_run, start_run
+from stadf.store.settings_sets import add_config
 
 
 @contextmanager

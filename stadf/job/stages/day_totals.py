@@ -7,10 +7,10 @@ from stadf.job.stages.pool import MOST_CELLS
 from stadf.model.spans import Span, in_parts, spans_of, within
 from stadf.rules.market.day_totals import market_day, tally
 from stadf.store.assets import list_assets
-from stadf.store.days import load_index, marks_in, save_counts, save_market_days
-from stadf.store.owed import owed_counts, settle_counts
-from stadf.store.ranges import load_universe
-from stadf.store.results import judged_in
+from stadf.store.judged_days import judged_in
+from stadf.store.market import load_index, marks_in, save_counts, save_market_days
+from stadf.store.pending_work import owed_counts, settle_counts
+from stadf.store.universe import load_universe
 
 
 def add_up_days(run: Run) -> None:

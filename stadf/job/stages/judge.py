@@ -22,11 +22,11 @@ from stadf.rules.measure.samples import reach
 from stadf.rules.prices.bad_prints import FARTHEST_WITNESS, PRINT_REACH
 from stadf.rules.worker_messages import LEAD_IN_DAYS, Job, Update
 from stadf.store.assets import MARKET, list_assets
-from stadf.store.keys import Key
+from stadf.store.db.series_keys import Key
 from stadf.store.measurements import drop_unused, load_measurements, save_opinions
-from stadf.store.owed import owe_counts, owed_verdicts, settle_verdicts
+from stadf.store.pending_work import owe_counts, owed_verdicts, settle_verdicts
 from stadf.store.prices import load_prices
-from stadf.store.ranges import load_coverage
+from stadf.store.universe import load_coverage
 from stadf.store.verdicts import first_unsettled, load_verdicts, save_latest, save_updates
 
 # An alert or surge that ended this lately may have been ended by a bad print, which a new close undoes.

@@ -20,12 +20,12 @@ from stadf.rules.measure.series import measure_series
 from stadf.rules.prices.bad_prints import PRINT_REACH
 from stadf.rules.worker_messages import Measured, Measuring
 from stadf.store.assets import MARKET, Asset, list_assets
-from stadf.store.configs import configs_by_measure
-from stadf.store.keys import Config, Key
+from stadf.store.db.series_keys import Config, Key
 from stadf.store.measurements import sample_hashes, save_measured
-from stadf.store.owed import owe_pools, owe_scores, owe_verdicts, owed_scores, settle_scores
+from stadf.store.pending_work import owe_pools, owe_scores, owe_verdicts, owed_scores, settle_scores
 from stadf.store.prices import load_prices
-from stadf.store.ranges import Coverage, load_coverage, load_universe, save_coverage
+from stadf.store.settings_sets import configs_by_measure
+from stadf.store.universe import Coverage, load_coverage, load_universe, save_coverage
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from stadf.report.text.formats import counted
 from stadf.rules.market.index import INDEX_REACH, chain_index
 from stadf.rules.market.q_values import q_values
 from stadf.store.assets import MARKET, list_assets
-from stadf.store.days import index_end, save_index, save_q_values
-from stadf.store.keys import Key
+from stadf.store.db.series_keys import Key
+from stadf.store.market import index_end, save_index, save_q_values
 from stadf.store.measurements import live_p_values
-from stadf.store.owed import owe_counts, owed_pools, settle_pools
+from stadf.store.pending_work import owe_counts, owed_pools, settle_pools
 from stadf.store.prices import first_price, load_prices
-from stadf.store.ranges import Coverage, load_coverage, load_universe
+from stadf.store.universe import Coverage, load_coverage, load_universe
 
 # Asset-days held in memory at once.
 MOST_CELLS = 250_000

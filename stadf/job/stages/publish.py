@@ -24,11 +24,11 @@ from stadf.rules.changes import reason_to_mail, verdicts
 from stadf.settings import Settings
 from stadf.store import outbox
 from stadf.store.assets import find_config
-from stadf.store.database import open_database
-from stadf.store.days import counts_by_day
+from stadf.store.db.connection import open_database
 from stadf.store.holdings import load_book
-from stadf.store.ranges import load_universe
+from stadf.store.market import counts_by_day
 from stadf.store.reports import record_report, reports_of
+from stadf.store.universe import load_universe
 
 Days = dict[date, tuple[int, DayCount]]
 

@@ -9,7 +9,7 @@ from sqlalchemy import select
 from stadf.flows.cli import execute
 from stadf.market.files.clashes import clash
 from stadf.settings import load_settings
-from stadf.store.database import open_database
+from stadf.store.db.connection import open_database
 from stadf.store.tables import assets, prices, revisions
 from tests.market.files.samples import CANDLES, OTHER, closes, lines, made_up
 

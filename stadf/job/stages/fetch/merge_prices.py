@@ -9,9 +9,9 @@ from stadf.market.exchanges import Fetched
 from stadf.model.records import Turn
 from stadf.model.spans import DAY, Span
 from stadf.rules.prices.listing_events import days_of, is_rescaled, is_rewritten, market_turn
+from stadf.store.asset_events import add_turn, drop_turn
 from stadf.store.assets import Asset, note_fetch
-from stadf.store.lives import add_turn, drop_turn
-from stadf.store.owed import owe_prices
+from stadf.store.pending_work import owe_prices
 from stadf.store.prices import Saved, first_price, load_prices, save_prices
 
 log = logging.getLogger(__name__)

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, bindparam, case, func, select
 from stadf.model.records import Reason, Status
 from stadf.model.spans import Span
 from stadf.rules.timeline import Marked
-from stadf.store.keys import Config, Key, of_series, series, to_reason
+from stadf.store.db.series_keys import Config, Key, of_series, series, to_reason
 from stadf.store.tables import day_counts, verdicts
 
 _V = verdicts.c

@@ -11,10 +11,10 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from stadf.errors import StoreError
 from stadf.settings import Settings
-from stadf.store import migrate
-from stadf.store.engines import make_engine, store_error
-from stadf.store.locks import is_held, writer_lock
-from stadf.store.urls import database_url, describe, sqlite_file
+from stadf.store.db import migrate
+from stadf.store.db.engines import make_engine, store_error
+from stadf.store.db.locks import is_held, writer_lock
+from stadf.store.db.urls import database_url, describe, sqlite_file
 
 
 class Database:

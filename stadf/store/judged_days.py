@@ -11,7 +11,7 @@ from stadf.model.night import Evidence
 from stadf.model.reason_text import in_words
 from stadf.model.records import Alert, Measurement, Result, Status, Surge, Verdict
 from stadf.model.spans import Span
-from stadf.store.keys import Config, Key, of_series, series
+from stadf.store.db.series_keys import Config, Key, of_series, series
 from stadf.store.measurements import MEASUREMENT_COLUMNS, to_measurement
 from stadf.store.tables import (
     MARKET_ID,

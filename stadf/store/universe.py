@@ -8,8 +8,8 @@ from sqlalchemy import Connection, Table, bindparam, delete, select
 
 from stadf.model.spans import Span, outside
 from stadf.model.universe import Universe
-from stadf.store.bulk import put
-from stadf.store.keys import Key
+from stadf.store.db.bulk_insert import put
+from stadf.store.db.series_keys import Key
 from stadf.store.tables import coverage, universe
 
 Coverage = dict[Key, list[Span]]

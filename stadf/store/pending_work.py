@@ -6,8 +6,8 @@ from datetime import date
 from sqlalchemy import Connection, Table, delete, select
 
 from stadf.model.spans import Span, joined
-from stadf.store.bulk import put
-from stadf.store.keys import Config, Key, of_series, series
+from stadf.store.db.bulk_insert import put
+from stadf.store.db.series_keys import Config, Key, of_series, series
 from stadf.store.tables import pending_days, pending_pools, pending_prices, pending_scores, pending_verdicts
 
 

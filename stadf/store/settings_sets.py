@@ -5,10 +5,10 @@ from typing import Any
 from sqlalchemy import Connection, Table, insert, literal, select
 
 from stadf.settings import Method
-from stadf.store.keys import Config
-from stadf.store.owed import owe_verdicts
-from stadf.store.ranges import load_coverage
+from stadf.store.db.series_keys import Config
+from stadf.store.pending_work import owe_verdicts
 from stadf.store.tables import configs, measure_sets, pending_pools, q_values
+from stadf.store.universe import load_coverage
 
 
 def add_config(connection: Connection, method: Method) -> Config:

@@ -11,9 +11,9 @@ from stadf.model.records import Status
 from stadf.model.spans import Span
 from stadf.rules.market.day_totals import COUNTED, MarketDay, Tally
 from stadf.rules.market.index import KNOWN_LEVELS, IndexDay
-from stadf.store.bulk import put
-from stadf.store.keys import Config, packed_reason, to_reason
-from stadf.store.results import shown_in
+from stadf.store.db.bulk_insert import put
+from stadf.store.db.series_keys import Config, packed_reason, to_reason
+from stadf.store.judged_days import shown_in
 from stadf.store.tables import day_counts, market_days, market_index, q_values, verdicts
 
 

@@ -9,7 +9,7 @@ from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 from stadf.errors import SettingsError, StoreError
 from stadf.redaction import redact
 from stadf.settings import Settings
-from stadf.store.urls import describe, sqlite_file
+from stadf.store.db.urls import describe, sqlite_file
 
 # Without these, a server that vanishes leaves the night waiting for hours.
 _POSTGRES_LIMITS = {

@@ -5,8 +5,8 @@ from collections.abc import Collection
 from sqlalchemy import Connection, delete, func, select, update
 
 from stadf.model.spans import Span
-from stadf.store.ranges import cut_out
 from stadf.store.tables import coverage, latest_verdicts, verdicts
+from stadf.store.universe import cut_out
 
 
 def forget_days(connection: Connection, asset_ids: Collection[int], span: Span) -> None:
