@@ -20,7 +20,7 @@ from stadf.rules.hindsight import liquid_days, moves_ahead
 from stadf.rules.market.index import is_coin
 from stadf.scorecard.metrics import Estimate, Months, calibration_gap
 from stadf.settings import Method
-from stadf.stats import odds
+from stadf.stats import fall_odds as odds
 
 SHIPPED = Path(odds.__file__).parent / "tables" / "odds.json"
 LEAST_AUC = 0.665

@@ -19,8 +19,8 @@ from benchmarks import paper_source
 from benchmarks.paper_source import CELL, COIN_TESTS, DESIGNS, TESTS
 from stadf.stats.defaults import default_window
 from stadf.stats.kernels.comparators import precisions
-from stadf.stats.null import Resampled
-from stadf.stats.unions import comparators, union
+from stadf.stats.methods.unions import comparators, union
+from stadf.stats.nulls.distributions import Resampled
 
 RATIOS = ("1/6", "1/3", "1", "3", "6")
 DELTAS = (0.0, 0.02, 0.04, 0.06, 0.08, 0.1)

@@ -25,20 +25,20 @@ if TYPE_CHECKING:
         sign_union,
         stadf,
     )
-    from stadf.stats.battery import run_all
-    from stadf.stats.dating import Episode
+    from stadf.stats.dating.episodes import Episode
+    from stadf.stats.dating.explosive_root import ExplosiveRoot, explosive_root
+    from stadf.stats.dating.least_squares import BubbleDates, date_bubble
     from stadf.stats.errors import OptionError, SampleError
-    from stadf.stats.monitoring import Monitoring, monitor
-    from stadf.stats.odds import fall_odds
-    from stadf.stats.overview import summary
-    from stadf.stats.panel_result import PanelTest
-    from stadf.stats.panels import panel_gsadf, panel_gstadf
-    from stadf.stats.profile import VarianceProfile, variance_profile
-    from stadf.stats.regimes import BubbleDates, date_bubble
-    from stadf.stats.result import BubbleTest
-    from stadf.stats.root import ExplosiveRoot, explosive_root
+    from stadf.stats.fall_odds import fall_odds
+    from stadf.stats.methods.monitor import Monitoring, monitor
+    from stadf.stats.methods.panel import panel_gsadf, panel_gstadf
+    from stadf.stats.methods.run_all import run_all
+    from stadf.stats.methods.summary import summary
+    from stadf.stats.results.bubble_test import BubbleTest
+    from stadf.stats.results.panel_test import PanelTest
     from stadf.stats.screen import Screening, SecondOpinions, screen, second_opinions
     from stadf.stats.simulator import simulate, volatility_path
+    from stadf.stats.variance_profile import VarianceProfile, variance_profile
 
 __all__ = [
     "BubbleDates",
@@ -83,29 +83,29 @@ __all__ = [
 # The module in stadf.stats behind each name that is not in `api`. Every command imports this
 # package, so numba is loaded only when a name is first used.
 _HOMES = {
-    "BubbleDates": "regimes",
-    "BubbleTest": "result",
-    "Episode": "dating",
-    "ExplosiveRoot": "root",
-    "Monitoring": "monitoring",
+    "BubbleDates": "dating.least_squares",
+    "BubbleTest": "results.bubble_test",
+    "Episode": "dating.episodes",
+    "ExplosiveRoot": "dating.explosive_root",
+    "Monitoring": "methods.monitor",
     "OptionError": "errors",
-    "PanelTest": "panel_result",
+    "PanelTest": "results.panel_test",
     "SampleError": "errors",
     "Screening": "screen",
     "SecondOpinions": "screen",
-    "VarianceProfile": "profile",
-    "date_bubble": "regimes",
-    "explosive_root": "root",
-    "fall_odds": "odds",
-    "monitor": "monitoring",
-    "panel_gsadf": "panels",
-    "panel_gstadf": "panels",
-    "run_all": "battery",
+    "VarianceProfile": "variance_profile",
+    "date_bubble": "dating.least_squares",
+    "explosive_root": "dating.explosive_root",
+    "fall_odds": "fall_odds",
+    "monitor": "methods.monitor",
+    "panel_gsadf": "methods.panel",
+    "panel_gstadf": "methods.panel",
+    "run_all": "methods.run_all",
     "screen": "screen",
     "second_opinions": "screen",
     "simulate": "simulator",
-    "summary": "overview",
-    "variance_profile": "profile",
+    "summary": "methods.summary",
+    "variance_profile": "variance_profile",
     "volatility_path": "simulator",
 }
 

@@ -46,5 +46,5 @@ def test_the_imports_have_no_circle():
 @pytest.mark.parametrize("line", ["from stadf.stats import result", "from .result import BubbleTest"])
 def test_a_circle_would_be_found(line):
     files = {name: source for name, source in sources().items() if name.startswith("stadf.stats.")}
-    files["stadf.stats.plots"] += f"\nif TYPE_CHECKING:\n    {line}\n"
-    assert {"stadf.stats.plots", "stadf.stats.result"} <= set(circle(files))
+    files["stadf.stats.results.plots"] += f"\nif TYPE_CHECKING:\n    {line}\n"
+    assert {"stadf.stats.results.plots", "stadf.stats.results.bubble_test"} <= set(circle(files))

@@ -11,12 +11,12 @@ from stadf.report.pages.file_bubble_dates import LEVEL, bubble_if_rejected, rise
 from stadf.report.pages.panel import Member
 from stadf.report.text.formats import counted, names
 from stadf.stats.api import live_tadf
-from stadf.stats.display import plain
 from stadf.stats.errors import OptionError, SampleError
-from stadf.stats.options import Lags
-from stadf.stats.overview import summary
-from stadf.stats.panel_result import PanelTest
-from stadf.stats.panels import panel_gsadf, panel_gstadf
+from stadf.stats.methods.panel import panel_gsadf, panel_gstadf
+from stadf.stats.methods.summary import summary
+from stadf.stats.results.display import plain
+from stadf.stats.results.panel_test import PanelTest
+from stadf.stats.validate.options import Lags
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from stadf.model.records import Prices
 from stadf.report.pages.file_bubble_dates import LEVEL, Bubble, Rise, bubble_if_rejected, rise_from, settled
 from stadf.rules.prices.breaks import find_breaks
 from stadf.settings import Method
-from stadf.stats.battery import run_all
-from stadf.stats.options import Lags
-from stadf.stats.result import BubbleTest
+from stadf.stats.methods.run_all import run_all
+from stadf.stats.results.bubble_test import BubbleTest
+from stadf.stats.validate.options import Lags
 
 Scale = Literal["log", "level"]
 

@@ -9,8 +9,8 @@ from stadf.model.records import Cause, Prices
 from stadf.rules.prices.bad_prints import PRINT_REACH, between, each_as_known
 from stadf.rules.prices.breaks import segment_starts
 from stadf.rules.prices.pegs import pegged_spans
-from stadf.stats.arrays import Floats
-from stadf.stats.odds import LEAST_CLOSES, MOST_CLOSES, inputs, odds_of
+from stadf.stats.array_types import Floats
+from stadf.stats.fall_odds import LEAST_CLOSES, MOST_CLOSES, inputs, odds_of
 
 # A year of closes, with room for missing days.
 _OLDEST = 400

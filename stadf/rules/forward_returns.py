@@ -10,7 +10,7 @@ import numpy as np
 from stadf.model.records import Prices
 from stadf.rules.prices.bad_prints import bad_prints, between, without
 from stadf.rules.prices.breaks import UNTRADED_JUMP, Break, find_breaks
-from stadf.stats.odds import HORIZON
+from stadf.stats.fall_odds import HORIZON
 
 HORIZONS = (HORIZON, 90)
 

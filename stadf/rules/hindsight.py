@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from stadf.model.records import Prices
 from stadf.rules.prices.bad_prints import bad_prints, without
 from stadf.rules.prices.breaks import find_breaks
-from stadf.stats.arrays import Floats, Ints
-from stadf.stats.odds import FALL, HORIZON
+from stadf.stats.array_types import Floats, Ints
+from stadf.stats.fall_odds import FALL, HORIZON
 
 BOOM_DAYS = 90
 BOOM_MULTIPLE = 3.0

@@ -15,7 +15,7 @@ from stadf.rules.hindsight import moves_ahead
 from stadf.rules.market.index import LEAST_COINS, IndexDay
 from stadf.rules.market.q_values import ORDER, RANK
 from stadf.settings import Method
-from stadf.stats.odds import FALL
+from stadf.stats.fall_odds import FALL
 
 # The rank of a day with no verdict.
 UNWATCHED = len(ORDER)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from stadf.scorecard.daily_flags import SIGNALS, Signals
 from stadf.scorecard.metrics import Estimate, Flags, Months, Tenth, calibration_gap
-from stadf.stats.arrays import Floats
+from stadf.stats.array_types import Floats
 
 ANY_DAY = "any tested day"
 MARKET_ALERT = "market alert"

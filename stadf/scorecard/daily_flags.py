@@ -12,7 +12,7 @@ from stadf.rules.fall_odds import odds_by_day, volatility
 from stadf.rules.hindsight import boom_peaks, moves_ahead
 from stadf.scorecard.metrics import Flags
 from stadf.settings import Method
-from stadf.stats.arrays import Floats, Ints
+from stadf.stats.array_types import Floats, Ints
 
 HIGH_ODDS = 0.4
 SIGNALS = (

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from stadf.stats.arrays import Floats
+from stadf.stats.array_types import Floats
 
 RESAMPLES = 1000
 # Resampling fewer months than this would give an interval that is far too narrow.

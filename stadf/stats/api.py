@@ -1,21 +1,21 @@
 """Every test of one series, and their critical values."""
 
-from stadf.stats.bootstrapped import bz, sbz, sign_union
-from stadf.stats.calibration import Plan, table_null
-from stadf.stats.corrected import corrected_tadf, live_tadf
 from stadf.stats.defaults import LEVELS, MAX_SIZE, MIN_SIZE
 from stadf.stats.errors import OptionError
-from stadf.stats.options import (
+from stadf.stats.methods.bz import bz, sbz, sign_union
+from stadf.stats.methods.sign import sign_gsadf, sign_sadf
+from stadf.stats.methods.sign_flip import corrected_tadf, live_tadf
+from stadf.stats.methods.sup_adf import gsadf, sadf
+from stadf.stats.methods.time_transformed import gstadf, stadf
+from stadf.stats.nulls.calibration import Plan, table_null
+from stadf.stats.statistics import Adf, Sign, Statistic, Tadf
+from stadf.stats.tables import STATISTICS
+from stadf.stats.validate.options import (
     checked_lags,
     checked_window,
     one_of,
     whole_number,
 )
-from stadf.stats.signs import sign_gsadf, sign_sadf
-from stadf.stats.statistics import Adf, Sign, Statistic, Tadf
-from stadf.stats.sup_adf import gsadf, sadf
-from stadf.stats.tables import STATISTICS
-from stadf.stats.transformed import gstadf, stadf
 
 __all__ = [
     "bz",

@@ -11,7 +11,7 @@ from zipfile import BadZipFile
 import numpy as np
 from platformdirs import user_cache_path
 
-from stadf.stats.arrays import Floats
+from stadf.stats.array_types import Floats
 
 
 def cache_folder() -> Path:

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from stadf.stats.arrays import Floats
+from stadf.stats.array_types import Floats
 
 # In differences: a sample has one value more.
 MIN_SIZE = 30

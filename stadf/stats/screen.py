@@ -7,16 +7,23 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stadf.stats.arrays import Floats
+from stadf.stats.array_types import Floats
 from stadf.stats.defaults import candidate_reaches, default_window
-from stadf.stats.draws import two_way_moves
 from stadf.stats.errors import OptionError
 from stadf.stats.kernels.comparators import precisions
 from stadf.stats.kernels.flips import DRAWS, screen_sample, sign_table
-from stadf.stats.null import Resampled
-from stadf.stats.sample import Sample, as_floats, checked, checked_labels, require_positive, undefined
+from stadf.stats.methods.unions import UNION_LEVEL, comparators, union
+from stadf.stats.nulls.distributions import Resampled
+from stadf.stats.nulls.draws import two_way_moves
 from stadf.stats.tables import shipped
-from stadf.stats.unions import UNION_LEVEL, comparators, union
+from stadf.stats.validate.series import (
+    Sample,
+    as_floats,
+    checked,
+    checked_labels,
+    require_positive,
+    undefined,
+)
 
 Scale = Literal["log", "level"]
 

@@ -5,10 +5,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stadf.stats.arrays import Floats
+from stadf.stats.array_types import Floats
 from stadf.stats.defaults import MAX_SIZE
 from stadf.stats.errors import OptionError
-from stadf.stats.options import one_of, whole_number
+from stadf.stats.validate.options import one_of, whole_number
 
 Shape = Literal["shift", "double-shift", "logistic", "trend"]
 

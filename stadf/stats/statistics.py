@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from stadf.stats.arrays import Floats, Ints
+from stadf.stats.array_types import Floats, Ints
 from stadf.stats.defaults import candidate_reaches, default_window
 from stadf.stats.kernels import adf, batches, comparators, profile, regression, tadf
-from stadf.stats.options import Kernel
+from stadf.stats.validate.options import Kernel
 
 
 class Retiming(NamedTuple):

@@ -5,7 +5,7 @@ import pytest
 from stadf.report.charts.file_time_axis import Timeline
 from stadf.report.pages.file import render_file_page
 from stadf.report.text.formats import pvalue
-from stadf.stats.battery import run_all
+from stadf.stats.methods.run_all import run_all
 from tests.report.reading import Page
 
 NOISE = np.random.default_rng(3).normal(0, 0.01, 120)

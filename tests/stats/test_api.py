@@ -184,7 +184,7 @@ def test_an_exact_fit_has_no_t_ratio(y):
 
 @pytest.mark.parametrize("size", [30, 31, 6358, 100_000])
 def test_any_length_has_a_pvalue_from_the_shipped_tables(size, monkeypatch):
-    monkeypatch.setattr("stadf.stats.calibration.random_walks", None)
+    monkeypatch.setattr("stadf.stats.nulls.calibration.random_walks", None)
     for test in (stadf.sadf, stadf.gsadf, stadf.stadf, stadf.gstadf, stadf.sign_sadf, stadf.sign_gsadf):
         result = test(walk(size))
         assert 0 < result.pvalue <= 1

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from stadf.stats.defaults import candidate_reaches, default_window
-from stadf.stats.draws import sign_flips, wild_bootstraps
 from stadf.stats.kernels import adf, comparators, profile, regression, tadf
+from stadf.stats.nulls.draws import sign_flips, wild_bootstraps
 from tests.stats import formulas
 from tests.stats.series import SMOOTH, TICKED, make, samples, walk
 

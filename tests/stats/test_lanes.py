@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from stadf.stats.defaults import candidate_reaches, default_window
-from stadf.stats.draws import sign_flips, two_way_moves
 from stadf.stats.kernels import adf, batches, comparators, flips, lane_tadf, lanes, profile, tadf
 from stadf.stats.kernels.lanes import WIDTH
+from stadf.stats.nulls.draws import sign_flips, two_way_moves
 from tests.stats.series import SMOOTH, TICKED, make, walk
 
 

@@ -11,11 +11,11 @@ import pytest
 from scipy.stats import norm
 
 import stadf
-from stadf.stats import calibration, progress
 from stadf.stats.cache import remembered
-from stadf.stats.calibration import Plan, table_null
 from stadf.stats.defaults import default_window
-from stadf.stats.null import TAILS, Quantiles, Resampled
+from stadf.stats.nulls import calibration, progress
+from stadf.stats.nulls.calibration import Plan, table_null
+from stadf.stats.nulls.distributions import TAILS, Quantiles, Resampled
 from stadf.stats.statistics import Adf
 from stadf.stats.tables import STATISTICS, generate, shipped
 from tests.stats.series import walk

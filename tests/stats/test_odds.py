@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stadf.stats import odds
+from stadf.stats import fall_odds as odds
 from stadf.stats.errors import SampleError
-from stadf.stats.odds import WEIGHTS, fall_odds
+from stadf.stats.fall_odds import WEIGHTS, fall_odds
 
 
 def walk(count, sd=0.06):

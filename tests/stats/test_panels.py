@@ -7,7 +7,7 @@ import pytest
 import stadf
 from benchmarks import panel_calibration
 from stadf import OptionError, SampleError
-from stadf.stats.draws import shared_sign_flips, sieve_bootstraps
+from stadf.stats.nulls.draws import shared_sign_flips, sieve_bootstraps
 from tests.stats import plain
 from tests.stats.series import SMOOTH, TICKED, dated, make, rise, walk
 
@@ -59,7 +59,7 @@ def test_a_panel_of_copies_is_the_test_of_one_series(calibration):
 
 
 def test_every_series_takes_the_same_signs_in_every_block(monkeypatch):
-    monkeypatch.setattr("stadf.stats.draws.BLOCK_VALUES", 500)
+    monkeypatch.setattr("stadf.stats.nulls.draws.BLOCK_VALUES", 500)
     rows = [walk(50, 0), walk(50, 1)]
     signs = np.diff(np.concatenate(list(shared_sign_flips(rows, False, 19, 0)))) / np.diff(rows)
     np.testing.assert_allclose(signs[:, 0], np.sign(signs[:, 1]))

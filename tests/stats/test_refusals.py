@@ -9,7 +9,7 @@ import pytest
 import stadf
 from stadf import SampleError
 from stadf.stats.kernels.noise import has_noise
-from stadf.stats.sample import checked
+from stadf.stats.validate.series import checked
 from tests.stats.series import SMOOTH, TICKED, make, walk
 
 T = np.arange(1.0, 401)

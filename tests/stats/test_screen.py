@@ -8,8 +8,8 @@ import pytest
 import stadf
 from benchmarks.calibration import NULLS, OTHERS, RISES, rejection_rate, screenings
 from stadf import OptionError, SampleError, screen, second_opinions
-from stadf.stats.draws import sign_flips
 from stadf.stats.kernels.flips import screen_sample
+from stadf.stats.nulls.draws import sign_flips
 from tests.stats.series import dated, make, rise, walk
 
 both_scales = pytest.mark.parametrize("scale", ["log", "level"])

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from stadf.model.records import Cause
 from stadf.rules.fall_odds import ODDS_REACH, odds_by_day
 from stadf.rules.prices.bad_prints import between
-from stadf.stats.odds import fall_odds
+from stadf.stats.fall_odds import fall_odds
 from tests.watch.kit import candles, day, rough, seeds, walk
 
 

@@ -16,7 +16,7 @@ from stadf.rules.prices.breaks import find_breaks
 from stadf.scorecard import market_trial
 from stadf.scorecard.asset_trials import scored, watched
 from stadf.settings import Method
-from stadf.stats.odds import USUAL_RATE, WEIGHTS
+from stadf.stats.fall_odds import USUAL_RATE, WEIGHTS
 
 METHOD = Method()
 BREAKS = {

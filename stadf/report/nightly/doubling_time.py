@@ -13,7 +13,7 @@ def doubling(row: Row) -> str:
     if row.detail is None or episode is None or episode.style != "rise":
         return ""
     # This loads numba, which a quiet night does without.
-    from stadf.stats.root import explosive_root
+    from stadf.stats.dating.explosive_root import explosive_root
 
     days = row.detail.prices.days.astype("datetime64[D]")
     inside = (days >= np.datetime64(episode.start)) & (days <= np.datetime64(episode.end))

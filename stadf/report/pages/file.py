@@ -14,9 +14,9 @@ from stadf.report.charts.shapes import Band, Drawing, Key, Line
 from stadf.report.pages.file_bubble_dates import LEVEL, Bubble, rise_from, settled
 from stadf.report.templating import Templates
 from stadf.report.text.formats import counted, joined, one_line, p_equals, percent, price
-from stadf.stats.dating import Episode
-from stadf.stats.panel_result import PanelTest
-from stadf.stats.result import BubbleTest
+from stadf.stats.dating.episodes import Episode
+from stadf.stats.results.bubble_test import BubbleTest
+from stadf.stats.results.panel_test import PanelTest
 
 _GROUPS = {
     "Corrected for volatility and jumps": ("live_tadf", "corrected_tadf"),

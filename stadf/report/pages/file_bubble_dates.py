@@ -9,11 +9,11 @@ import pandas as pd
 
 from stadf.report.text.formats import percent
 from stadf.settings.model import AlertRule
-from stadf.stats.dating import UNDONE, Episode
+from stadf.stats.dating.episodes import UNDONE, Episode
+from stadf.stats.dating.explosive_root import ExplosiveRoot, explosive_root
+from stadf.stats.dating.least_squares import BubbleDates, date_bubble
 from stadf.stats.errors import SampleError
-from stadf.stats.overview import TABLE_TESTS
-from stadf.stats.regimes import BubbleDates, date_bubble
-from stadf.stats.root import ExplosiveRoot, explosive_root
+from stadf.stats.methods.summary import TABLE_TESTS
 
 LEVEL = 0.05
 _BURST = AlertRule().burst_drop

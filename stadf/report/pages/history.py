@@ -20,7 +20,7 @@ from stadf.report.text.formats import counted, glued, names, one_line, sentence,
 from stadf.rules.forward_returns import HORIZONS
 from stadf.rules.market.index import LEAST_COINS
 from stadf.rules.timeline import Episode, Followed, Past, Track, followed
-from stadf.stats.odds import FALL
+from stadf.stats.fall_odds import FALL
 
 # The most stretches, breaks or bad prints that a note lists, and the most charts of one series.
 _MOST = 6

@@ -10,8 +10,8 @@ from stadf.report.pages.file import path_chart
 from stadf.report.pages.file_bubble_dates import LEVEL, Bubble, Namer, Rise
 from stadf.report.templating import Templates
 from stadf.report.text.formats import one_line, p_equals, percent, spoken_day
-from stadf.stats.overview import TABLE_TESTS
-from stadf.stats.panel_result import PanelTest
+from stadf.stats.methods.summary import TABLE_TESTS
+from stadf.stats.results.panel_test import PanelTest
 
 _MOVES = {"up": "rise", "down": "fall"}
 

@@ -3,7 +3,7 @@
 from stadf.model.night import AssetDay
 from stadf.model.records import Cause, Result, Status
 from stadf.report.text.formats import odds, p_equals
-from stadf.stats.odds import FALL, HORIZON, USUAL_RATE
+from stadf.stats.fall_odds import FALL, HORIZON, USUAL_RATE
 
 FALL_WORDS = f"a {FALL:.0%} fall within {HORIZON} days"
 USUAL_ODDS = odds(USUAL_RATE)

@@ -11,7 +11,7 @@ from stadf.rules.prices.bad_prints import PRINT_REACH, bad_prints, between, each
 from stadf.rules.prices.breaks import segment_starts
 from stadf.rules.prices.pegs import HELD_CLOSES, is_regaining_peg, looks_pegged
 from stadf.settings.model import SurgeRule
-from stadf.stats.arrays import Ints
+from stadf.stats.array_types import Ints
 
 # How long a peg is remembered.
 _PEG_DAYS = 365

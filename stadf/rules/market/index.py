@@ -13,7 +13,7 @@ from stadf.model.records import Prices
 from stadf.rules.prices.bad_prints import FARTHEST_WITNESS, PRINT_REACH, bad_prints, between, each_as_known
 from stadf.rules.prices.breaks import segment_starts
 from stadf.rules.prices.pegs import pegged_spans
-from stadf.stats.arrays import Floats, Ints
+from stadf.stats.array_types import Floats, Ints
 
 LEAST_COINS = 5
 MOST_COINS = 50

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from stadf.stats.arrays import Floats, Ints
+from stadf.stats.array_types import Floats, Ints
 from stadf.stats.kernels.adf import EXACT_FIT, sadf, tile_extremes, tile_size
 from stadf.stats.kernels.jit import kernel
 from stadf.stats.kernels.lanes import WIDTH, absolute, gather, larger, multiply_add, same, store, where

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from stadf.stats.arrays import Floats, Ints
+from stadf.stats.array_types import Floats, Ints
 from stadf.stats.kernels.adf import gsadf, sadf
 from stadf.stats.kernels.jit import kernel
 from stadf.stats.kernels.lane_profile import choose_reaches, flip_lanes, residual_lanes, retime_lanes

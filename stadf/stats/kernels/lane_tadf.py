@@ -6,7 +6,7 @@ Answers hold a bit for each lane.
 
 import math
 
-from stadf.stats.arrays import Floats
+from stadf.stats.array_types import Floats
 from stadf.stats.kernels.jit import kernel
 from stadf.stats.kernels.lanes import (
     EVERY_LANE,

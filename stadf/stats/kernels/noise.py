@@ -1,6 +1,6 @@
 """Tells a series of prices from one that a formula drew. On prices, each loop ends within a few steps."""
 
-from stadf.stats.arrays import Floats
+from stadf.stats.array_types import Floats
 from stadf.stats.kernels.jit import kernel
 
 # A move that differs from the last by less than this share repeats it, as on a line rounded to cents.

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from stadf.stats.arrays import Floats, Ints
+from stadf.stats.array_types import Floats, Ints
 from stadf.stats.kernels.adf import EXACT_FIT, as_float
 from stadf.stats.kernels.jit import kernel, vector_kernel
 from stadf.stats.kernels.profile import transform

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from stadf.stats.arrays import Floats
+from stadf.stats.array_types import Floats
 from stadf.stats.kernels.jit import kernel
 
 # Moves smaller than this share of the level are rounding error.

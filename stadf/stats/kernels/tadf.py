@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from stadf.stats.arrays import Floats, Ints
+from stadf.stats.array_types import Floats, Ints
 from stadf.stats.kernels.jit import kernel
 
 

@@ -8,8 +8,8 @@ from importlib.resources import files
 
 import numpy as np
 
-from stadf.stats.arrays import Floats
-from stadf.stats.null import Quantiles
+from stadf.stats.array_types import Floats
+from stadf.stats.nulls.distributions import Quantiles
 
 STATISTICS = ("sadf", "gsadf", "stadf", "gstadf", "live_tadf", "sign_sadf", "sign_gsadf")
 # Quantiles are stored as whole thousandths.

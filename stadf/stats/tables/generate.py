@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from stadf.stats.arrays import Floats
+from stadf.stats.array_types import Floats
 from stadf.stats.defaults import MAX_SIZE, MIN_SIZE, candidate_reaches, default_window
-from stadf.stats.draws import random_walks
 from stadf.stats.kernels.batches import adf_rows, sign_rows, tadf_rows
-from stadf.stats.null import TAILS, condense
+from stadf.stats.nulls.distributions import TAILS, condense
+from stadf.stats.nulls.draws import random_walks
 from stadf.stats.tables import STATISTICS, UNIT
 
 SEED = 201213937

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stadf.stats.arrays import Floats
+from stadf.stats.array_types import Floats
 from stadf.stats.defaults import MAX_SIZE
-from stadf.stats.display import Shown
 from stadf.stats.errors import SampleError
 from stadf.stats.kernels.cusum import cusum
-from stadf.stats.options import checked_level, whole_number
-from stadf.stats.sample import Sample, checked
+from stadf.stats.results.display import Shown
+from stadf.stats.validate.options import checked_level, whole_number
+from stadf.stats.validate.series import Sample, checked
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,7 +77,7 @@ class Monitoring(Shown):
 
     def plot(self, figure: "Figure | None" = None) -> "Figure":
         """Draw the series, path, boundary and alarm, on a new pyplot figure unless one is given."""
-        from stadf.stats.plots import plot_watch
+        from stadf.stats.results.plots import plot_watch
 
         return plot_watch(self._describe()[0], self._sample, self._path, self._boundary, self._alarm, figure)
 

@@ -5,8 +5,8 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from stadf.stats import api
-from stadf.stats.options import Lags
-from stadf.stats.result import BubbleTest
+from stadf.stats.results.bubble_test import BubbleTest
+from stadf.stats.validate.options import Lags
 
 
 def run_all(

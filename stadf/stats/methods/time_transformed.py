@@ -1,30 +1,34 @@
-"""The tests on the signs of the differences."""
+"""The paper's time-transformed tests."""
 
 from numpy.typing import ArrayLike
 
-from stadf.stats.assembly import outcome
-from stadf.stats.calibration import checked_plan
-from stadf.stats.options import (
+from stadf.stats.methods.common import outcome, tadf_of
+from stadf.stats.nulls.calibration import checked_plan
+from stadf.stats.results.bubble_test import NAMES, BubbleTest
+from stadf.stats.validate.options import (
     Calibration,
-    checked_window,
+    Kernel,
+    Lags,
 )
-from stadf.stats.result import NAMES, BubbleTest
-from stadf.stats.sample import checked
-from stadf.stats.statistics import Sign
+from stadf.stats.validate.series import checked
 
 
-def sign_sadf(
+def stadf(
     y: ArrayLike,
     *,
     min_window: int | None = None,
+    lags: Lags = 0,
+    kernel: Kernel = "uniform",
+    bandwidth: float | None = None,
     calibration: Calibration = "table",
     draws: int | None = None,
     seed: int = 0,
 ) -> BubbleTest:
-    """SADF without intercept on the cumulated signs of the differences.
+    """The time-transformed test over windows that start with the sample.
 
-    Signs have no volatility, so the table holds however it changes. It assumes that no difference is 0: if
-    many are, use calibration="sign-flip".
+    The series is put on a clock on which its variance is constant, so that one table serves any pattern of
+    volatility. The table does not allow for heavy tails; calibration="sign-flip" does. The statistic is blind
+    to direction, so read `direction` too.
 
     Parameters
     ----------
@@ -32,6 +36,13 @@ def sign_sadf(
         From 31 to 100,001 values, oldest first. It is tested as given: take logs yourself.
     min_window : int, optional
         The fewest differences in a window. By default floor(0.01 T + 1.8 sqrt(T)), for T differences.
+    lags : int or "bic"
+        The order of the autoregression that corrects the variance for serial correlation, up to 24. "bic"
+        chooses it on the whole sample.
+    kernel : {"uniform", "gaussian"}
+        Of the local regression behind the variance profile.
+    bandwidth : float, optional
+        Of that regression, as a share of the sample. By default it is cross-validated.
     calibration : {"table", "sign-flip", "log-sign-flip", "wild-bootstrap"}
         Where the p-value comes from: Gaussian random walks; the differences with random signs; for price
         levels, the log returns with random signs; or the differences times standard normals.
@@ -56,33 +67,38 @@ def sign_sadf(
 
     References
     ----------
-    Harvey, Leybourne and Zu (2020). Sign-based unit root tests for explosive financial bubbles in the
-    presence of deterministically time-varying volatility. Econometric Theory 36.
+    Kurozumi, Skrobotov and Tsarev. Time-transformed test for bubbles under non-stationary volatility.
+    arXiv:2012.13937.
 
     Examples
     --------
+    A rise in volatility misleads SADF, but not this test.
+
     >>> import stadf
-    >>> y = abs(stadf.simulate(200, growth=0.08, seed=1))
-    >>> result = stadf.sign_sadf(y)
-    >>> round(result.statistic, 2), result.rejects(), result.span
-    (6.36, True, (0, 122))
+    >>> y = stadf.simulate(200, volatility=stadf.volatility_path(200, "shift", 6), seed=2)
+    >>> stadf.sadf(y).rejects(), stadf.stadf(y).rejects()
+    (True, False)
     """
-    sample, plan = checked(y, NAMES["sign_sadf"]), checked_plan(calibration, draws, seed)
-    return outcome(Sign(sample.size, checked_window(min_window, sample.size), 0, False), sample, plan)
+    sample, plan = checked(y, NAMES["stadf"]), checked_plan(calibration, draws, seed)
+    return outcome(tadf_of("stadf", sample, min_window, lags, kernel, bandwidth), sample, plan)
 
 
-def sign_gsadf(
+def gstadf(
     y: ArrayLike,
     *,
     min_window: int | None = None,
+    lags: Lags = 0,
+    kernel: Kernel = "uniform",
+    bandwidth: float | None = None,
     calibration: Calibration = "table",
     draws: int | None = None,
     seed: int = 0,
 ) -> BubbleTest:
-    """The sign test over all windows.
+    """The time-transformed test over all windows.
 
-    It is to `sign_sadf` as `gsadf` is to `sadf`. Its table assumes that no difference is 0: if many are, use
-    calibration="sign-flip".
+    It is to `stadf` as `gsadf` is to `sadf`. The table allows for changing volatility but not for the heavy
+    tails of real returns; calibration="sign-flip" allows for both. A rejection speaks of the whole sample,
+    not of its last day: for that, use `live_tadf`.
 
     Parameters
     ----------
@@ -90,6 +106,13 @@ def sign_gsadf(
         From 31 to 100,001 values, oldest first. It is tested as given: take logs yourself.
     min_window : int, optional
         The fewest differences in a window. By default floor(0.01 T + 1.8 sqrt(T)), for T differences.
+    lags : int or "bic"
+        The order of the autoregression that corrects the variance for serial correlation, up to 24. "bic"
+        chooses it on the whole sample.
+    kernel : {"uniform", "gaussian"}
+        Of the local regression behind the variance profile.
+    bandwidth : float, optional
+        Of that regression, as a share of the sample. By default it is cross-validated.
     calibration : {"table", "sign-flip", "log-sign-flip", "wild-bootstrap"}
         Where the p-value comes from: Gaussian random walks; the differences with random signs; for price
         levels, the log returns with random signs; or the differences times standard normals.
@@ -114,16 +137,18 @@ def sign_gsadf(
 
     References
     ----------
-    Harvey, Leybourne and Zu (2020). Sign-based unit root tests for explosive financial bubbles in the
-    presence of deterministically time-varying volatility. Econometric Theory 36.
+    Kurozumi, Skrobotov and Tsarev. Time-transformed test for bubbles under non-stationary volatility.
+    arXiv:2012.13937.
 
     Examples
     --------
     >>> import stadf
     >>> y = abs(stadf.simulate(200, growth=0.08, seed=1))
-    >>> result = stadf.sign_gsadf(y)
+    >>> result = stadf.gstadf(y)
     >>> round(result.statistic, 2), result.rejects(), result.span
-    (22.26, True, (95, 122))
+    (10.99, True, (24, 106))
+    >>> stadf.gstadf(y, calibration="sign-flip", draws=199).pvalue
+    0.005
     """
-    sample, plan = checked(y, NAMES["sign_gsadf"]), checked_plan(calibration, draws, seed)
-    return outcome(Sign(sample.size, checked_window(min_window, sample.size), 0, True), sample, plan)
+    sample, plan = checked(y, NAMES["gstadf"]), checked_plan(calibration, draws, seed)
+    return outcome(tadf_of("gstadf", sample, min_window, lags, kernel, bandwidth), sample, plan)

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stadf.stats import dating
-from stadf.stats.arrays import Floats
-from stadf.stats.display import Shown
+from stadf.stats.array_types import Floats
+from stadf.stats.dating import episodes
 from stadf.stats.errors import SampleError
 from stadf.stats.kernels.regimes import best_dates
-from stadf.stats.options import real_number
-from stadf.stats.sample import Sample, checked
+from stadf.stats.results.display import Shown
+from stadf.stats.validate.options import real_number
+from stadf.stats.validate.series import Sample, checked
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,13 +102,13 @@ class BubbleDates(Shown):
 
     def plot(self, figure: "Figure | None" = None) -> "Figure":
         """Draw the series and its regimes, on a new pyplot figure unless one is given."""
-        from stadf.stats.plots import plot_regimes
+        from stadf.stats.results.plots import plot_regimes
 
         return plot_regimes(self._describe()[0], self._sample, self._positions, figure)
 
     @property
-    def _last_move(self) -> dating.Retracement:
-        return dating.retracement(self._sample.y, self._positions[0], self._sample.size)
+    def _last_move(self) -> episodes.Retracement:
+        return episodes.retracement(self._sample.y, self._positions[0], self._sample.size)
 
     def _describe(self) -> tuple[str, dict[str, str]]:
         record = self.to_dict()

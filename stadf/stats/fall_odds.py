@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stadf.stats.arrays import Floats, Ints
+from stadf.stats.array_types import Floats, Ints
 from stadf.stats.errors import SampleError
 
 FALL = 0.30
@@ -67,7 +67,7 @@ def fall_odds(closes: ArrayLike) -> float:
     Examples
     --------
     >>> import numpy as np
-    >>> from stadf.stats.odds import fall_odds
+    >>> from stadf.stats.fall_odds import fall_odds
     >>> calm = 100 * 1.02 ** (np.arange(400) % 2)
     >>> round(fall_odds(calm), 1)
     0.1
@@ -102,7 +102,7 @@ def _means(values: Floats, starts: Ints, ends: Ints) -> Floats:
 
 def _checked(closes: ArrayLike) -> Floats:
     # This loads numba, which a night with nothing to measure does without.
-    from stadf.stats.sample import as_floats, checked_labels, require_positive
+    from stadf.stats.validate.series import as_floats, checked_labels, require_positive
 
     flat = isinstance(closes, list | tuple) or getattr(closes, "ndim", None) == 1
     if flat and isinstance(closes, Sized) and len(closes) < LEAST_CLOSES:

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from stadf.stats import dating
-from stadf.stats.arrays import Floats, Ints
-from stadf.stats.columns import Panel
-from stadf.stats.dating import Direction, Episode
-from stadf.stats.display import plain
-from stadf.stats.null import Null, Resampled
-from stadf.stats.options import checked_level
+from stadf.stats.array_types import Floats, Ints
+from stadf.stats.dating import episodes as dating
+from stadf.stats.dating.episodes import Direction, Episode
+from stadf.stats.nulls.distributions import Null, Resampled
+from stadf.stats.results.base import NULL_HYPOTHESES, Verdict
+from stadf.stats.results.display import plain
 from stadf.stats.statistics import Statistic
-from stadf.stats.verdict import NULL_HYPOTHESES, Verdict
+from stadf.stats.validate.frame import Panel
+from stadf.stats.validate.options import checked_level
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -145,7 +145,7 @@ class PanelTest(Verdict):
 
     def plot(self, level: float = 0.05, figure: "Figure | None" = None) -> "Figure":
         """Draw the series, episodes and path, on a new pyplot figure unless one is given."""
-        from stadf.stats.plots import Evidence, plot_panel
+        from stadf.stats.results.plots import Evidence, plot_panel
 
         evidence = Evidence(
             self.name, self._path, self._critical_path(level), level, self._episodes(level, None, True)

@@ -7,15 +7,18 @@ from typing import Literal
 
 import numpy as np
 
-from stadf.stats.arrays import Floats
-from stadf.stats.columns import Panel, Table, checked_panel
+from stadf.stats.array_types import Floats
 from stadf.stats.defaults import candidate_reaches
-from stadf.stats.draws import shared_sign_flips, sieve_bootstraps
 from stadf.stats.errors import SampleError
 from stadf.stats.kernels.flips import DRAWS
 from stadf.stats.kernels.panels import mean_adf_paths, mean_lagged_paths, mean_tadf_paths
-from stadf.stats.null import Resampled
-from stadf.stats.options import (
+from stadf.stats.nulls.distributions import Resampled
+from stadf.stats.nulls.draws import shared_sign_flips, sieve_bootstraps
+from stadf.stats.nulls.progress import with_progress
+from stadf.stats.results.panel_test import PanelTest
+from stadf.stats.statistics import Adf, Statistic, Tadf
+from stadf.stats.validate.frame import Panel, Table, checked_panel
+from stadf.stats.validate.options import (
     KERNELS,
     Kernel,
     Lags,
@@ -25,10 +28,7 @@ from stadf.stats.options import (
     chosen_lags,
     one_of,
 )
-from stadf.stats.panel_result import PanelTest
-from stadf.stats.progress import with_progress
-from stadf.stats.sample import require_positive, undefined
-from stadf.stats.statistics import Adf, Statistic, Tadf
+from stadf.stats.validate.series import require_positive, undefined
 
 # How many values of the drawn paths a result keeps for its pointwise critical values.
 KEPT_VALUES = 2_000_000

@@ -7,11 +7,11 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from stadf.stats.arrays import Floats, Ints
-from stadf.stats.null import Quantiles
-from stadf.stats.options import whole_number
-from stadf.stats.sample import Sample
+from stadf.stats.array_types import Floats, Ints
+from stadf.stats.nulls.distributions import Quantiles
 from stadf.stats.statistics import Retimed, Statistic
+from stadf.stats.validate.options import whole_number
+from stadf.stats.validate.series import Sample
 
 Direction = Literal["up", "down"]
 # A move that has lost this share of its height is over, whatever a statistic still says of it.

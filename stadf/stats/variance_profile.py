@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from stadf.stats.arrays import Floats, Ints
+from stadf.stats.array_types import Floats, Ints
 from stadf.stats.defaults import candidate_reaches
-from stadf.stats.display import html_table
 from stadf.stats.kernels.profile import transform
-from stadf.stats.options import KERNELS, Kernel, checked_bandwidth, one_of
-from stadf.stats.sample import Sample, checked, undefined
+from stadf.stats.results.display import html_table
 from stadf.stats.statistics import Retiming
+from stadf.stats.validate.options import KERNELS, Kernel, checked_bandwidth, one_of
+from stadf.stats.validate.series import Sample, checked, undefined
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,7 +72,7 @@ class VarianceProfile:
 
     def plot(self, figure: "Figure | None" = None) -> "Figure":
         """Draw the series and its profile, on a new pyplot figure unless one is given."""
-        from stadf.stats.plots import plot_profile
+        from stadf.stats.results.plots import plot_profile
 
         return plot_profile(
             f"Variance profile, bandwidth {self.bandwidth:.3f}", self.sample, self.eta, figure

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stadf.stats.arrays import Floats
+from stadf.stats.array_types import Floats
 from stadf.stats.defaults import MAX_SIZE, MIN_SIZE
-from stadf.stats.display import plain
 from stadf.stats.errors import SampleError
 from stadf.stats.kernels.noise import has_noise
 from stadf.stats.kernels.scaling import standardise
-from stadf.stats.labels import checked_index
+from stadf.stats.results.display import plain
+from stadf.stats.validate.date_index import checked_index
 
 if TYPE_CHECKING:
     import pandas as pd

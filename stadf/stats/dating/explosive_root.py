@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stadf.stats.arrays import Floats
-from stadf.stats.display import Shown
-from stadf.stats.options import real_number
-from stadf.stats.sample import Sample, standardised, undefined
+from stadf.stats.array_types import Floats
+from stadf.stats.results.display import Shown
+from stadf.stats.validate.options import real_number
+from stadf.stats.validate.series import Sample, standardised, undefined
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,7 +84,7 @@ class ExplosiveRoot(Shown):
 
     def plot(self, figure: "Figure | None" = None) -> "Figure":
         """Draw the series and the fitted curve, on a new pyplot figure unless one is given."""
-        from stadf.stats.plots import plot_growth
+        from stadf.stats.results.plots import plot_growth
 
         return plot_growth(self._describe()[0], self._sample, self._curve(), figure)
 

@@ -2,14 +2,14 @@
 
 from numpy.typing import ArrayLike
 
-from stadf.stats.assembly import adf_of, outcome
-from stadf.stats.calibration import checked_plan
-from stadf.stats.options import (
+from stadf.stats.methods.common import adf_of, outcome
+from stadf.stats.nulls.calibration import checked_plan
+from stadf.stats.results.bubble_test import NAMES, BubbleTest
+from stadf.stats.validate.options import (
     Calibration,
     Lags,
 )
-from stadf.stats.result import NAMES, BubbleTest
-from stadf.stats.sample import checked
+from stadf.stats.validate.series import checked
 
 
 def sadf(

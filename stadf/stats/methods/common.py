@@ -2,9 +2,11 @@
 
 import math
 
-from stadf.stats.calibration import Plan, null_of
-from stadf.stats.null import Null
-from stadf.stats.options import (
+from stadf.stats.nulls.calibration import Plan, null_of
+from stadf.stats.nulls.distributions import Null
+from stadf.stats.results.bubble_test import NAMES, BubbleTest
+from stadf.stats.statistics import Adf, Statistic, Tadf, TadfName
+from stadf.stats.validate.options import (
     KERNELS,
     Kernel,
     Lags,
@@ -13,9 +15,7 @@ from stadf.stats.options import (
     chosen_lags,
     one_of,
 )
-from stadf.stats.result import NAMES, BubbleTest
-from stadf.stats.sample import Sample, undefined
-from stadf.stats.statistics import Adf, Statistic, Tadf, TadfName
+from stadf.stats.validate.series import Sample, undefined
 
 
 def adf_of(

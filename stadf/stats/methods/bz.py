@@ -2,18 +2,18 @@
 
 from numpy.typing import ArrayLike
 
-from stadf.stats.assembly import outcome
-from stadf.stats.calibration import Plan, checked_plan
 from stadf.stats.kernels.comparators import precisions
 from stadf.stats.kernels.flips import DRAWS
-from stadf.stats.null import Resampled
-from stadf.stats.options import (
+from stadf.stats.methods.common import outcome
+from stadf.stats.methods.unions import comparators, union, union_ratio
+from stadf.stats.nulls.calibration import Plan, checked_plan
+from stadf.stats.nulls.distributions import Resampled
+from stadf.stats.results.bubble_test import NAMES, BubbleTest
+from stadf.stats.statistics import Bz, Sign, Union
+from stadf.stats.validate.options import (
     checked_window,
 )
-from stadf.stats.result import NAMES, BubbleTest
-from stadf.stats.sample import Sample, checked
-from stadf.stats.statistics import Bz, Sign, Union
-from stadf.stats.unions import comparators, union, union_ratio
+from stadf.stats.validate.series import Sample, checked
 
 
 def bz(y: ArrayLike, *, min_window: int | None = None, draws: int | None = None, seed: int = 0) -> BubbleTest:

@@ -3,9 +3,9 @@
 from abc import ABC
 
 from stadf.stats.defaults import LEVELS
-from stadf.stats.display import Shown
-from stadf.stats.null import Null
-from stadf.stats.options import checked_level
+from stadf.stats.nulls.distributions import Null
+from stadf.stats.results.display import Shown
+from stadf.stats.validate.options import checked_level
 
 NULL_HYPOTHESES = {
     "table": "a random walk with constant volatility",

@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stadf.stats.arrays import Floats, Ints
+from stadf.stats.array_types import Floats, Ints
 from stadf.stats.cache import remembered
-from stadf.stats.draws import random_walks, sign_flips, wild_bootstraps
 from stadf.stats.kernels.flips import DRAWS
 from stadf.stats.kernels.jit import SOURCE_STAMP
-from stadf.stats.null import TAILS, Null, Quantiles, Resampled, condense
-from stadf.stats.options import CALIBRATIONS, Calibration, checked_draws, one_of
-from stadf.stats.progress import with_progress
-from stadf.stats.sample import Sample, require_positive
+from stadf.stats.nulls.distributions import TAILS, Null, Quantiles, Resampled, condense
+from stadf.stats.nulls.draws import random_walks, sign_flips, wild_bootstraps
+from stadf.stats.nulls.progress import with_progress
 from stadf.stats.statistics import Adf, Statistic
 from stadf.stats.tables import shipped
+from stadf.stats.validate.options import CALIBRATIONS, Calibration, checked_draws, one_of
+from stadf.stats.validate.series import Sample, require_positive
 from stadf.version import __version__
 
 PATH_DRAWS = 2_000

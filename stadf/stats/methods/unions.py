@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from stadf.stats.arrays import Floats
-from stadf.stats.draws import normals
+from stadf.stats.array_types import Floats
 from stadf.stats.kernels.comparators import bootstrap_comparators
-from stadf.stats.null import Resampled
+from stadf.stats.nulls.distributions import Resampled
+from stadf.stats.nulls.draws import normals
 
 # The two tests of a union are put on one scale by their critical values at this level.
 UNION_LEVEL = 0.05

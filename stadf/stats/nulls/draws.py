@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from stadf.stats.arrays import Floats
+from stadf.stats.array_types import Floats
 from stadf.stats.kernels.batches import scaled_walks
 from stadf.stats.kernels.flips import flipped_walks
 from stadf.stats.kernels.panels import sieve_panels

@@ -5,16 +5,16 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from stadf.stats import dating
-from stadf.stats.arrays import Floats, Ints
-from stadf.stats.calibration import Plan, path_null
-from stadf.stats.dating import Direction, Episode
-from stadf.stats.null import Null
-from stadf.stats.options import Calibration, checked_level
-from stadf.stats.profile import VarianceProfile, profile_of
-from stadf.stats.sample import Sample
+from stadf.stats.array_types import Floats, Ints
+from stadf.stats.dating import episodes as dating
+from stadf.stats.dating.episodes import Direction, Episode
+from stadf.stats.nulls.calibration import Plan, path_null
+from stadf.stats.nulls.distributions import Null
+from stadf.stats.results.base import NULL_HYPOTHESES, Verdict
 from stadf.stats.statistics import Retimed, Statistic, Supremum
-from stadf.stats.verdict import NULL_HYPOTHESES, Verdict
+from stadf.stats.validate.options import Calibration, checked_level
+from stadf.stats.validate.series import Sample
+from stadf.stats.variance_profile import VarianceProfile, profile_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -192,7 +192,7 @@ class BubbleTest(Verdict):
 
     def plot(self, level: float = 0.05, figure: "Figure | None" = None) -> "Figure":
         """Draw the series, episodes, path and any profile, on a new pyplot figure unless one is given."""
-        from stadf.stats.plots import Evidence, plot_test
+        from stadf.stats.results.plots import Evidence, plot_test
 
         evidence = Evidence(
             self.name, self._path.values, self._critical_path(level), level, self._episodes(level, None, True)

@@ -8,10 +8,10 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from stadf.stats.arrays import Floats
-from stadf.stats.columns import Panel
-from stadf.stats.dating import Episode
-from stadf.stats.sample import Sample
+from stadf.stats.array_types import Floats
+from stadf.stats.dating.episodes import Episode
+from stadf.stats.validate.frame import Panel
+from stadf.stats.validate.series import Sample
 
 # From the Okabe-Ito palette, which stays distinct for colour-blind readers.
 INK, GREY, BLUE, VERMILION = "#222222", "#888888", "#0072b2", "#d55e00"

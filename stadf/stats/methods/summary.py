@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING, Any, Literal
 
 from stadf.stats import api
-from stadf.stats.columns import Table, as_frame, own_span
 from stadf.stats.errors import OptionError, SampleError
-from stadf.stats.options import Lags, one_of
+from stadf.stats.validate.frame import Table, as_frame, own_span
+from stadf.stats.validate.options import Lags, one_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from stadf.stats.arrays import Floats
+from stadf.stats.array_types import Floats
 from stadf.stats.defaults import default_window
 from stadf.stats.errors import OptionError
 

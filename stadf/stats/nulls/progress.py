@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator
 
-from stadf.stats.arrays import Floats
+from stadf.stats.array_types import Floats
 
 QUIET_SECONDS = 1.0
 

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from stadf.stats.arrays import Floats
+from stadf.stats.array_types import Floats
 from stadf.stats.kernels.flips import SLACK
 
 # Upper-tail probabilities at which quantiles are kept, densest where decisions are made.

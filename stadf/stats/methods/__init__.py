@@ -1,0 +1,1 @@
+"""The statistical tests, a family to a module."""

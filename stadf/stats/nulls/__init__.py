@@ -1,0 +1,1 @@
+"""Null distributions: shipped, simulated or resampled."""

@@ -1,0 +1,1 @@
+"""Check series, frames, dates and options before any arithmetic."""
