@@ -18,7 +18,7 @@ import psutil
 from stadf.job.compute.workers import warm_up
 from stadf.market.candles import Candle
 from stadf.market.practice import PracticeExchange
-from stadf.market.practice.wire import Market
+from stadf.market.practice.messages import Market
 
 LAST_DAY = date(2024, 6, 30)
 

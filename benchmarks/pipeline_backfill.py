@@ -18,7 +18,7 @@ from exuber.radf_tt import radf_tt
 from benchmarks.pipeline import random_market, watching
 from stadf.job.compute.workers import worker_count
 from stadf.market.practice import folder_market
-from stadf.market.practice.wire import Market
+from stadf.market.practice.messages import Market
 from stadf.settings import Settings
 
 PEER_WINDOWS = 500

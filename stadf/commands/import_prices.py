@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from stadf.errors import InputError
 from stadf.market.candles import Candle
 from stadf.market.files import PriceSeries, ReadOptions, read_prices
-from stadf.market.files.clashes import clash
+from stadf.market.files.history_conflicts import clash
 from stadf.model.closed_days import yesterday
 from stadf.report.text.formats import counted
 from stadf.settings import Settings

@@ -26,7 +26,7 @@ def load_or_announce(home: Path | str | None, *, stopped: bool = False) -> Setti
         settings = load_settings(home)
     except SettingsError as error:
         from stadf.notify.failure_notice import tell
-        from stadf.settings.salvage import salvage_settings
+        from stadf.settings.recover_contacts import salvage_settings
 
         salvaged, day = salvage_settings(home), yesterday()
         if salvaged.email.host or salvaged.chat.urls:

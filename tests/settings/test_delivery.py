@@ -8,7 +8,7 @@ from stadf.notify.mail.addresses import bare
 from stadf.redaction import redact
 from stadf.settings import Chat, Email, Settings, load_settings
 from stadf.settings.delivery import Schedule
-from stadf.settings.salvage import salvage_settings
+from stadf.settings.recover_contacts import salvage_settings
 
 ANN, BOB = "ann@example.com", "bob@example.com"
 EMAIL = f'[email]\nhost = "mail.example.com"\nport = 2525\nrecipients = [\n  "{ANN}",\n  "{BOB}",\n]\n'

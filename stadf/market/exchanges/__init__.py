@@ -1,6 +1,5 @@
 """Closed daily candles from exchanges, through ccxt."""
 
-from stadf.market.exchanges.assets import shifted_days
 from stadf.market.exchanges.bans import BANS_FILE
 from stadf.market.exchanges.checks import check_exchanges, probe
 from stadf.market.exchanges.events import (
@@ -15,7 +14,8 @@ from stadf.market.exchanges.events import (
     Wanted,
     Watchlist,
 )
-from stadf.market.exchanges.workers import pull, pull_with_notices
+from stadf.market.exchanges.fetch_symbol import shifted_days
+from stadf.market.exchanges.pull import pull, pull_with_notices
 
 __all__ = [
     "BANS_FILE",

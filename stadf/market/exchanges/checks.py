@@ -7,11 +7,11 @@ from functools import cache
 from pathlib import Path
 
 from stadf.errors import SettingsError, StadfError
+from stadf.market.exchanges.clean_candles import clean
 from stadf.market.exchanges.client import Client, Market
 from stadf.market.exchanges.clock import TOLERANCE
 from stadf.market.exchanges.library import exchange_class, exchange_ids
 from stadf.market.exchanges.ranking import in_maintenance, rankable
-from stadf.market.exchanges.rows import clean
 from stadf.market.exchanges.watchlist import unlisted
 from stadf.settings import Source
 

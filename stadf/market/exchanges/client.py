@@ -8,14 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from stadf.market.exchanges.adapting import adapt
 from stadf.market.exchanges.bans import Bans
-from stadf.market.exchanges.caller import Caller
+from stadf.market.exchanges.ccxt_patches import adapt
+from stadf.market.exchanges.clean_candles import DAY_MS, Row
 from stadf.market.exchanges.clock import Clock
 from stadf.market.exchanges.failures import Failure, Kind, Unreadable
 from stadf.market.exchanges.library import exchange_class
+from stadf.market.exchanges.pacing import Caller
 from stadf.market.exchanges.retry import Policy
-from stadf.market.exchanges.rows import DAY_MS, Row
 from stadf.market.exchanges.transport import Transport
 from stadf.market.exchanges.venues import venue_of
 from stadf.settings import Source

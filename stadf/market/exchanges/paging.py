@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from stadf.market.exchanges.rows import DAY_MS, Row
+from stadf.market.exchanges.clean_candles import DAY_MS, Row
 from stadf.market.exchanges.venues import Venue
 
 Span = tuple[int, int]

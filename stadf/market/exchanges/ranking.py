@@ -6,9 +6,9 @@ from datetime import date
 from itertools import islice
 
 from stadf.market.candles import Candle
+from stadf.market.exchanges.clean_candles import clean
 from stadf.market.exchanges.client import Client, Market, Ticker
 from stadf.market.exchanges.failures import Failure, Kind
-from stadf.market.exchanges.rows import clean
 from stadf.market.names import is_currency, is_leveraged, is_wrapped
 
 # An unknown token with one of these in its name may be a wrapped or staked form of it.

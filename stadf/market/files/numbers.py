@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from stadf.market.files.grid import Row, Typed
+from stadf.market.files.formats.grid import Row, Typed
 from stadf.market.files.options import DecimalMark
 from stadf.market.files.records import FileError, quoted
 

@@ -3,25 +3,25 @@
 from pathlib import Path
 from statistics import median_high
 
-from stadf.market.files import account
-from stadf.market.files.arrow import arrow_grid
-from stadf.market.files.assets import by_asset, named
-from stadf.market.files.body import price_rows
-from stadf.market.files.checks import check_closes, check_magnitudes, check_readable
-from stadf.market.files.columns import price_columns, settle_open_and_close, symbol_column
-from stadf.market.files.delimited import text_grid
-from stadf.market.files.grid import Grid, Row
-from stadf.market.files.json_tables import json_grid
+from stadf.market.files import describe_reading
+from stadf.market.files.dates.order_rows import date_column, dated_rows, refuse_rival_dates
+from stadf.market.files.dates.rewrite_column import respelled
+from stadf.market.files.dates.serial_numbers import origin_of
+from stadf.market.files.formats.archives import load
+from stadf.market.files.formats.arrow import arrow_grid
+from stadf.market.files.formats.delimited import text_grid
+from stadf.market.files.formats.grid import Grid, Row
+from stadf.market.files.formats.json_tables import json_grid
+from stadf.market.files.formats.xlsx import sheet_grids
+from stadf.market.files.layout.data_rows import price_rows
+from stadf.market.files.layout.find_table import Table, find_table
+from stadf.market.files.layout.price_columns import price_columns, settle_open_and_close, symbol_column
+from stadf.market.files.layout.split_assets import by_asset, named
 from stadf.market.files.numbers import decimal_mark
 from stadf.market.files.options import ReadOptions
-from stadf.market.files.origins import origin_of
 from stadf.market.files.records import FileError, PriceFile, listed, quoted
-from stadf.market.files.respelling import respelled
-from stadf.market.files.series import Rules, build_series
-from stadf.market.files.table import Table, find_table
-from stadf.market.files.timeline import date_column, dated_rows, refuse_rival_dates
-from stadf.market.files.unpack import load
-from stadf.market.files.workbook import sheet_grids
+from stadf.market.files.sanity_checks import check_closes, check_magnitudes, check_readable
+from stadf.market.files.to_candles import Rules, build_series
 
 
 def read_prices(path: Path, options: ReadOptions = ReadOptions()) -> PriceFile:  # noqa: B008 (frozen)
@@ -105,17 +105,17 @@ def _read(path: Path, options: ReadOptions) -> PriceFile:
 
     empty = [one.symbol for one in series if not one.candles]
     sentences = [
-        account.form(table, mark, assumed),
+        describe_reading.form(table, mark, assumed),
         *about_dates,
-        account.columns_read(table, layout, symbols),
-        account.columns_unread(table, layout, {dates, symbols}),
-        account.closes_passed_over(table, layout),
-        account.reference_rates(table, layout, options.stamp),
-        account.extras_unreadable(layout, rows, mark),
-        account.coarse_prices(series),
-        account.unused_adjustment(table, layout, rows),
+        describe_reading.columns_read(table, layout, symbols),
+        describe_reading.columns_unread(table, layout, {dates, symbols}),
+        describe_reading.closes_passed_over(table, layout),
+        describe_reading.reference_rates(table, layout, options.stamp),
+        describe_reading.extras_unreadable(layout, rows, mark),
+        describe_reading.coarse_prices(series),
+        describe_reading.unused_adjustment(table, layout, rows),
         "Each day's close is its last price." if options.intraday else "",
-        account.lines_skipped(table.titles + skipped),
+        describe_reading.lines_skipped(table.titles + skipped),
         f"Left out, with no positive price: {listed(empty)}." if empty else "",
     ]
     return PriceFile(tuple(one for one in series if one.candles), " ".join(filter(None, sentences)))

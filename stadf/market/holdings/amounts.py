@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from stadf.market.files.grid import Typed
+from stadf.market.files.formats.grid import Typed
 from stadf.market.files.numbers import number
 from stadf.market.files.options import DecimalMark
 from stadf.market.holdings.records import HoldingsError

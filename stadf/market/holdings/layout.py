@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stadf.decoding import decode_marked
-from stadf.market.files.delimited import packed_lines
-from stadf.market.files.grid import Row, tidy
-from stadf.market.files.headings import folded
-from stadf.market.files.unpack import load
-from stadf.market.files.workbook import sheet_grids
+from stadf.market.files.formats.archives import load
+from stadf.market.files.formats.delimited import packed_lines
+from stadf.market.files.formats.grid import Row, tidy
+from stadf.market.files.formats.xlsx import sheet_grids
+from stadf.market.files.layout.headings import folded
 from stadf.market.holdings.amounts import currency_in
 from stadf.market.holdings.records import HoldingsError
 

@@ -4,8 +4,8 @@ import math
 import re
 from pathlib import Path
 
-from stadf.market.files.grid import Row
-from stadf.market.files.headings import folded
+from stadf.market.files.formats.grid import Row
+from stadf.market.files.layout.headings import folded
 from stadf.market.files.numbers import is_null
 from stadf.market.files.options import DecimalMark
 from stadf.market.files.records import FileError

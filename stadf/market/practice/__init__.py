@@ -2,9 +2,9 @@
 
 from stadf.market.practice.faults import Faults
 from stadf.market.practice.folder import folder_market
+from stadf.market.practice.messages import Market, Reply, Request
 from stadf.market.practice.server import PracticeExchange
 from stadf.market.practice.simulated import BOOM, ROLES, simulated_market
-from stadf.market.practice.wire import Market, Reply, Request
 
 __all__ = [
     "BOOM",

@@ -7,9 +7,9 @@ from datetime import datetime
 from typing import Any
 
 from stadf.market.candles import Candle
-from stadf.market.practice.book import DAY, Book, opened
+from stadf.market.practice.candle_store import DAY, Book, opened
+from stadf.market.practice.messages import Reply, Request
 from stadf.market.practice.naming import BINANCE, COINBASE, KRAKEN, OKX, Names
-from stadf.market.practice.wire import Reply, Request
 
 Query = Mapping[str, str]
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from stadf.errors import InputError
-from stadf.market.practice.wire import Reply
+from stadf.market.practice.messages import Reply
 
 _SPOILERS: dict[str, Callable[[Reply, "Faults"], Reply]] = {
     "429": lambda _, faults: Reply(429, b"Too Many Requests", {"Retry-After": str(faults.retry_after)}),

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from stadf.errors import InputError
 from stadf.market.candles import Candle
-from stadf.market.practice.wire import Market
+from stadf.market.practice.messages import Market
 
 _QUOTES = ("USDT", "USDC", "USD", "EUR", "GBP", "BTC", "ETH")
 

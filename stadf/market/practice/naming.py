@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from stadf.market.practice.book import Book
+from stadf.market.practice.candle_store import Book
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from typing import Any, Self
 from urllib.parse import parse_qsl, unquote, urlsplit
 
 from stadf.errors import StadfError
-from stadf.market.practice.book import Book
+from stadf.market.practice.candle_store import Book
 from stadf.market.practice.dialects import answer
 from stadf.market.practice.faults import Faults
-from stadf.market.practice.wire import Market, Reply, Request
+from stadf.market.practice.messages import Market, Reply, Request
 
 
 class PracticeExchange:

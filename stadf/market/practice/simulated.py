@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from stadf.market.candles import Candle
 from stadf.market.names import SIMULATED_PREFIX
-from stadf.market.practice.wire import Market
+from stadf.market.practice.messages import Market
 
 DAYS = 900
 

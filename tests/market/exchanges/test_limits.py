@@ -9,9 +9,10 @@ import pytest
 import time_machine
 
 from stadf.errors import StadfError
-from stadf.market.exchanges import Fetched, SourceFailed, caller, probe, pull
-from stadf.market.exchanges.assets import fetch_asset
+from stadf.market.exchanges import Fetched, SourceFailed, probe, pull
+from stadf.market.exchanges import pacing as caller
 from stadf.market.exchanges.client import Client
+from stadf.market.exchanges.fetch_symbol import fetch_asset
 from stadf.market.practice import PracticeExchange, Reply
 from tests.market.exchanges.kit import BTC, answer_candles, break_candles, outcome, series, source, spanning
 

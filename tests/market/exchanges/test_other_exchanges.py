@@ -3,7 +3,7 @@
 import pytest
 
 from stadf.market.exchanges import SourceFailed
-from stadf.market.exchanges.rows import day_number
+from stadf.market.exchanges.clean_candles import day_number
 from stadf.market.exchanges.venues import VENUES
 from stadf.market.practice import Reply
 from tests.market.exchanges.kit import BTC, outcome, series

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from stadf.market.candles import Candle
 from stadf.market.exchanges import pull
+from stadf.market.exchanges.clean_candles import DAY_MS, Row
 from stadf.market.exchanges.paging import Pager, merged
-from stadf.market.exchanges.rows import DAY_MS, Row
 from stadf.market.exchanges.venues import Venue
 from stadf.market.practice import Reply
 from tests.market.exchanges.kit import (

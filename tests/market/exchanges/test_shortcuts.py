@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stadf.market.exchanges import rows
-from stadf.market.exchanges.adapting import _parse_page
+from stadf.market.exchanges import clean_candles as rows
+from stadf.market.exchanges.ccxt_patches import _parse_page
 from stadf.market.exchanges.library import exchange_ids
 from stadf.market.exchanges.venues import VENUES
 

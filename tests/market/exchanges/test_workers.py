@@ -4,7 +4,7 @@ import ccxt
 import pytest
 
 from stadf.market.exchanges import Fetched, SourceFailed, Watchlist, pull
-from stadf.market.exchanges.workers import BACKLOG
+from stadf.market.exchanges.pull import BACKLOG
 from stadf.market.practice import Reply
 from tests.market.exchanges.kit import BTC, FOUR, break_candles, candle_requests, series, source, spanning
 

@@ -6,7 +6,8 @@ from datetime import date, datetime, time
 import openpyxl
 import pytest
 
-from stadf.market.files import FileError, read_prices, unpack
+from stadf.market.files import FileError, read_prices
+from stadf.market.files.formats import archives as unpack
 from tests.market.files.samples import CANDLES, CLEAN, PLAIN, closes, german, lines
 
 TABLE = [["Date", "Close", "Open", "High", "Low", "Volume"], *map(list, CANDLES)]

@@ -7,7 +7,7 @@ import pytest
 from sqlalchemy import select
 
 from stadf.flows.cli import execute
-from stadf.market.files.clashes import clash
+from stadf.market.files.history_conflicts import clash
 from stadf.settings import load_settings
 from stadf.store.db.connection import open_database
 from stadf.store.tables import assets, prices, revisions

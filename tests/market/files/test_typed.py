@@ -9,7 +9,7 @@ from decimal import Decimal
 import pandas as pd
 import pytest
 
-from stadf.market.files import unpack
+from stadf.market.files.formats import archives as unpack
 from tests.market.files.samples import CANDLES, OTHER, closes, unix
 
 FRAME = pd.DataFrame(CANDLES).drop(columns="day").set_axis(pd.to_datetime([c.day for c in CANDLES]))

@@ -5,11 +5,11 @@ from datetime import date
 from functools import partial
 
 from stadf.market.candles import Flaw
+from stadf.market.exchanges.clean_candles import clean, day_number, day_of
 from stadf.market.exchanges.client import Client
 from stadf.market.exchanges.events import AssetFailed, Fetched
 from stadf.market.exchanges.failures import Failure, Kind
 from stadf.market.exchanges.paging import Pager, merged
-from stadf.market.exchanges.rows import clean, day_number, day_of
 from stadf.market.exchanges.watchlist import unlisted
 
 # 2009-01-03, Bitcoin's first block. No exchange has older candles, and some refuse to be asked.

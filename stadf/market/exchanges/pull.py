@@ -8,9 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import cast
 
-from stadf.market.exchanges.assets import fetch_asset
-from stadf.market.exchanges.caller import Stopped
 from stadf.market.exchanges.checks import check_exchanges
+from stadf.market.exchanges.clean_candles import day_number, day_of
 from stadf.market.exchanges.client import Client
 from stadf.market.exchanges.events import (
     ClockWrong,
@@ -23,8 +22,9 @@ from stadf.market.exchanges.events import (
     Watchlist,
 )
 from stadf.market.exchanges.failures import Failure
+from stadf.market.exchanges.fetch_symbol import fetch_asset
+from stadf.market.exchanges.pacing import Stopped
 from stadf.market.exchanges.ranking import in_maintenance
-from stadf.market.exchanges.rows import day_number, day_of
 from stadf.market.exchanges.watchlist import Choice, choose
 from stadf.settings import Source
 

@@ -4,10 +4,10 @@ import io
 import warnings
 from collections.abc import Iterable
 
-from stadf.market.files.delimited import packed_lines, split
-from stadf.market.files.grid import Grid, Row, Typed, text_of, tidy
+from stadf.market.files.formats.archives import check_cells, check_rows
+from stadf.market.files.formats.delimited import packed_lines, split
+from stadf.market.files.formats.grid import Grid, Row, Typed, text_of, tidy
 from stadf.market.files.records import FileError, listed, quoted
-from stadf.market.files.unpack import check_cells, check_rows
 
 
 def sheet_grids(data: bytes, wanted: str | None) -> list[Grid]:

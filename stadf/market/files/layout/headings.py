@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from stadf.market.files.fields import in_plain_words, is_measure, short_fields
+from stadf.market.files.layout.vendor_fields import in_plain_words, is_measure, short_fields
 
 CLOSES = ("close", "adjusted", "price")
 EXTRAS = ("open", "high", "low", "volume")

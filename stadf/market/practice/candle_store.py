@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from stadf.market.candles import Candle
-from stadf.market.practice.wire import Market
+from stadf.market.practice.messages import Market
 
 DAY = 86_400
 _EPOCH = date(1970, 1, 1).toordinal()

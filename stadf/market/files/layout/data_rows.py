@@ -2,12 +2,12 @@
 
 import re
 
-from stadf.market.files.grid import Row, tidy
-from stadf.market.files.headings import folded, meaning
+from stadf.market.files.dates.parse_cell import is_date
+from stadf.market.files.formats.grid import Row, tidy
+from stadf.market.files.layout.find_table import Table
+from stadf.market.files.layout.headings import folded, meaning
 from stadf.market.files.numbers import is_number
 from stadf.market.files.records import FileError, quoted
-from stadf.market.files.spellings import is_date
-from stadf.market.files.table import Table
 
 _SUMS = {"total", "totals", "sum", "average", "mean", "median", "min", "max", "count", "summe", "mittelwert"}
 

@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 
-from stadf.market.files.grid import Row
-from stadf.market.files.headings import folded
-from stadf.market.files.months import month_of
+from stadf.market.files.dates.month_names import month_of
+from stadf.market.files.dates.months_and_quarters import read_periods
+from stadf.market.files.dates.parse_cell import is_date
+from stadf.market.files.dates.serial_numbers import DAY_NUMBER, read_day_numbers
+from stadf.market.files.formats.grid import Row
+from stadf.market.files.layout.find_table import Table
+from stadf.market.files.layout.headings import folded
 from stadf.market.files.numbers import is_number
 from stadf.market.files.options import ReadOptions
-from stadf.market.files.origins import DAY_NUMBER, read_day_numbers
-from stadf.market.files.periods import read_periods
-from stadf.market.files.spellings import is_date
-from stadf.market.files.table import Table
 
 _PARTS = {"year": "year yr jahr", "quarter": "quarter qtr", "month": "month mon monat", "day": "day tag"}
 

@@ -4,12 +4,12 @@ import difflib
 from dataclasses import dataclass
 from functools import cached_property
 
-from stadf.market.files.grid import Grid, Row
-from stadf.market.files.headings import CLOSES, EXTRAS, Meaning, folded, meaning, meanings
+from stadf.market.files.dates.parse_cell import is_date
+from stadf.market.files.formats.archives import check_cells
+from stadf.market.files.formats.grid import Grid, Row
+from stadf.market.files.layout.headings import CLOSES, EXTRAS, Meaning, folded, meaning, meanings
 from stadf.market.files.numbers import is_null, is_number
 from stadf.market.files.records import FileError, listed, quoted
-from stadf.market.files.spellings import is_date
-from stadf.market.files.unpack import check_cells
 
 _MOST_TITLE_ROWS = 150
 _FIELDS = CLOSES + EXTRAS

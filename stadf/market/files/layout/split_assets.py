@@ -3,12 +3,12 @@
 from collections import defaultdict
 from pathlib import Path
 
-from stadf.market.files.columns import Columns
-from stadf.market.files.grid import Entry
-from stadf.market.files.headings import folded
+from stadf.market.files.formats.grid import Entry
+from stadf.market.files.layout.find_table import Table
+from stadf.market.files.layout.headings import folded
+from stadf.market.files.layout.price_columns import Columns
 from stadf.market.files.numbers import is_null
 from stadf.market.files.records import FileError, listed, quoted
-from stadf.market.files.table import Table
 
 Assets = dict[str, tuple[Columns, list[Entry]]]
 

@@ -3,9 +3,9 @@
 import io
 from typing import TYPE_CHECKING
 
-from stadf.market.files.grid import Grid, Row, cell_of
+from stadf.market.files.formats.archives import check_cells, check_rows
+from stadf.market.files.formats.grid import Grid, Row, cell_of
 from stadf.market.files.records import FileError
-from stadf.market.files.unpack import check_cells, check_rows
 
 if TYPE_CHECKING:
     import pandas as pd

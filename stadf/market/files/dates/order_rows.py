@@ -3,14 +3,14 @@
 from datetime import datetime
 from operator import attrgetter
 
-from stadf.market.files.dates import read_dates
-from stadf.market.files.days import MIDNIGHT, are_midnights, on_one_clock
-from stadf.market.files.grid import Entry, Row
-from stadf.market.files.headings import Meaning, folded
+from stadf.market.files.dates.parse_cell import SERIAL, has_clock, is_bare_number, is_clock, is_date, spelling
+from stadf.market.files.dates.parse_column import read_dates
+from stadf.market.files.dates.trading_day import MIDNIGHT, are_midnights, on_one_clock
+from stadf.market.files.formats.grid import Entry, Row
+from stadf.market.files.layout.find_table import Table
+from stadf.market.files.layout.headings import Meaning, folded
 from stadf.market.files.options import ReadOptions
 from stadf.market.files.records import FileError, listed, quoted
-from stadf.market.files.spellings import SERIAL, has_clock, is_bare_number, is_clock, is_date, spelling
-from stadf.market.files.table import Table
 
 
 def date_column(table: Table, wanted: str | None) -> int:

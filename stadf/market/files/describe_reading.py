@@ -3,13 +3,13 @@
 from itertools import pairwise
 from statistics import median
 
-from stadf.market.files.columns import Columns
-from stadf.market.files.grid import Row
-from stadf.market.files.headings import CLOSES, folded
+from stadf.market.files.formats.grid import Row
+from stadf.market.files.layout.find_table import Table
+from stadf.market.files.layout.headings import CLOSES, folded
+from stadf.market.files.layout.price_columns import Columns
 from stadf.market.files.numbers import is_null, quantity
 from stadf.market.files.options import DecimalMark
 from stadf.market.files.records import PriceSeries, listed, quoted
-from stadf.market.files.table import Table
 
 
 def form(table: Table, mark: DecimalMark, assumed: bool) -> str:

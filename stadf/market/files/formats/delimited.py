@@ -8,12 +8,12 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from stadf.decoding import decode_marked
-from stadf.market.files.grid import Grid, Row, tidy
-from stadf.market.files.headings import meaning
-from stadf.market.files.json_tables import JSON_START
+from stadf.market.files.dates.parse_cell import is_clock, is_date
+from stadf.market.files.formats.archives import check_rows
+from stadf.market.files.formats.grid import Grid, Row, tidy
+from stadf.market.files.formats.json_tables import JSON_START
+from stadf.market.files.layout.headings import meaning
 from stadf.market.files.records import FileError
-from stadf.market.files.spellings import is_clock, is_date
-from stadf.market.files.unpack import check_rows
 
 # In order of trust: commas and spaces also occur inside numbers and dates.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}

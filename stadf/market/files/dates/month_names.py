@@ -3,7 +3,7 @@
 from functools import cache
 from importlib import import_module
 
-from stadf.market.files.headings import folded
+from stadf.market.files.layout.headings import folded
 
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday".split()  # noqa: SIM905

@@ -7,8 +7,8 @@ from datetime import UTC, date, datetime
 from functools import partial
 from itertools import pairwise
 
-from stadf.market.files.months import month_of
-from stadf.market.files.spellings import full_year, is_date
+from stadf.market.files.dates.month_names import month_of
+from stadf.market.files.dates.parse_cell import full_year, is_date
 
 #: The first day of the period that a cell names, or None.
 Reader = Callable[[str], date | None]

@@ -5,10 +5,10 @@ import re
 from typing import Any
 
 from stadf.decoding import decode_marked
-from stadf.market.files.grid import Grid, Row, cell_of
+from stadf.market.files.dates.parse_cell import is_date
+from stadf.market.files.formats.archives import check_cells, check_rows
+from stadf.market.files.formats.grid import Grid, Row, cell_of
 from stadf.market.files.records import FileError, listed, quoted
-from stadf.market.files.spellings import is_date
-from stadf.market.files.unpack import check_cells, check_rows
 
 JSON_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
 

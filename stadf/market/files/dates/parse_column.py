@@ -6,9 +6,9 @@ from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from statistics import median
 
+from stadf.market.files.dates.parse_cell import ORDERS, ROUNDED, UNORDERED, Spelling, spelling
 from stadf.market.files.options import DateOrder
 from stadf.market.files.records import FileError, quoted
-from stadf.market.files.spellings import ORDERS, ROUNDED, UNORDERED, Spelling, spelling
 
 _WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 

@@ -7,9 +7,9 @@ from itertools import pairwise
 from statistics import median_low
 
 from stadf.market.candles import Candle, Flaw
-from stadf.market.files.columns import Columns
-from stadf.market.files.days import MIDNIGHT, are_midnights, period_start
-from stadf.market.files.grid import Entry, Row
+from stadf.market.files.dates.trading_day import MIDNIGHT, are_midnights, period_start
+from stadf.market.files.formats.grid import Entry, Row
+from stadf.market.files.layout.price_columns import Columns
 from stadf.market.files.numbers import is_null, number, quantity
 from stadf.market.files.options import DecimalMark
 from stadf.market.files.records import FileError, Frequency, PriceSeries, quoted

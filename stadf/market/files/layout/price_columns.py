@@ -4,14 +4,14 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise, permutations
 
-from stadf.market.files.fields import are_fields
-from stadf.market.files.grid import Row
-from stadf.market.files.headings import CLOSES, EXTRAS
+from stadf.market.files.dates.parse_cell import is_clock, is_date
+from stadf.market.files.formats.grid import Row
+from stadf.market.files.layout.find_table import Table
+from stadf.market.files.layout.headings import CLOSES, EXTRAS
+from stadf.market.files.layout.vendor_fields import are_fields
 from stadf.market.files.numbers import is_null, is_number, number
 from stadf.market.files.options import DecimalMark, ReadOptions
 from stadf.market.files.records import FileError, quoted
-from stadf.market.files.spellings import is_clock, is_date
-from stadf.market.files.table import Table
 from stadf.market.names import is_currency
 
 _MARKS: tuple[DecimalMark, ...] = ("point", "comma")

@@ -1,0 +1,1 @@
+"""Read a column of dates, however it is spelled."""

@@ -1,0 +1,1 @@
+"""Open each kind of container as a grid of cells."""
