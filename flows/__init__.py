@@ -1,5 +1,5 @@
 """Entry points: thin Prefect flows and the command line."""
 
-from .environment import prepare_prefect
+from .prefect_server.environment import prepare_prefect
 
 prepare_prefect()

@@ -11,7 +11,7 @@ from stadf.job.run.summary import Summary
 from stadf.model.closed_days import yesterday
 from stadf.settings import load_settings
 
-from .reporting import current_progress, ending, leave_artifact, run_log
+from .run_display import current_progress, ending, leave_artifact, run_log
 from .runners import prefect_runner
 
 

@@ -12,8 +12,8 @@ from stadf.job.run.progress import Progress
 from stadf.redaction import redact
 from stadf.settings import Settings
 
-from .environment import silence_consoles
-from .server import PrefectError, check_configured_server, configured_url, temporary_server
+from .prefect_server.environment import silence_consoles
+from .prefect_server.start import PrefectError, check_configured_server, configured_url, temporary_server
 
 if TYPE_CHECKING:
     from stadf.job.compute.runner import Runner
@@ -52,7 +52,7 @@ class Launcher:
     def _run(self, as_flow: Callable[[], "Summary"], plainly: Callable[["Runner"], "Summary"]) -> "Summary":
         from stadf.job.compute.runner import Runner
 
-        from .reporting import terminal
+        from .run_display import terminal
 
         if not self._trouble:
             token = terminal.set(self._progress)

@@ -15,7 +15,7 @@ from stadf.model.closed_days import yesterday
 from stadf.notify.failures import announce_failure, load_or_announce
 from stadf.settings import load_settings
 
-from .reporting import current_progress, ending, leave_artifact, run_log
+from .run_display import current_progress, ending, leave_artifact, run_log
 from .runners import prefect_runner
 
 

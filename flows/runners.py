@@ -18,8 +18,8 @@ from stadf.redaction import redact
 from stadf.settings import Settings
 
 from . import tasks
-from .environment import silence_consoles
-from .reporting import terminal
+from .prefect_server.environment import silence_consoles
+from .run_display import terminal
 
 A = TypeVar("A")
 B = TypeVar("B")

@@ -13,7 +13,11 @@ from stadf.errors import StadfError
 from stadf.logs import logging_to
 from stadf.version import __version__
 
-from . import assets, care, export, files, history, importing, runs, scorecard, serving
+from . import admin as care
+from . import analyse_file as files
+from . import assets, export, history, importing, runs
+from . import evaluate as scorecard
+from . import serve as serving
 from .terminal import TerminalLog
 
 app = App(

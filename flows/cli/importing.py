@@ -7,7 +7,7 @@ from stadf.errors import InputError
 from stadf.market.files import ReadOptions
 from stadf.report.text.formats import one_line
 
-from .files import Reading
+from .analyse_file import Reading
 from .options import Home
 from .terminal import warn
 

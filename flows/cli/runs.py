@@ -9,7 +9,7 @@ from cyclopts import Parameter
 from stadf.errors import SettingsError
 
 from .options import Assets, Day, Home, Last
-from .outcome import show
+from .print_summary import show
 from .terminal import showing_progress
 
 

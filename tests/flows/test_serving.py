@@ -54,7 +54,7 @@ def client(stack):
 
 @pytest.fixture
 def register(client, monkeypatch):
-    from stadf.flows import deployments
+    from stadf.flows.serve import deployments
 
     monkeypatch.setattr(deployments, "_SETTLE_SECONDS", 0)
 
@@ -68,7 +68,7 @@ def register(client, monkeypatch):
 
 
 def upkeep(site, deployments):
-    from stadf.flows.upkeep import Upkeep
+    from stadf.flows.serve.between_nights import Upkeep
 
     return Upkeep(site.settings, deployments, print)
 
@@ -111,7 +111,8 @@ def test_whatever_else_keeps_serve_from_starting_is_told_once(site, mail, fault)
 def test_a_schedule_that_stops_is_told_once_with_its_restarts_and_again_after_a_recovery(
     site, mail, client, monkeypatch
 ):
-    from stadf.flows import deployments, schedule
+    from stadf.flows.serve import deployments
+    from stadf.flows.serve import loop as schedule
 
     def lose_the_server(*_, **__):
         raise schedule.PrefectError("The server is gone.")
@@ -188,7 +189,7 @@ def test_nights_that_keep_dying_with_serve_are_told_once(site, register, mail):
 
 
 def test_a_night_that_never_begins_and_a_deployment_that_vanishes_are_noticed(site, register, client, mail):
-    from stadf.flows.server import PrefectError
+    from stadf.flows.prefect_server.start import PrefectError
 
     between = upkeep(site, register(site))
     for minutes, told in ((10, 0), (130, 1), (140, 1)):

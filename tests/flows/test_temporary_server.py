@@ -9,11 +9,11 @@ from importlib.metadata import version
 
 import pytest
 
-from stadf.flows import server
+from stadf.flows.prefect_server import start as server
 
 RECORD_A_FLOW = """
 import time
-from stadf.flows.server import temporary_server
+from stadf.flows.prefect_server.start import temporary_server
 
 with temporary_server(lambda: None):
     import httpx, psutil
@@ -101,9 +101,7 @@ PLACES = {
     "profile": ("prefect/profiles.toml", PROFILE, {}),
     "profile elsewhere": ("other.toml", PROFILE, {"PREFECT_PROFILES_PATH": "other.toml"}),
 }
-ASK = (
-    "import sys; from stadf.flows.server import configured_url as url; print(url(), 'prefect' in sys.modules)"
-)
+ASK = "import sys; from stadf.flows.prefect_server.start import configured_url as url; print(url(), 'prefect' in sys.modules)"
 
 
 def put(place, folder):

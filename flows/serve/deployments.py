@@ -24,9 +24,9 @@ from prefect.types.entrypoint import EntrypointType
 
 from stadf.settings import Settings
 
-from .backfill import backfill
-from .nightly import nightly
-from .server import PrefectError
+from ..backfill import backfill
+from ..nightly import nightly
+from ..prefect_server.start import PrefectError
 
 _TAG = "stadf-home-"
 # Longer than another home takes between finding a name free and taking it.

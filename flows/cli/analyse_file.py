@@ -53,7 +53,7 @@ def test_file(
     from stadf.commands.analyse_series import choose_prices, run_file_tests
     from stadf.settings import find_home
 
-    from .file_results import page_of, print_results
+    from .print_file_results import page_of, print_results
 
     if html and html.resolve() == file.resolve():
         raise InputError("--html names the price file itself. Give the page a name of its own.")

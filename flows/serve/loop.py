@@ -25,9 +25,15 @@ from stadf.settings import Settings
 from stadf.store.db.connection import open_database
 from stadf.store.outbox import instance_id
 
+from ..prefect_server.start import (
+    PrefectError,
+    check_configured_server,
+    configured_url,
+    lasting_server,
+    printable_url,
+)
+from .between_nights import Upkeep
 from .deployments import Deployments
-from .server import PrefectError, check_configured_server, configured_url, lasting_server, printable_url
-from .upkeep import Upkeep
 
 Say = Callable[[str], object]
 _TICK_SECONDS = 15

@@ -34,7 +34,7 @@ def check(*, send: bool = False, home: Home = None) -> int:
     from stadf.commands.check import Check, run_checks
     from stadf.settings import load_settings
 
-    from ..server import check_configured_server, configured_url
+    from ..prefect_server.start import check_configured_server, configured_url
 
     settings = load_settings(home)
     more: dict[str, Check] = {"prefect": check_configured_server} if configured_url() else {}

@@ -32,7 +32,7 @@ def _plain_app(ephemeral: bool) -> Any:
 
 def _lean_app() -> Any:
     try:
-        from .lean_server import lean_app
+        from .fast_start import lean_app
 
         return lean_app()
     except Exception:

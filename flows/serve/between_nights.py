@@ -18,8 +18,8 @@ from stadf.redaction import redact
 from stadf.settings import Settings, load_settings
 from stadf.store.db.connection import open_database
 
+from ..prefect_server.start import PrefectError
 from .deployments import Deployments
-from .server import PrefectError
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ def serve(*, home: Home = None) -> int:
 
     settings = load_or_announce(home, stopped=True)
     with guarded(settings):
-        from ..schedule import serve_schedule
+        from ..serve.loop import serve_schedule
 
         serve_schedule(settings, lambda line: print(line, flush=True))
     return 0

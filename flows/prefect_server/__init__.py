@@ -1,0 +1,1 @@
+"""Start and configure the Prefect server that a run reports to."""

@@ -1,0 +1,1 @@
+"""`stadf serve`: the schedule, its deployments and the work between nights."""
