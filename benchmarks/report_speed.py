@@ -12,7 +12,7 @@ from stadf.market.holdings import Book, Position
 from stadf.notify.mail.mime import report_message
 from stadf.report.nightly.render import render_night
 from stadf.settings import Email
-from tests.report.nights import crowded
+from tests.support.made_up_nights import crowded
 
 MIXES = {
     "a fifth with charts": ["alert", "watch", "explained", "explained", "untested", *["clear"] * 15],

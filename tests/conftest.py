@@ -7,9 +7,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from stadf.market.practice import PracticeExchange
-from tests.postgres import Postgres
-from tests.smtp import MailServer
-from tests.world import Site, simulated
+from tests.support.mail_server import MailServer
+from tests.support.postgres import Postgres
+from tests.support.site import Site, simulated
 
 for name in [name for name in os.environ if name.startswith(("STADF_", "PREFECT_"))]:
     if not name.startswith("STADF_TEST_"):

@@ -11,7 +11,7 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from tests.flows.services import COMPOSE, ROOT, SERVICES
+from tests.support.prefect_services import COMPOSE, ROOT, SERVICES
 
 FOLDERS = ("stadf", "flows", "sql", "templates")
 

@@ -18,8 +18,8 @@ from stadf.flows import launch
 from stadf.flows.cli import execute
 from stadf.job.compute.runner import Runner
 from stadf.market.files import reader
-from tests.smtp import MailServer
-from tests.world import STADF
+from tests.support.mail_server import MailServer
+from tests.support.site import STADF
 
 FOLDER = Path(__file__).resolve().parents[1] / "docs" / "tutorials"
 BLOCK = re.compile(r'(?ms)^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$')

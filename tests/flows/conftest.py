@@ -1,6 +1,6 @@
 import pytest
 
-from tests.flows.services import Stack
+from tests.support.prefect_services import Stack
 
 
 @pytest.fixture(scope="session")

@@ -16,7 +16,7 @@ from stadf.flows.cli import execute
 from stadf.market.practice import ROLES, Reply, simulated_market
 from stadf.model.closed_days import yesterday
 from stadf.settings import Settings, load_settings
-from tests.world import DAY, ago, named, simulated
+from tests.support.site import DAY, ago, named, simulated
 
 PROMISED = {
     "prices": "asset day close",

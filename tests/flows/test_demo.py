@@ -3,7 +3,7 @@ import pytest
 from stadf.commands.demo import demo_home
 from stadf.errors import InputError
 from stadf.model.closed_days import yesterday
-from tests.world import Site, body, named
+from tests.support.site import Site, body, named
 
 
 def test_the_demo_tells_the_simulated_assets_apart(tmp_path, exchange, mail):

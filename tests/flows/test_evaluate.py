@@ -6,7 +6,7 @@ import pytest
 
 from stadf.flows.cli import execute
 from stadf.market.practice import ROLES
-from tests.world import simulated
+from tests.support.site import simulated
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from stadf.market.practice import ROLES, Reply
-from tests.flows.services import ROOT, wait_for
-from tests.world import DAY, named
+from tests.support.prefect_services import ROOT, wait_for
+from tests.support.site import DAY, named
 
 CALL_THE_FLOW = """
 import os, sys

@@ -16,10 +16,10 @@ import pytest
 
 from stadf.market.practice import ROLES, Reply, simulated_market
 from stadf.model.closed_days import yesterday
-from tests.flows.services import PREFECT_PASSWORD, Stack, free_port, kill, wait_for
-from tests.postgres import PASSWORD
-from tests.smtp import MailServer
-from tests.world import DAY, ago, body, named
+from tests.support.mail_server import MailServer
+from tests.support.postgres import PASSWORD
+from tests.support.prefect_services import PREFECT_PASSWORD, Stack, free_port, kill, wait_for
+from tests.support.site import DAY, ago, body, named
 
 MAIL_PASSWORD = "mail-s3cret"
 

@@ -4,7 +4,7 @@ import pytest
 
 from stadf.job.stages.publish import report_again
 from stadf.market.practice import ROLES
-from tests.world import DAY, ago, named
+from tests.support.site import DAY, ago, named
 
 
 def misprint(exchange, symbol, back, factor):

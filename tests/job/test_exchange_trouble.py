@@ -15,7 +15,7 @@ from stadf.market.exchanges import pull_with_notices
 from stadf.market.practice import ROLES, PracticeExchange, Reply
 from stadf.model.spans import Span
 from stadf.store.db.connection import open_database
-from tests.world import DAY, Site, ago, named
+from tests.support.site import DAY, Site, ago, named
 
 SURGE = ROLES["surge"]
 NIGHT = datetime.combine(DAY + timedelta(1), time(0, 20), UTC)

@@ -7,7 +7,7 @@ import pytest
 
 from stadf.errors import StadfError
 from stadf.job.run.progress import Progress
-from tests.world import DAY, ago, body
+from tests.support.site import DAY, ago, body
 
 
 @pytest.fixture

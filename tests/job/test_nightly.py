@@ -7,7 +7,7 @@ from stadf.job.stages.publish import report_again
 from stadf.market.practice import ROLES, Reply
 from stadf.model.closed_days import yesterday
 from stadf.queries.health import due_day, read_health
-from tests.world import DAY, ago, body, named
+from tests.support.site import DAY, ago, body, named
 
 NEXT_NOON = datetime(2024, 7, 1, 12, tzinfo=UTC)
 

@@ -10,7 +10,7 @@ from stadf.commands.evaluate import evaluate
 from stadf.flows.cli import execute
 from stadf.job.run.progress import Progress
 from stadf.market.practice import Faults, PracticeExchange, folder_market
-from tests.world import Site, body
+from tests.support.site import Site, body
 
 FIELDS = ("open", "high", "low", "close", "volume")
 MAJORS = "BTC ETH BNB XRP ADA DOGE LTC LINK BCH XLM TRX EOS ETC ATOM XTZ VET DOT MATIC ZEC ALGO"

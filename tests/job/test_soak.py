@@ -13,8 +13,8 @@ from stadf.errors import StadfError
 from stadf.job.stages import publish
 from stadf.market.candles import Candle
 from stadf.market.practice import PracticeExchange, Reply
-from tests.smtp import MailServer
-from tests.world import DAY, Site, body
+from tests.support.mail_server import MailServer
+from tests.support.site import DAY, Site, body
 
 NIGHTS, PAST = 365, 850
 FIRST = DAY - timedelta(NIGHTS - 1)

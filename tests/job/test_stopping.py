@@ -11,8 +11,8 @@ from stadf.job.stages import deliver, publish
 from stadf.market.practice import ROLES
 from stadf.notify import chat
 from stadf.notify import outbox as mailing
-from tests.hooks import Hook
-from tests.world import ago, body, monitoring
+from tests.support.http_receivers import Hook
+from tests.support.site import ago, body, monitoring
 
 
 class Stop(BaseException):

@@ -5,7 +5,7 @@ from pydantic import create_model
 
 from stadf.market.practice import ROLES
 from stadf.settings import AlertRule, Method, SurgeRule
-from tests.world import DAY, ago
+from tests.support.site import DAY, ago
 
 
 def under_current(site):

@@ -13,8 +13,8 @@ from stadf.flows.cli import execute
 from stadf.job.stages.publish import report_again
 from stadf.market.practice import ROLES, Reply
 from stadf.rules.measure import series as measuring
-from tests.hooks import Hook
-from tests.world import DAY, ago, body, monitoring, named
+from tests.support.http_receivers import Hook
+from tests.support.site import DAY, ago, body, monitoring, named
 
 QUIET = ["SIM_CALM/USDT", "SIM_PLAIN/USDT", "SIM_QUIET/USDT", "SIM_SLEEPY/USDT", "SIM_STEADY/USDT"]
 

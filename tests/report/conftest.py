@@ -4,12 +4,12 @@ import shutil
 import pytest
 
 from stadf.report.nightly.render import render_night
-from tests.report import nights
+from tests.support import made_up_nights
 
 
 @pytest.fixture(scope="session")
 def busy():
-    return render_night(nights.busy(), None)
+    return render_night(made_up_nights.busy(), None)
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ import pytest
 from stadf.model.night import DayCount
 from stadf.model.records import Status
 from stadf.report.nightly.render import render_index, render_night
-from tests.report.nights import DAY, asset, booming, night, opening, surging
+from tests.support.made_up_nights import DAY, asset, booming, night, opening, surging
 
 SIDEWAYS = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 

@@ -6,7 +6,7 @@ from stadf.errors import InputError
 from stadf.notify.mail.mime import failure_message
 from stadf.report.nightly.render import render_index, render_night
 from stadf.settings import Email
-from tests.report.nights import DAY, asset, night
+from tests.support.made_up_nights import DAY, asset, night
 
 NIGHT = night(asset("<b>X", "alert"))
 

@@ -10,8 +10,8 @@ import pytest
 import stadf
 from stadf import OptionError, SampleError
 from stadf.errors import InputError
-from tests.stats import formulas
-from tests.stats.series import dated, make, rise, walk
+from tests.support import plain_statistics
+from tests.support.made_up_series import dated, make, rise, walk
 
 NAMES = (
     "sadf", "gsadf", "stadf", "gstadf", "live_tadf", "corrected_tadf",
@@ -215,8 +215,10 @@ def test_lags_restore_the_size_of_stadf_under_serial_correlation():
 
 
 def test_options_reach_the_statistic():
-    slow = formulas.profile(Y, "gaussian", 0.2, lags=2)
-    expected = max(formulas.tadf(slow["z"], slow["w2"], a, b) for b in range(121) for a in range(b - 24))
+    slow = plain_statistics.profile(Y, "gaussian", 0.2, lags=2)
+    expected = max(
+        plain_statistics.tadf(slow["z"], slow["w2"], a, b) for b in range(121) for a in range(b - 24)
+    )
     result = stadf.gstadf(Y, min_window=25, kernel="gaussian", bandwidth=0.2, lags=2, draws=99)
     assert result.statistic == pytest.approx(expected)
     assert result.profile.to_dict() == pytest.approx(

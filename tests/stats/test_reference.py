@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import stadf
 from stadf.stats.defaults import LEVELS
-from tests.stats import formulas
+from tests.support import plain_statistics
 
 NIGHTLY = ("sadf", "gsadf", "stadf", "gstadf")
 # Phillips, Shi and Yu (2015), at 10%, 5% and 1%.
@@ -88,15 +88,15 @@ def test_bitcoin_levels_over_six_orders_of_magnitude(closes):
     y = prices.to_numpy()
     assert y.max() / y.min() > 1e6
     result = stadf.gsadf(y)
-    assert result.statistic == pytest.approx(formulas.adf(y, *result.span), rel=1e-9)
+    assert result.statistic == pytest.approx(plain_statistics.adf(y, *result.span), rel=1e-9)
     for b in (300, 2000, len(y) - 1):
-        slow = max(formulas.adf(y, a, b) for a in range(b - result.min_window + 1))
+        slow = max(plain_statistics.adf(y, a, b) for a in range(b - result.min_window + 1))
         assert result.path[b] == pytest.approx(slow, rel=1e-8)
     assert result.path.max() == pytest.approx(result.statistic, rel=1e-9)
     # Reversed, the quiet years come after the running sums have grown.
     for series in (y, y[::-1]):
         profile = stadf.variance_profile(series)
-        slow = formulas.profile(series, bandwidth=profile.bandwidth)
+        slow = plain_statistics.profile(series, bandwidth=profile.bandwidth)
         assert_allclose(profile.eta, slow["eta"], rtol=1e-7, atol=1e-18)
         assert_allclose(profile.transformed, slow["z"])
 

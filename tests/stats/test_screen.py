@@ -10,7 +10,7 @@ from benchmarks.calibration import NULLS, OTHERS, RISES, rejection_rate, screeni
 from stadf import OptionError, SampleError, screen, second_opinions
 from stadf.stats.kernels.flips import screen_sample
 from stadf.stats.nulls.draws import sign_flips
-from tests.stats.series import dated, make, rise, walk
+from tests.support.made_up_series import dated, make, rise, walk
 
 both_scales = pytest.mark.parametrize("scale", ["log", "level"])
 

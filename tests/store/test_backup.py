@@ -4,7 +4,7 @@ import sqlite3
 import subprocess
 from contextlib import closing
 
-from tests.world import ago
+from tests.support.site import ago
 
 
 def test_a_restored_backup_is_whole_and_catches_up(site, database_url, request):

@@ -11,7 +11,7 @@ from stadf.errors import SettingsError, StoreError
 from stadf.settings import Settings
 from stadf.store.db.connection import open_database
 from stadf.store.db.urls import database_url
-from tests.postgres import PASSWORD
+from tests.support.postgres import PASSWORD
 
 
 def settings(url, home="/nowhere"):

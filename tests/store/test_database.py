@@ -14,8 +14,8 @@ from stadf.store.db import migrate
 from stadf.store.db.bulk_insert import upsert
 from stadf.store.db.connection import open_database
 from stadf.store.tables import metadata, prices
-from tests.postgres import PASSWORD
-from tests.world import DAY, ago, named
+from tests.support.postgres import PASSWORD
+from tests.support.site import DAY, ago, named
 
 
 @pytest.fixture

@@ -18,7 +18,7 @@ from sqlalchemy.engine import Engine
 
 from stadf.flows.cli import execute
 from stadf.market.practice import ROLES
-from tests.world import DAY, Site, ago, body, named
+from tests.support.site import DAY, Site, ago, body, named
 
 HERE = Path(__file__).parent
 BEFORE = json.loads(lzma.decompress((HERE / "r0001.json.xz").read_bytes()))

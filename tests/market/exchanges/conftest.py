@@ -1,7 +1,7 @@
 import pytest
 
 from stadf.market.practice import PracticeExchange
-from tests.market.exchanges.kit import BTC, series
+from tests.support.exchange_markets import BTC, series
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from stadf.market.candles import Candle
 from stadf.market.exchanges import check_exchanges, probe, pull
 from stadf.market.exchanges.venues import VENUES
 from stadf.market.practice import Reply
-from tests.market.exchanges.kit import BTC, day, on_all_four, source, spanning
+from tests.support.exchange_markets import BTC, day, on_all_four, source, spanning
 
 
 def test_the_ten_known_exchanges_pass_without_a_request(practice):

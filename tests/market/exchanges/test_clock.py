@@ -9,7 +9,7 @@ import time_machine
 from stadf.errors import StadfError
 from stadf.market.exchanges import ClockWrong, Fetched, Watchlist, probe, pull, pull_with_notices
 from stadf.market.exchanges.clock import Clock
-from tests.market.exchanges.kit import day, on_all_four, series, source, spanning
+from tests.support.exchange_markets import day, on_all_four, series, source, spanning
 
 # Day 9 has closed, and the exchange sends the unfinished candle of day 10.
 TRUE = datetime.combine(day(10), time(23, 58), UTC)

@@ -13,7 +13,7 @@ from stadf.market.exchanges.failures import Failure, Kind
 from stadf.market.exchanges.retry import Attempts, Policy
 from stadf.market.practice import PracticeExchange, Reply
 from stadf.settings.model import Source
-from tests.market.exchanges.kit import (
+from tests.support.exchange_markets import (
     BTC,
     answer_candles,
     break_candles,

@@ -8,7 +8,7 @@ import pytest
 from stadf.market.candles import Candle
 from stadf.market.exchanges import AssetFailed, SourceFailed, Watchlist, pull
 from stadf.market.practice import Reply
-from tests.market.exchanges.kit import (
+from tests.support.exchange_markets import (
     BTC,
     answer_candles,
     candle_requests,

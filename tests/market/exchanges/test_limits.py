@@ -14,7 +14,15 @@ from stadf.market.exchanges import pacing as caller
 from stadf.market.exchanges.client import Client
 from stadf.market.exchanges.fetch_symbol import fetch_asset
 from stadf.market.practice import PracticeExchange, Reply
-from tests.market.exchanges.kit import BTC, answer_candles, break_candles, outcome, series, source, spanning
+from tests.support.exchange_markets import (
+    BTC,
+    answer_candles,
+    break_candles,
+    outcome,
+    series,
+    source,
+    spanning,
+)
 
 NOON = datetime(2024, 7, 1, 12, tzinfo=UTC)
 

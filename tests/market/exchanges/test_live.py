@@ -7,8 +7,8 @@ import pytest
 from stadf.market.exchanges import Fetched, SourceFailed, pull
 from stadf.market.exchanges.venues import VENUES
 from stadf.settings.model import Source
-from tests.market.exchanges.kit import today
-from tests.market.exchanges.proofs import DEFAULT, prove_named, prove_top
+from tests.support.exchange_markets import today
+from tests.support.live_checks import DEFAULT, prove_named, prove_top
 
 pytestmark = pytest.mark.live
 

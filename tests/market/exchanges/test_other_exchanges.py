@@ -6,7 +6,7 @@ from stadf.market.exchanges import SourceFailed
 from stadf.market.exchanges.clean_candles import day_number
 from stadf.market.exchanges.venues import VENUES
 from stadf.market.practice import Reply
-from tests.market.exchanges.kit import BTC, outcome, series
+from tests.support.exchange_markets import BTC, outcome, series
 
 LISTED = series(range(1100, 2400))
 RAW = [(day_number(c.day) * 86400, c.open, c.high, c.low, c.close, c.volume) for c in LISTED]

@@ -10,7 +10,7 @@ from stadf.market.exchanges.clean_candles import DAY_MS, Row
 from stadf.market.exchanges.paging import Pager, merged
 from stadf.market.exchanges.venues import Venue
 from stadf.market.practice import Reply
-from tests.market.exchanges.kit import (
+from tests.support.exchange_markets import (
     BTC,
     answer_candles,
     candle_requests,

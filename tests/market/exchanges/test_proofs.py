@@ -5,8 +5,8 @@ import pytest
 
 from stadf.market.candles import Candle
 from stadf.market.practice import Reply
-from tests.market.exchanges.kit import source, today
-from tests.market.exchanges.proofs import DEFAULT, prove_named, prove_top
+from tests.support.exchange_markets import source, today
+from tests.support.live_checks import DEFAULT, prove_named, prove_top
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from stadf.market.candles import Candle
 from stadf.market.exchanges import Fetched, SourceFailed, probe, pull
 from stadf.market.exchanges.ranking import is_steady
 from stadf.market.names import is_currency
-from tests.market.exchanges.kit import BTC, day, events, on_all_four, source, spanning
+from tests.support.exchange_markets import BTC, day, events, on_all_four, source, spanning
 
 TOP = (BTC, "ETH/USDT", "SOL/USDT")
 

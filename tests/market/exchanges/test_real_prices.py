@@ -7,7 +7,7 @@ import pytest
 
 from stadf.market.exchanges import pull
 from stadf.market.practice import Faults, PracticeExchange, folder_market
-from tests.market.exchanges.kit import FOUR, source
+from tests.support.exchange_markets import FOUR, source
 
 AWKWARD = ["BTC/USDT", "LUNA/USDT", "COCOS/USDT", "ETHDOWN/USDT", "SHIB/USDT", "USDC/USDT"]
 

@@ -4,7 +4,7 @@ import pytest
 
 from stadf.market.exchanges import Listing, SourceFailed, pull_with_notices
 from stadf.market.practice import Reply
-from tests.market.exchanges.kit import BTC, events, outcome, series, source, spanning
+from tests.support.exchange_markets import BTC, events, outcome, series, source, spanning
 
 ROWS = [(1577836800 + 86400 * n, *c[1:]) for n, c in enumerate(series(range(10)))]
 PAIR = {"symbol": "BTC-USDT", "baseCurrency": "BTC", "quoteCurrency": "USDT", "enableTrading": True}

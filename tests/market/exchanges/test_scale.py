@@ -6,7 +6,7 @@ import pytest
 
 from stadf.market.exchanges import pull
 from stadf.market.practice import PracticeExchange
-from tests.market.exchanges.kit import series, source, spanning
+from tests.support.exchange_markets import series, source, spanning
 
 
 @pytest.mark.slow

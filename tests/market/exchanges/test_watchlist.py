@@ -2,7 +2,7 @@ import pytest
 
 from stadf.market.exchanges import AssetFailed, Fetched, SourceFailed, Watchlist, pull
 from stadf.market.practice import Reply
-from tests.market.exchanges.kit import (
+from tests.support.exchange_markets import (
     BTC,
     break_candles,
     events,

@@ -6,7 +6,7 @@ import pytest
 from stadf.market.exchanges import Fetched, SourceFailed, Watchlist, pull
 from stadf.market.exchanges.pull import BACKLOG
 from stadf.market.practice import Reply
-from tests.market.exchanges.kit import BTC, FOUR, break_candles, candle_requests, series, source, spanning
+from tests.support.exchange_markets import BTC, FOUR, break_candles, candle_requests, series, source, spanning
 
 
 def workers():

@@ -3,7 +3,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from tests.market.files.samples import CANDLES, PLAIN, closes, lines, made_up, unix
+from tests.support.price_files import CANDLES, PLAIN, closes, lines, made_up, unix
 
 
 def dated(spell, candles=CANDLES, heading="date"):

@@ -8,7 +8,7 @@ import pytest
 
 from stadf.market.candles import Candle
 from stadf.market.files import read_prices
-from tests.market.files.samples import CANDLES, closes, german, lines, ohlc, unix
+from tests.support.price_files import CANDLES, closes, german, lines, ohlc, unix
 
 
 def rows_of(path):

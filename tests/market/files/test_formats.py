@@ -8,7 +8,7 @@ import pytest
 
 from stadf.market.files import FileError, read_prices
 from stadf.market.files.formats import archives as unpack
-from tests.market.files.samples import CANDLES, CLEAN, PLAIN, closes, german, lines
+from tests.support.price_files import CANDLES, CLEAN, PLAIN, closes, german, lines
 
 TABLE = [["Date", "Close", "Open", "High", "Low", "Volume"], *map(list, CANDLES)]
 

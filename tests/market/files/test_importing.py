@@ -11,7 +11,7 @@ from stadf.market.files.history_conflicts import clash
 from stadf.settings import load_settings
 from stadf.store.db.connection import open_database
 from stadf.store.tables import assets, prices, revisions
-from tests.market.files.samples import CANDLES, OTHER, closes, lines, made_up
+from tests.support.price_files import CANDLES, OTHER, closes, lines, made_up
 
 RESEARCH = Path(__file__).with_name("research")
 

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from tests.market.files.samples import CANDLES, CLEAN, OTHER, PLAIN, closes, lines, made_up, ohlc
+from tests.support.price_files import CANDLES, CLEAN, OTHER, PLAIN, closes, lines, made_up, ohlc
 
 PAIRS = list(zip(CANDLES, OTHER, strict=True))
 BOTH = {"AAA": closes(CANDLES), "BBB": closes(OTHER)}

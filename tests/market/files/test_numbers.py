@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from tests.market.files.samples import CANDLES, CLEAN, PLAIN, closes, german, lines
+from tests.support.price_files import CANDLES, CLEAN, PLAIN, closes, german, lines
 
 FIFTH = CANDLES[4]
 ROW = f"{FIFTH.day},{FIFTH.close}\n"

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stadf.market.files import FileError
-from tests.market.files.samples import CLEAN, closes, made_up
+from tests.support.price_files import CLEAN, closes, made_up
 
 SPELLINGS = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%m/%d/%y", "%y/%m/%d", "%b %d, %Y", "%d-%b-%y"]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from stadf.market.files import FileError, ReadOptions, read_prices
-from tests.market.files.samples import CANDLES, OTHER, closes, lines, made_up, ohlc
+from tests.support.price_files import CANDLES, OTHER, closes, lines, made_up, ohlc
 
 FOLDER = Path(__file__).with_name("research")
 

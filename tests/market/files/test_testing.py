@@ -11,7 +11,7 @@ import pytest
 import stadf
 from stadf.flows.cli import execute
 from stadf.report.pages.file_bubble_dates import bubble_if_rejected, fit_bubble, rise_from, settled
-from tests.report.reading import Page
+from tests.support.page_text import Page
 
 CRASH = Path(__file__).with_name("research") / "live_after_crash.csv"
 DAYS = pd.date_range("2021-01-01", periods=120)

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from stadf.market.files.formats import archives as unpack
-from tests.market.files.samples import CANDLES, OTHER, closes, unix
+from tests.support.price_files import CANDLES, OTHER, closes, unix
 
 FRAME = pd.DataFrame(CANDLES).drop(columns="day").set_axis(pd.to_datetime([c.day for c in CANDLES]))
 DATED = FRAME.rename_axis("date").reset_index()

@@ -9,7 +9,7 @@ import requests
 from stadf.errors import InputError, StadfError
 from stadf.market.candles import Candle
 from stadf.market.practice import Faults, PracticeExchange
-from tests.market.exchanges.kit import BTC, series, today
+from tests.support.exchange_markets import BTC, series, today
 
 START, DAY = 1577836800, 86400
 

@@ -1,0 +1,1 @@
+"""Helpers that the tests share: servers on loopback, made-up data and plain versions of the kernels."""
