@@ -116,7 +116,7 @@ def _running(
     with log.open("wb") as output:
         process = subprocess.Popen(
             # -P: a folder named stadf in the working directory must not stand in for the package.
-            [sys.executable, "-P", "-m", f"{__package__}.server_process", str(port), *throwaway],
+            [sys.executable, "-P", "-m", f"{__package__}.process", str(port), *throwaway],
             env=_server_environment(folder, url, kind),
             stdin=subprocess.PIPE,
             stdout=output,

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from stadf.report.render import render_index, render_night
-from stadf.watch.night import DayCount
-from stadf.watch.records import Status
-from tests.report.nights import DAY, booming, busy
-from tests.report.reading import Page
+from stadf.model.night import DayCount
+from stadf.model.records import Status
+from stadf.report.nightly.render import render_index, render_night
+from tests.support.made_up_nights import DAY, booming, busy
+from tests.support.page_text import Page
 
 RELEASE = Path(__file__).with_name("release_templates")
 NIGHTLY = sorted(path.name for path in RELEASE.iterdir() if not path.name.startswith(("failure", "file")))

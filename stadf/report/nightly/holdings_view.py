@@ -92,10 +92,8 @@ class BookView:
         longs = [coin for coin in held if coin.holding and min(coin.holding.values.values(), default=0) >= 0]
         riskiest = sorted(longs, key=lambda coin: -(coin.fall_odds or 0))[:3]
         chances = ", ".join(f"{coin.name} {odds(coin.fall_odds)}" for coin in riskiest)
-        return (
-            chances
-            and f"Highest odds of {tests_and_odds.FALL_WORDS}: {chances} (usually {tests_and_odds.USUAL_ODDS})."
-        )
+        fall, usual = tests_and_odds.FALL_WORDS, tests_and_odds.USUAL_ODDS
+        return chances and f"Highest odds of {fall}: {chances} (usually {usual})."
 
     def _share(self, holding: Holding) -> str:
         """A share is shorter than an amount, but means something only within one currency."""

@@ -101,7 +101,10 @@ PLACES = {
     "profile": ("prefect/profiles.toml", PROFILE, {}),
     "profile elsewhere": ("other.toml", PROFILE, {"PREFECT_PROFILES_PATH": "other.toml"}),
 }
-ASK = "import sys; from stadf.flows.prefect_server.start import configured_url as url; print(url(), 'prefect' in sys.modules)"
+ASK = (
+    "import sys; from stadf.flows.prefect_server.start import configured_url as url; "
+    "print(url(), 'prefect' in sys.modules)"
+)
 
 
 def put(place, folder):
