@@ -11,8 +11,8 @@ from prefect.task_runners import ThreadPoolTaskRunner
 
 from stadf.job.compute.runner import Runner, stopping_on_error
 from stadf.job.compute.workers import Batch
-from stadf.job.run.context import Run
-from stadf.job.stages.fetch.exchange import Order
+from stadf.job.run.context import RunContext
+from stadf.job.stages.fetch.exchange import FetchRequest
 from stadf.job.stages.fetch.universe import Watched
 from stadf.redaction import redact
 from stadf.settings import Settings
@@ -36,23 +36,26 @@ class ThreadRunner(Runner):
         self._local: ThreadPoolTaskRunner[Any] = ThreadPoolTaskRunner(max_workers=self.workers)
         self._open.enter_context(self._local)
 
-    def stage(self, work: Callable[[Run, A], B], run: Run, given: A) -> B:
+    def stage(self, work: Callable[[RunContext, A], B], run: RunContext, given: A) -> B:
         with tasks.working_on(run):
             return cast(B, tasks.STAGES[work.__name__](given))
 
-    def fetch(self, run: Run, orders: Sequence[Order]) -> Watched:
+    def fetch(self, run: RunContext, requests: Sequence[FetchRequest]) -> Watched:
         with ExitStack() as stack:
             stack.enter_context(tasks.working_on(run))
-            if len(orders) == 1:
+            if len(requests) == 1:
                 # On this thread, so that Ctrl-C stops it at once.
-                hauls: list[Any] = [tasks.fetch_for(run, orders[0])(orders[0], return_state=True)]
+                results: list[Any] = [tasks.fetch_for(run, requests[0])(requests[0], return_state=True)]
             else:
                 threads: ThreadPoolTaskRunner[Any] = stack.enter_context(
-                    ThreadPoolTaskRunner(len(orders) or 1)
+                    ThreadPoolTaskRunner(len(requests) or 1)
                 )
                 stack.enter_context(stopping_on_error(run))
-                hauls = [threads.submit(tasks.fetch_for(run, order), {"order": order}) for order in orders]
-            return tasks.record_universe([allow_failure(haul) for haul in hauls])
+                results = [
+                    threads.submit(tasks.fetch_for(run, request), {"request": request})
+                    for request in requests
+                ]
+            return tasks.record_universe([allow_failure(result) for result in results])
 
     def submit(self, batch: Batch[A, B]) -> Callable[[], list[B]]:
         future = self._local.submit(tasks.compute_batch, {"batch": batch})

@@ -15,7 +15,7 @@ from prefect.cache_policies import NO_CACHE
 from stadf.errors import StadfError
 from stadf.job.compute.runner import logged
 from stadf.job.compute.workers import Batch
-from stadf.job.run.context import Run
+from stadf.job.run.context import RunContext
 from stadf.job.run.error_boundary import guarded
 from stadf.job.stages import deliver as delivering
 from stadf.job.stages import judge as judging
@@ -25,7 +25,7 @@ from stadf.job.stages import publish as publishing
 from stadf.job.stages.deliver import Delivered
 from stadf.job.stages.fetch import exchange as fetching
 from stadf.job.stages.fetch import universe as watchlist
-from stadf.job.stages.fetch.exchange import Haul, Order
+from stadf.job.stages.fetch.exchange import FetchRequest, FetchResult
 from stadf.job.stages.fetch.universe import Watched
 from stadf.job.stages.judge import Judgement
 from stadf.job.stages.measure import Measures
@@ -39,7 +39,7 @@ P = ParamSpec("P")
 # An exchange that was given up is asked once more after this many of its `backoff`: 30 s by default.
 _BACKOFFS_BEFORE_RETRY = 60
 
-_run: ContextVar[Run] = ContextVar("run")
+_run: ContextVar[RunContext] = ContextVar("run")
 
 
 def _stage(name: str, run_name: str | None = None) -> Callable[[Callable[P, B]], Task[P, B]]:
@@ -49,13 +49,13 @@ def _stage(name: str, run_name: str | None = None) -> Callable[[Callable[P, B]],
 class SourceDown(StadfError):
     """Fails a source's task. The night goes on with what had arrived."""
 
-    def __init__(self, haul: Haul) -> None:
-        super().__init__(haul.down)
-        self.haul = haul
+    def __init__(self, result: FetchResult) -> None:
+        super().__init__(result.down)
+        self.result = result
 
 
 @contextmanager
-def working_on(run: Run) -> Iterator[None]:
+def working_on(run: RunContext) -> Iterator[None]:
     token = _run.set(run)
     try:
         yield
@@ -63,41 +63,41 @@ def working_on(run: Run) -> Iterator[None]:
         _run.reset(token)
 
 
-def _do(work: Callable[[Run, A], B], given: A) -> B:
+def _do(work: Callable[[RunContext, A], B], given: A) -> B:
     # Prefect stores the text of any exception, so the guard sits inside the task.
     with guarded(_run.get().settings):
         return logged(work, _run.get(), given)
 
 
-@_stage("fetch", "fetch {order.exchange}")
-def fetch(order: Order) -> Haul:
-    haul = _do(fetching.fetch, order)
-    if haul.down:
-        raise SourceDown(haul)
+@_stage("fetch", "fetch {request.exchange}")
+def fetch(request: FetchRequest) -> FetchResult:
+    result = _do(fetching.fetch, request)
+    if result.down:
+        raise SourceDown(result)
     # Prefect draws an edge to every task that is handed one of a result's objects, as the run's day would be.
-    haul.last_closed = copy(haul.last_closed)
-    return haul
+    result.last_closed = copy(result.last_closed)
+    return result
 
 
-def fetch_for(run: Run, order: Order) -> Task[[Order], Haul]:
+def fetch_for(run: RunContext, request: FetchRequest) -> Task[[FetchRequest], FetchResult]:
     """The client retries each request for a minute. Prefect's retry outlasts a longer outage."""
-    source = fetching.sources_of(run, order)[0]
+    source = fetching.sources_of(run, request)[0]
     return fetch.with_options(
         retries=min(source.retries, 1),
         retry_delay_seconds=_BACKOFFS_BEFORE_RETRY * source.backoff,
         retry_condition_fn=lambda _task, _run, state: (
-            isinstance(state.data, SourceDown) and state.data.haul.passing
+            isinstance(state.data, SourceDown) and state.data.result.passing
         ),
     )
 
 
 @_stage("record universe")
-def record_universe(hauls: Sequence[Any]) -> Watched:
-    """Each of `hauls` is what a fetch returned, or what it raised."""
-    for haul in hauls:
-        if isinstance(haul, BaseException) and not isinstance(haul, SourceDown):
-            raise haul
-    return _do(watchlist.record_universe, [h.haul if isinstance(h, SourceDown) else h for h in hauls])
+def record_universe(results: Sequence[Any]) -> Watched:
+    """Each of `results` is what a fetch returned, or what it raised."""
+    for result in results:
+        if isinstance(result, BaseException) and not isinstance(result, SourceDown):
+            raise result
+    return _do(watchlist.record_universe, [h.result if isinstance(h, SourceDown) else h for h in results])
 
 
 @_stage("measure")

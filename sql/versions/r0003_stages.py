@@ -27,7 +27,7 @@ def upgrade() -> None:
     _move_results()
     _cover_days(measure_of)
     _settle_disagreements(owed)
-    _owe_scores([(measure_of[config], *rest) for config, *rest in owed])
+    _invalidate_measurements([(measure_of[config], *rest) for config, *rest in owed])
     op.drop_table("old_profiles")
     op.drop_table("results")
 
@@ -193,7 +193,7 @@ def _leave_out_untold(watched: dict[int, set[int]]) -> None:
                 days.discard(day.toordinal())
 
 
-def _owe_scores(owed: list[tuple[Any, ...]]) -> None:
+def _invalidate_measurements(owed: list[tuple[Any, ...]]) -> None:
     """Days whose tests failed are tried again too."""
     failed = _select(
         """SELECT measure_id, asset_id, "window", MIN(day) AS first_day FROM measurements

@@ -63,7 +63,7 @@ def _why(asset: Asset, named: Collection[str], ranks: bool | None) -> str:
 
 
 def _state(asset: Asset) -> str:
-    life, since = life_on(asset.turns, date.max)
+    life, since = life_on(asset.listing_events, date.max)
     if life != "listed":
         return f"{life} since {since}"
     return "listed" if asset.last_price else "no prices"

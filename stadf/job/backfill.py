@@ -5,8 +5,8 @@ from datetime import date
 
 from stadf.commands.asset_arguments import fetchable_assets
 from stadf.job.compute.runner import Runner
-from stadf.job.pipeline import update
-from stadf.job.run.context import Run
+from stadf.job.pipeline import compute_verdicts
+from stadf.job.run.context import RunContext
 from stadf.job.run.error_boundary import guarded
 from stadf.job.run.progress import Progress
 from stadf.job.run.run_log import audited
@@ -34,5 +34,7 @@ def run_backfill(
             with database.begin() as connection:
                 only = tuple(fetchable_assets(assets, list_assets(connection), settings)) if assets else None
             with audited(database, settings, "backfill", summary) as config:
-                update(Run(settings, database, config, summary, runner, progress, only), runner)
+                compute_verdicts(
+                    RunContext(settings, database, config, summary, runner, progress, only), runner
+                )
     return summary

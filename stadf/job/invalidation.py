@@ -9,13 +9,13 @@ from stadf.model.spans import DAY, within
 from stadf.model.universe import Universe
 from stadf.rules.worker_messages import LEAD_IN_DAYS
 from stadf.store.market import drop_index, index_end
-from stadf.store.pending_work import owe_pools, owe_scores, take_changed_prices
+from stadf.store.pending_work import add_pending_measurements, add_pending_pools, take_changed_prices
 from stadf.store.settings_sets import configs_by_measure
 from stadf.store.tables import MARKET_ID
 from stadf.store.universe import load_coverage, load_universe
 
 
-def owe_changed_prices(connection: Connection) -> None:
+def invalidate_changed_prices(connection: Connection) -> None:
     """A price shapes its asset's later samples, and the index from the day the asset joined it."""
     if not (changed := take_changed_prices(connection)):
         return
@@ -26,10 +26,12 @@ def owe_changed_prices(connection: Connection) -> None:
         for asset_id, first in changed.items()
         if asset_id in universe.spans
     ]
-    _owe_scores(connection, changed | _without_index(connection, min(in_index, default=date.max)))
+    _invalidate_measurements(
+        connection, changed | _without_index(connection, min(in_index, default=date.max))
+    )
 
 
-def owe_universe(connection: Connection, old: Universe, new: Universe) -> None:
+def invalidate_universe(connection: Connection, old: Universe, new: Universe) -> None:
     """A day's universe shapes its own pooled figures, and the index from the next day on."""
     if not (days := old.differences(new)):
         return
@@ -40,9 +42,9 @@ def owe_universe(connection: Connection, old: Universe, new: Universe) -> None:
             for span in spans
         }
         touched = {(window, part) for window, span in covered for part in within(days, span)}
-        owe_pools(connection, config_ids, touched)
+        add_pending_pools(connection, config_ids, touched)
     first = days[0].first + DAY if old.nearest(date.min) == new.nearest(date.min) else date.min
-    _owe_scores(connection, _without_index(connection, first))
+    _invalidate_measurements(connection, _without_index(connection, first))
 
 
 def _without_index(connection: Connection, first: date) -> dict[int, date]:
@@ -54,11 +56,11 @@ def _without_index(connection: Connection, first: date) -> dict[int, date]:
     return {MARKET_ID: first}
 
 
-def _owe_scores(connection: Connection, changed: Mapping[int, date]) -> None:
+def _invalidate_measurements(connection: Connection, changed: Mapping[int, date]) -> None:
     for measure_id in configs_by_measure(connection) if changed else ():
         firsts = {
             key: max(changed[key.asset_id], spans[0].first - timedelta(LEAD_IN_DAYS))
             for key, spans in load_coverage(connection, measure_id).items()
             if changed.get(key.asset_id, date.max) <= spans[-1].last
         }
-        owe_scores(connection, measure_id, firsts)
+        add_pending_measurements(connection, measure_id, firsts)

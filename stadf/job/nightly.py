@@ -4,8 +4,8 @@ from datetime import date
 
 from stadf.errors import StadfError
 from stadf.job.compute.runner import Runner
-from stadf.job.pipeline import tell, update
-from stadf.job.run.context import Run
+from stadf.job.pipeline import compute_verdicts, publish_and_deliver
+from stadf.job.run.context import RunContext
 from stadf.job.run.error_boundary import guarded
 from stadf.job.run.progress import Progress
 from stadf.job.run.run_log import audited
@@ -39,10 +39,10 @@ def run_night(
                 is_old = latest is not None and day < latest.last_day
                 quiet = is_old and not send
                 with audited(database, settings, "nightly", summary) as config:
-                    run = Run(
+                    run = RunContext(
                         settings, database, config, summary, runner, progress, None, not is_old, quiet, send
                     )
-                    tell(run, runner, update(run, runner))
+                    publish_and_deliver(run, runner, compute_verdicts(run, runner))
             return summary
     except MailError as error:
         # A second mail would only queue behind the first.

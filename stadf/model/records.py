@@ -168,7 +168,7 @@ class Verdict(NamedTuple):
         return self.status in (Status.ALERT, Status.WATCH) and not self.cause and not self.lead_in
 
 
-class Turn(NamedTuple):
+class ListingEvent(NamedTuple):
     """A dated event in an asset's life on its exchange, of a kind that `night.Event` lists."""
 
     day: date

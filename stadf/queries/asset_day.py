@@ -12,9 +12,9 @@ from stadf.model.reason_text import why_untested
 from stadf.model.records import Alert, Outcome, Prices, Result, Status, Surge
 from stadf.model.spans import DAY, Span
 from stadf.rules.changes import alert_changes, surge_changes
-from stadf.rules.episodes.surges import follow_surges, surge_reach
+from stadf.rules.episodes.surges import follow_surges, surge_lookback
 from stadf.rules.market.q_values import strongest
-from stadf.rules.prices.bad_prints import FARTHEST_WITNESS, PRINT_REACH, bad_prints, without
+from stadf.rules.prices.bad_prints import FARTHEST_WITNESS, PRINT_LOOKBACK, bad_prints, without
 from stadf.rules.prices.listing_events import life_on
 from stadf.settings import Method
 from stadf.store.assets import MARKET, Asset
@@ -72,7 +72,7 @@ class Entries:
             verdict.fall_odds,
             verdict.no_odds,
             {row.window: why_untested(row.verdict.reason) for row in rows if row.verdict.cause},
-            life_on(asset.turns, self._day)[0],
+            life_on(asset.listing_events, self._day)[0],
         )
         reopened = [
             day for _, kind, day, _ in (*changes, *surge_news) if kind == "opened" and day <= self._since
@@ -110,7 +110,7 @@ class Entries:
         return Outcome.INTERRUPTED if result.break_day == self._day else Outcome.BURST
 
     def _with_peak(self, asset: Asset, alert: Alert, until: date) -> Alert:
-        prices = load_prices(self._connection, asset.id, alert.runup_start, until, asset.turns)
+        prices = load_prices(self._connection, asset.id, alert.runup_start, until, asset.listing_events)
         prices = without(prices, bad_prints(prices))
         peak = prices.closes.argmax()
         return alert._replace(peak_day=prices.days[peak].item(), peak_close=float(prices.closes[peak]))
@@ -122,18 +122,18 @@ class Entries:
         # Followed again up to the day, since the stored ones know what came later.
         rule, first = self._method.surges, stored[0].opened if stored else self._day
         life = follow_surges(
-            self._prices(asset, first - timedelta(surge_reach(rule))),
+            self._prices(asset, first - timedelta(surge_lookback(rule))),
             rule,
             self._method.max_gap,
             first,
             self._day,
-            stops=[turn.day for turn in asset.turns if turn.kind == "delisted"],
+            stops=[event.day for event in asset.listing_events if event.kind == "delisted"],
         )
         return life.surges
 
     def _had_bad_print(self, asset: Asset, after: date) -> bool:
         first = max(after, self._since - timedelta(FARTHEST_WITNESS))
-        prices = self._prices(asset, first - timedelta(PRINT_REACH))
+        prices = self._prices(asset, first - timedelta(PRINT_LOOKBACK))
         return any(first <= day <= self._since for day in prices.days[bad_prints(prices)].tolist())
 
     def _detail(self, asset: Asset, result: Result, first: date) -> Detail:
@@ -148,4 +148,4 @@ class Entries:
         )
 
     def _prices(self, asset: Asset, first: date) -> Prices:
-        return load_prices(self._connection, asset.id, first, self._day, asset.turns)
+        return load_prices(self._connection, asset.id, first, self._day, asset.listing_events)

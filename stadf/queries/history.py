@@ -22,7 +22,7 @@ from stadf.store.db.series_keys import Config, Key
 from stadf.store.history import first_judged, judged_spans, load_marks
 from stadf.store.judged_days import alerts_in, surges_in
 from stadf.store.market import counts_by_day, load_index, load_market_days
-from stadf.store.pending_work import owed_counts, owed_verdicts
+from stadf.store.pending_work import load_pending_totals, load_pending_verdicts
 from stadf.store.prices import first_price, load_prices
 from stadf.store.settings_sets import load_config
 
@@ -62,7 +62,7 @@ def load_past(
         if asset is MARKET:
             index = load_index(connection, Span(date.min, span.last))
             marks = {window: with_index_reasons(found, index) for window, found in marks.items()}
-        prices = load_prices(connection, asset.id, turns=asset.turns)
+        prices = load_prices(connection, asset.id, listing_events=asset.listing_events)
         spells = [alert for alert in alerts.get(asset.id, ()) if alert.window in windows]
         fresh = any((latest - day).days <= max_gap for day in prices.days[-1:].tolist())
         going = fresh and asset.life not in ("delisted", "ended")
@@ -90,7 +90,7 @@ def load_past(
         list(filter(None, tracks.values())),
         [name for name, found in tracks.items() if not found],
         len(known),
-        bool(owed_verdicts(connection, config, windows) or owed_counts(connection, config)),
+        bool(load_pending_verdicts(connection, config, windows) or load_pending_totals(connection, config)),
     )
 
 

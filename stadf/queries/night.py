@@ -15,8 +15,8 @@ from stadf.queries.asset_day import HISTORY, Entries
 from stadf.report.text.data_notes import revision_notes, sample_notes
 from stadf.rules import changes as news
 from stadf.rules.market.q_values import RANK
-from stadf.rules.measure.samples import reach
-from stadf.rules.prices.bad_prints import PRINT_REACH
+from stadf.rules.measure.samples import sample_lookback
+from stadf.rules.prices.bad_prints import PRINT_LOOKBACK
 from stadf.store.assets import MARKET, Asset, list_assets
 from stadf.store.judged_days import Judged, judged_in, stored_windows
 from stadf.store.market import breadth, load_market_days
@@ -138,12 +138,12 @@ class _Recall:
         told = self.earlier.events if self.earlier else frozenset()
         known = {entry.asset for entry in entries}.union(self.earlier.statuses if self.earlier else ())
         return [
-            Event._make((asset.name, *turn))
+            Event._make((asset.name, *event))
             for asset in self.assets.values()
-            for turn in asset.turns
+            for event in asset.listing_events
             if asset.name in known
-            and self.since + (timedelta(0) if self.earlier else DAY) <= turn.day <= self.day
-            and not (turn.day == self.since and (asset.name, turn.kind) in told)
+            and self.since + (timedelta(0) if self.earlier else DAY) <= event.day <= self.day
+            and not (event.day == self.since and (asset.name, event.kind) in told)
         ]
 
     def _notes(self, assets: Mapping[str, Asset], entries: Sequence[AssetDay]) -> Iterator[Note]:
@@ -158,6 +158,6 @@ class _Recall:
             asset, result = assets[entry.asset], entry.results[-1]
             yield from revision_notes(asset.name, revised[asset.id])
             if result.break_day or result.missing_days:
-                first = self.day - timedelta(reach(result.window) + PRINT_REACH)
-                prices = load_prices(self.connection, asset.id, first, self.day, asset.turns)
+                first = self.day - timedelta(sample_lookback(result.window) + PRINT_LOOKBACK)
+                prices = load_prices(self.connection, asset.id, first, self.day, asset.listing_events)
                 yield from sample_notes(asset.name, result, prices, self.method.max_gap)

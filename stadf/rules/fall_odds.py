@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from stadf.model.records import Cause, Prices
-from stadf.rules.prices.bad_prints import PRINT_REACH, between, each_as_known
+from stadf.rules.prices.bad_prints import PRINT_LOOKBACK, between, each_as_known
 from stadf.rules.prices.breaks import segment_starts
 from stadf.rules.prices.pegs import pegged_spans
 from stadf.stats.array_types import Floats
@@ -14,7 +14,7 @@ from stadf.stats.fall_odds import LEAST_CLOSES, MOST_CLOSES, inputs, odds_of
 
 # A year of closes, with room for missing days.
 _OLDEST = 400
-ODDS_REACH = _OLDEST + PRINT_REACH
+ODDS_LOOKBACK = _OLDEST + PRINT_LOOKBACK
 # Weekly prices and those of markets that close at weekends miss more, and the model knows neither.
 MOST_MISSING = 0.25
 _CAUSES = (None, Cause.SHORT, Cause.GAPPY, Cause.PEGGED)
@@ -34,7 +34,7 @@ def odds_by_day(
 
 def inputs_by_day(prices: Prices, max_gap: int, first: date) -> Floats:
     """For each priced day from `first`: 0 if it can have odds, then the model's inputs."""
-    prices = between(prices, np.datetime64(first) - ODDS_REACH, prices.days[-1])
+    prices = between(prices, np.datetime64(first) - ODDS_LOOKBACK, prices.days[-1])
     rows = each_as_known(prices, lambda known: _rows(known, max_gap, first))
     return rows[prices.days >= np.datetime64(first)]
 

@@ -43,7 +43,7 @@ class _History:
             if span.first >= job.check_from:
                 self._lead_in(span.first)
         days = sorted(self.seen)
-        stops = days_of(job.turns, "delisted")
+        stops = days_of(job.listing_events, "delisted")
         life = follow(self._dated(days), job.method.alerts, bad_prints=self.sampler.bad_prints, stops=stops)
         surges = self._surges(stops)
         kept = [
@@ -67,7 +67,7 @@ class _History:
             return measure_sample(job, self.sampler.cut(day), self.measured)
         cause, why, asked = sample.cause, sample.why, job.asked is not None and day in job.asked
         old = self.stored.get(day)
-        life, since = life_on(job.turns, day) if job.turns else ("listed", None)
+        life, since = life_on(job.listing_events, day) if job.listing_events else ("listed", None)
         if life != "listed":
             why = Reason(life, {"since": str(since)})
         elif asked and job.problem:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from stadf.market.names import is_currency
-from stadf.model.records import Alert, Measurement, Prices, Reason, Surge, Turn, Verdict
+from stadf.model.records import Alert, ListingEvent, Measurement, Prices, Reason, Surge, Verdict
 from stadf.model.spans import Span as Span
 from stadf.rules.measure.samples import Sampler
 from stadf.settings import Method
@@ -72,7 +72,7 @@ class Job(Series):
     replay_from: date = date.min
     surges_from: date | None = None
     watched: Sequence[Span] = ()
-    turns: Sequence[Turn] = ()
+    listing_events: Sequence[ListingEvent] = ()
 
 
 @dataclass(frozen=True)

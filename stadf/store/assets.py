@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 
 from sqlalchemy import Connection, func, insert, select, update
 
-from stadf.model.records import Turn
+from stadf.model.records import ListingEvent
 from stadf.rules.prices.listing_events import Life, life_on
 from stadf.settings import Method
-from stadf.store.asset_events import load_turns
+from stadf.store.asset_events import load_listing_events
 from stadf.store.tables import MARKET_ID, assets, configs, prices
 
 FILE_SOURCE = "file"
@@ -26,11 +26,11 @@ class Asset(NamedTuple):
     choice: str | None = None
     ranked: bool | None = None
     last_price: date | None = None
-    turns: tuple[Turn, ...] = ()
+    listing_events: tuple[ListingEvent, ...] = ()
 
     @property
     def life(self) -> Life:
-        return life_on(self.turns, date.max)[0]
+        return life_on(self.listing_events, date.max)[0]
 
 
 MARKET = Asset(MARKET_ID, "market", "", "")
@@ -39,8 +39,8 @@ MARKET = Asset(MARKET_ID, "market", "", "")
 def list_assets(connection: Connection) -> dict[str, Asset]:
     last_price = select(func.max(prices.c.day)).where(prices.c.asset_id == assets.c.id).scalar_subquery()
     query = select(*(assets.c[name] for name in Asset._fields[:-2]), last_price)
-    turns = load_turns(connection)
-    found = (Asset._make((*row, turns.get(row.id, ()))) for row in connection.execute(query))
+    listing_events = load_listing_events(connection)
+    found = (Asset._make((*row, listing_events.get(row.id, ()))) for row in connection.execute(query))
     return {asset.name: asset for asset in sorted(found, key=_name)}
 
 

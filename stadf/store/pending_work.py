@@ -11,7 +11,7 @@ from stadf.store.db.series_keys import Config, Key, of_series, series
 from stadf.store.tables import pending_days, pending_pools, pending_prices, pending_scores, pending_verdicts
 
 
-def owe_prices(connection: Connection, asset_id: int, first: date) -> None:
+def add_pending_prices(connection: Connection, asset_id: int, first: date) -> None:
     put(connection, pending_prices, ("asset_id", "first_day"), [(asset_id, first)], "earlier")
 
 
@@ -23,66 +23,74 @@ def take_changed_prices(connection: Connection) -> dict[int, date]:
     }
 
 
-def owe_scores(connection: Connection, measure_id: int, firsts: Mapping[Key, date]) -> None:
-    _owe(connection, pending_scores, [measure_id], firsts)
+def add_pending_measurements(connection: Connection, measure_id: int, firsts: Mapping[Key, date]) -> None:
+    _add(connection, pending_scores, [measure_id], firsts)
 
 
-def owe_verdicts(connection: Connection, config_ids: Iterable[int], firsts: Mapping[Key, date]) -> None:
-    _owe(connection, pending_verdicts, config_ids, firsts)
+def add_pending_verdicts(
+    connection: Connection, config_ids: Iterable[int], firsts: Mapping[Key, date]
+) -> None:
+    _add(connection, pending_verdicts, config_ids, firsts)
 
 
-def _owe(connection: Connection, table: Table, owners: Iterable[int], firsts: Mapping[Key, date]) -> None:
+def _add(connection: Connection, table: Table, owners: Iterable[int], firsts: Mapping[Key, date]) -> None:
     rows = [(owner, *key, first) for owner in owners for key, first in firsts.items()]
     put(connection, table, tuple(table.c.keys()), rows, "earlier")
 
 
-def owed_scores(connection: Connection, config: Config, windows: Collection[int]) -> dict[Key, date]:
+def load_pending_measurements(
+    connection: Connection, config: Config, windows: Collection[int]
+) -> dict[Key, date]:
     """The first day of each series whose sample may have changed since it was measured."""
     rows = connection.execute(select(pending_scores).filter_by(measure_id=config.measure_id))
     return {Key(asset_id, window): first for _, asset_id, window, first in rows if window in windows}
 
 
-def owed_verdicts(connection: Connection, config: Config, windows: Collection[int]) -> dict[Key, date]:
+def load_pending_verdicts(
+    connection: Connection, config: Config, windows: Collection[int]
+) -> dict[Key, date]:
     rows = connection.execute(select(pending_verdicts).filter_by(config_id=config.id))
     return {Key(asset_id, window): first for _, asset_id, window, first in rows if window in windows}
 
 
-def settle_scores(connection: Connection, config: Config, keys: Collection[Key]) -> None:
-    _settle(connection, pending_scores, config, keys)
+def clear_pending_measurements(connection: Connection, config: Config, keys: Collection[Key]) -> None:
+    _clear(connection, pending_scores, config, keys)
 
 
-def settle_verdicts(connection: Connection, config: Config, keys: Collection[Key]) -> None:
-    _settle(connection, pending_verdicts, config, keys)
+def clear_pending_verdicts(connection: Connection, config: Config, keys: Collection[Key]) -> None:
+    _clear(connection, pending_verdicts, config, keys)
 
 
-def _settle(connection: Connection, table: Table, config: Config, keys: Collection[Key]) -> None:
+def _clear(connection: Connection, table: Table, config: Config, keys: Collection[Key]) -> None:
     if keys:
         connection.execute(delete(table).where(of_series(table)), [series(config, key) for key in keys])
 
 
-def owe_pools(connection: Connection, config_ids: Iterable[int], spans: Collection[tuple[int, Span]]) -> None:
+def add_pending_pools(
+    connection: Connection, config_ids: Iterable[int], spans: Collection[tuple[int, Span]]
+) -> None:
     """Each span comes with its window."""
     rows = [(config_id, window, span.first, span.last) for config_id in config_ids for window, span in spans]
     put(connection, pending_pools, tuple(pending_pools.c.keys()), rows, "keep")
 
 
-def owed_pools(connection: Connection, config: Config, window: int) -> list[Span]:
+def load_pending_pools(connection: Connection, config: Config, window: int) -> list[Span]:
     rows = connection.execute(select(pending_pools).filter_by(config_id=config.id, window=window))
     return joined(Span(row.first_day, row.last_day) for row in rows)
 
 
-def settle_pools(connection: Connection, config: Config, window: int) -> None:
+def clear_pending_pools(connection: Connection, config: Config, window: int) -> None:
     connection.execute(delete(pending_pools).filter_by(config_id=config.id, window=window))
 
 
-def owe_counts(connection: Connection, config: Config, days: Iterable[date]) -> None:
+def add_pending_totals(connection: Connection, config: Config, days: Iterable[date]) -> None:
     put(connection, pending_days, ("config_id", "day"), [(config.id, day) for day in days], "keep")
 
 
-def owed_counts(connection: Connection, config: Config) -> list[date]:
+def load_pending_totals(connection: Connection, config: Config) -> list[date]:
     return sorted(connection.scalars(select(pending_days.c.day).filter_by(config_id=config.id)))
 
 
-def settle_counts(connection: Connection, config: Config, span: Span) -> None:
+def clear_pending_totals(connection: Connection, config: Config, span: Span) -> None:
     days = pending_days.c.day.between(span.first, span.last)
     connection.execute(delete(pending_days).filter_by(config_id=config.id).where(days))

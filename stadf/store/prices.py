@@ -8,11 +8,11 @@ import numpy as np
 from sqlalchemy import Connection, bindparam, delete, func, insert, null, select
 
 from stadf.market.candles import Candle, Flaw
-from stadf.model.records import Prices, Turn
+from stadf.model.records import ListingEvent, Prices
 from stadf.rules.prices.listing_events import days_of
-from stadf.store.asset_events import load_turns
+from stadf.store.asset_events import load_listing_events
 from stadf.store.db.bulk_insert import insert_new, put
-from stadf.store.pending_work import owe_prices
+from stadf.store.pending_work import add_pending_prices
 from stadf.store.tables import MARKET_ID, flaws, market_index, prices, revisions
 
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -56,7 +56,7 @@ def save_prices(
         )
         connection.execute(statement, revised)
     if changed:
-        owe_prices(connection, asset_id, min(candle.day for candle in changed))
+        add_pending_prices(connection, asset_id, min(candle.day for candle in changed))
     return Saved(sum(candle.day not in stored for candle in changed), len(revised))
 
 
@@ -77,18 +77,22 @@ def load_prices(
     asset_id: int,
     first: date = date.min,
     last: date = date.max,
-    turns: Sequence[Turn] | None = None,
+    listing_events: Sequence[ListingEvent] | None = None,
 ) -> Prices:
-    """The asset's `turns` are read too, unless they are given."""
+    """The asset's `listing_events` are read too, unless they are given."""
     query = _INDEX if asset_id == MARKET_ID else _SERIES
     rows = connection.execute(query, {"asset": asset_id, "first": first, "last": last}).all()
     days, *figures = zip(*rows, strict=True) if rows else ((), (), (), ())
     ordinals = np.fromiter(map(date.toordinal, days), np.int64, len(days))
     closes, opens, volumes = (np.array(column, np.float64) for column in figures)
-    if turns is None:
-        turns = load_turns(connection, asset_id).get(asset_id, ())
+    if listing_events is None:
+        listing_events = load_listing_events(connection, asset_id).get(asset_id, ())
     return Prices(
-        (ordinals - _EPOCH).astype("datetime64[D]"), closes, opens, volumes, days_of(turns, "replaced")
+        (ordinals - _EPOCH).astype("datetime64[D]"),
+        closes,
+        opens,
+        volumes,
+        days_of(listing_events, "replaced"),
     )
 
 

@@ -6,7 +6,7 @@ from sqlalchemy import Connection, Table, insert, literal, select
 
 from stadf.settings import Method
 from stadf.store.db.series_keys import Config
-from stadf.store.pending_work import owe_verdicts
+from stadf.store.pending_work import add_pending_verdicts
 from stadf.store.tables import configs, measure_sets, pending_pools, q_values
 from stadf.store.universe import load_coverage
 
@@ -19,7 +19,7 @@ def add_config(connection: Connection, method: Method) -> Config:
     )
     if new and (older := max(set(configs_by_measure(connection)[measure_id]) - {config_id}, default=None)):
         covered = load_coverage(connection, measure_id)
-        owe_verdicts(connection, [config_id], {key: spans[0].first for key, spans in covered.items()})
+        add_pending_verdicts(connection, [config_id], {key: spans[0].first for key, spans in covered.items()})
         # No threshold changes a q-value.
         for table in (q_values, pending_pools):
             copied = select(literal(config_id), *list(table.c)[1:]).where(table.c.config_id == older)

@@ -8,9 +8,9 @@ import time_machine
 
 from stadf.commands.check import run_checks
 from stadf.errors import StadfError
-from stadf.job.run.context import Run
+from stadf.job.run.context import RunContext
 from stadf.job.run.progress import Progress
-from stadf.job.stages.fetch.exchange import Order, fetch
+from stadf.job.stages.fetch.exchange import FetchRequest, fetch
 from stadf.market.exchanges import pull_with_notices
 from stadf.market.practice import ROLES, PracticeExchange, Reply
 from stadf.model.spans import Span
@@ -97,7 +97,8 @@ def test_only_an_outage_is_worth_another_fetch(site, exchange, status, passing):
     exchange.intercept = lambda request: Reply.html(status) if request.symbol else None
     with open_database(site.settings, "write") as database:
         haul = fetch(
-            Run(site.settings, database, None, None, None, Progress()), Order("binance", Span(DAY, DAY))
+            RunContext(site.settings, database, None, None, None, Progress()),
+            FetchRequest("binance", Span(DAY, DAY)),
         )
     assert (bool(haul.down), haul.passing) == (True, passing)
 

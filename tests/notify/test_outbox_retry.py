@@ -9,7 +9,7 @@ import time_machine
 from stadf.errors import StadfError
 from stadf.flows.cli import execute
 from stadf.market.practice import ROLES
-from stadf.model.records import Turn
+from stadf.model.records import ListingEvent
 from stadf.model.spans import Span
 from stadf.notify.mail.mime import failure_message
 from stadf.notify.outbox import deliver
@@ -17,7 +17,7 @@ from stadf.notify.outbox_retry import Retrier
 from stadf.queries.health import read_health
 from stadf.rules.changes import Told
 from stadf.store import outbox
-from stadf.store.asset_events import add_turn
+from stadf.store.asset_events import add_listing_event
 from stadf.store.assets import add_assets
 from stadf.store.db.connection import open_database
 from stadf.store.reports import last_mailed_before, record_report
@@ -207,7 +207,9 @@ def test_a_night_run_by_a_clock_a_year_fast_hides_no_missed_night(site, mail, ca
 @pytest.mark.parametrize("life", ["delisted", "halted", "ended"])
 def test_status_expects_no_prices_of_an_asset_that_does_not_trade(site, capsys, life):
     with open_database(site.settings, "write") as database, database.begin() as connection:
-        add_turn(connection, add_assets(connection, "file", ["gone", "late"])["gone"], Turn(DAY, life))
+        add_listing_event(
+            connection, add_assets(connection, "file", ["gone", "late"])["gone"], ListingEvent(DAY, life)
+        )
     wanted = (
         f"0 of 1 watched asset. Behind: file:late (no prices).\nNo prices are expected of file:gone ({life})."
     )

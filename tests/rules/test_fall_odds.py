@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stadf.model.records import Cause
-from stadf.rules.fall_odds import ODDS_REACH, odds_by_day
+from stadf.rules.fall_odds import ODDS_LOOKBACK, odds_by_day
 from stadf.rules.prices.bad_prints import between
 from stadf.stats.fall_odds import fall_odds
 from tests.support.made_up_prices import candles, day, rough, seeds, walk
@@ -61,5 +61,5 @@ def test_a_days_odds_are_the_same_to_the_bit_whatever_else_is_passed(seed, first
     long = odds(prices)
     assert all(isinstance(value, Cause) or 0 < value < 1 for value in long.values())
     for today in prices.days[prices.days >= np.datetime64(day(first))][:8]:
-        night = odds_by_day(between(prices, today - ODDS_REACH, today), 7, today.item())
+        night = odds_by_day(between(prices, today - ODDS_LOOKBACK, today), 7, today.item())
         assert night == {today.item(): long[today.item()]}

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from stadf.job.compute.workers import Batch, short_turns
-from stadf.job.run.context import Run
+from stadf.job.run.context import RunContext
 from stadf.redaction import redact
 from stadf.rules.worker_messages import Measured
 from stadf.store.db.series_keys import Key
@@ -21,7 +21,7 @@ _LEAST_BATCH = 50
 log = logging.getLogger(__name__)
 
 
-class Piece(NamedTuple, Generic[J]):
+class WorkItem(NamedTuple, Generic[J]):
     """One series' job. `weight` is its cost in tested days, and `days` what it adds to the progress."""
 
     key: Key
@@ -32,35 +32,35 @@ class Piece(NamedTuple, Generic[J]):
 
 @short_turns()
 def work_through(
-    run: Run,
-    pieces: Iterable[Piece[J]],
+    run: RunContext,
+    items: Iterable[WorkItem[J]],
     total: float,
     work: Callable[[J], R],
-    store: Callable[[Sequence[tuple[Piece[J], R]]], object],
+    store: Callable[[Sequence[tuple[WorkItem[J], R]]], object],
 ) -> None:
     """`total` is about the sum of the weights. This thread reads and writes while the workers compute."""
     runner = run.workers
-    flying: deque[tuple[list[Piece[J]], Callable[[], list[R]]]] = deque()
+    flying: deque[tuple[list[WorkItem[J]], Callable[[], list[R]]]] = deque()
 
     def land() -> None:
         batch, pending = flying.popleft()
         store(list(zip(batch, pending(), strict=True)))
-        run.progress.advance(sum(piece.days for piece in batch))
+        run.progress.advance(sum(item.days for item in batch))
 
-    for batch in _batches(pieces, min(runner.batch_days, max(_LEAST_BATCH, total / (2 * runner.workers)))):
-        flying.append((batch, runner.submit(Batch(work, [piece.job for piece in batch]))))
+    for batch in _batches(items, min(runner.batch_days, max(_LEAST_BATCH, total / (2 * runner.workers)))):
+        flying.append((batch, runner.submit(Batch(work, [item.job for item in batch]))))
         if len(flying) > runner.workers + 1:
             land()
     while flying:
         land()
 
 
-def _batches(pieces: Iterable[Piece[J]], limit: float) -> Iterator[list[Piece[J]]]:
-    batch: list[Piece[J]] = []
+def _batches(items: Iterable[WorkItem[J]], limit: float) -> Iterator[list[WorkItem[J]]]:
+    batch: list[WorkItem[J]] = []
     weight = 0.0
-    for piece in pieces:
-        batch.append(piece)
-        weight += piece.weight + OVERHEAD_DAYS
+    for item in items:
+        batch.append(item)
+        weight += item.weight + OVERHEAD_DAYS
         if weight >= limit:
             yield batch
             batch, weight = [], 0
@@ -68,7 +68,7 @@ def _batches(pieces: Iterable[Piece[J]], limit: float) -> Iterator[list[Piece[J]
         yield batch
 
 
-def report_crash(run: Run, asset: str, measured: Measured) -> None:
+def report_crash(run: RunContext, asset: str, measured: Measured) -> None:
     """A worker's error is a problem of the run, with its traceback in the log."""
     if measured.traceback:
         details = redact(measured.traceback, run.settings).rstrip()

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from stadf.job.compute.workers import Workers
-from stadf.job.run.context import Run
-from stadf.job.stages.fetch.exchange import Order, fetch
+from stadf.job.run.context import RunContext
+from stadf.job.stages.fetch.exchange import FetchRequest, fetch
 from stadf.job.stages.fetch.universe import Watched, record_universe
 
 A = TypeVar("A")
@@ -19,19 +19,19 @@ log = logging.getLogger(__name__)
 
 
 class Runner(Workers):
-    def stage(self, work: Callable[[Run, A], B], run: Run, given: A) -> B:
+    def stage(self, work: Callable[[RunContext, A], B], run: RunContext, given: A) -> B:
         return logged(work, run, given)
 
-    def fetch(self, run: Run, orders: Sequence[Order]) -> Watched:
+    def fetch(self, run: RunContext, requests: Sequence[FetchRequest]) -> Watched:
         """Fetch the exchanges side by side, and record the universe."""
-        if len(orders) < 2:
-            return logged(record_universe, run, [logged(fetch, run, order) for order in orders])
-        with ThreadPoolExecutor(len(orders), "fetch") as threads, stopping_on_error(run):
-            hauls = list(threads.map(lambda order: logged(fetch, run, order), orders))
-        return logged(record_universe, run, hauls)
+        if len(requests) < 2:
+            return logged(record_universe, run, [logged(fetch, run, request) for request in requests])
+        with ThreadPoolExecutor(len(requests), "fetch") as threads, stopping_on_error(run):
+            results = list(threads.map(lambda request: logged(fetch, run, request), requests))
+        return logged(record_universe, run, results)
 
 
-def logged(work: Callable[[Run, A], B], run: Run, given: A) -> B:
+def logged(work: Callable[[RunContext, A], B], run: RunContext, given: A) -> B:
     """Do one stage, and log its counts and its time."""
     started = time.perf_counter()
     result = work(run, given)
@@ -40,7 +40,7 @@ def logged(work: Callable[[Run, A], B], run: Run, given: A) -> B:
 
 
 @contextmanager
-def stopping_on_error(run: Run) -> Iterator[None]:
+def stopping_on_error(run: RunContext) -> Iterator[None]:
     """Tell the other threads, which Ctrl-C does not reach, to stop too."""
     try:
         yield

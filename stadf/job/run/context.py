@@ -12,7 +12,7 @@ from stadf.store.db.series_keys import Config
 
 
 @dataclass(frozen=True)
-class Run:
+class RunContext:
     """`only` names a backfill's assets. A run that `decides` replaces the universe of its days.
 
     `quiet` keeps an old day from the readers, and `insists` mails a day though they have it already.

@@ -2,25 +2,25 @@
 
 from collections import defaultdict
 
-from stadf.job.run.context import Run
+from stadf.job.run.context import RunContext
 from stadf.job.stages.pool import MOST_CELLS
 from stadf.model.spans import Span, in_parts, spans_of, within
 from stadf.rules.market.day_totals import market_day, tally
 from stadf.store.assets import list_assets
 from stadf.store.judged_days import judged_in
 from stadf.store.market import load_index, marks_in, save_counts, save_market_days
-from stadf.store.pending_work import owed_counts, settle_counts
+from stadf.store.pending_work import clear_pending_totals, load_pending_totals
 from stadf.store.universe import load_universe
 
 
-def add_up_days(run: Run) -> None:
+def add_up_days(run: RunContext) -> None:
     config, windows = run.config, run.settings.analysis.windows
     with run.database.begin() as connection:
-        if not (owed := spans_of(owed_counts(connection, config))):
+        if not (pending := spans_of(load_pending_totals(connection, config))):
             return
         names = {asset.id: asset.name for asset in list_assets(connection).values()}
         universe = load_universe(connection)
-    for span in in_parts(owed, MOST_CELLS // (len(names) * len(windows))):
+    for span in in_parts(pending, MOST_CELLS // (len(names) * len(windows))):
         with run.database.begin() as connection:
             tallies = tally(marks_in(connection, config, windows, span), names, universe, span)
             index, market = load_index(connection, span), defaultdict(list)
@@ -34,5 +34,5 @@ def add_up_days(run: Run) -> None:
             ]
             save_counts(connection, config, tallies)
             save_market_days(connection, config, lines)
-            settle_counts(connection, config, span)
+            clear_pending_totals(connection, config, span)
         run.progress.advance(0)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from stadf.job.run.context import Run
+from stadf.job.run.context import RunContext
 from stadf.job.stages.publish import Published
 from stadf.notify import chat
 from stadf.notify.failures import send_heartbeat
@@ -19,7 +19,7 @@ class Delivered:
         return counted(self.messages, "message")
 
 
-def deliver(run: Run, published: Published) -> Delivered:
+def deliver(run: RunContext, published: Published) -> Delivered:
     if run.quiet:
         return Delivered(0)
     summary, before = run.summary, len(run.summary.mail)

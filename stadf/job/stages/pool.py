@@ -4,19 +4,19 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from stadf.job.run.context import Run
+from stadf.job.run.context import RunContext
 from stadf.job.stages.fetch.universe import Watched
 from stadf.job.stages.measure import Measures, measure_days
 from stadf.model.spans import DAY, Span, holds, in_parts, joined, outside, within
 from stadf.model.universe import Universe
 from stadf.report.text.formats import counted
-from stadf.rules.market.index import INDEX_REACH, chain_index
+from stadf.rules.market.index import INDEX_LOOKBACK, chain_index
 from stadf.rules.market.q_values import q_values
 from stadf.store.assets import MARKET, list_assets
 from stadf.store.db.series_keys import Key
 from stadf.store.market import index_end, save_index, save_q_values
 from stadf.store.measurements import live_p_values
-from stadf.store.pending_work import owe_counts, owed_pools, settle_pools
+from stadf.store.pending_work import add_pending_totals, clear_pending_pools, load_pending_pools
 from stadf.store.prices import first_price, load_prices
 from stadf.store.universe import Coverage, load_coverage, load_universe
 
@@ -34,7 +34,7 @@ class Pooled:
         return f"{counted(self.days, 'day')} pooled, {counted(self.index_days, 'day')} of the index chained"
 
 
-def pool(run: Run, measures: Measures) -> Pooled:
+def pool(run: RunContext, measures: Measures) -> Pooled:
     with run.database.begin() as connection:
         universe, covered = load_universe(connection), load_coverage(connection, run.config.measure_id)
     run.progress.start("Pooling the market")
@@ -52,11 +52,11 @@ def pool(run: Run, measures: Measures) -> Pooled:
     return Pooled(measures.watched, days, chained)
 
 
-def _adjust(run: Run, window: int, universe: Universe, covered: Coverage) -> int:
+def _adjust(run: RunContext, window: int, universe: Universe, covered: Coverage) -> int:
     """Give the owed days their q-values. A day with no universe pools whichever assets were asked for."""
     with run.database.begin() as connection:
-        owed = owed_pools(connection, run.config, window)
-    for span in in_parts(owed, MOST_CELLS // max(1, len(covered))):
+        pending = load_pending_pools(connection, run.config, window)
+    for span in in_parts(pending, MOST_CELLS // max(1, len(covered))):
         with run.database.begin() as connection:
             by_day = defaultdict(list)
             for day, asset_id, p_live in live_p_values(connection, run.config, window, span):
@@ -73,14 +73,14 @@ def _adjust(run: Run, window: int, universe: Universe, covered: Coverage) -> int
                 adjusted = q_values([p_live for _, p_live in tested])
                 rows += [(day, asset_id, q) for (asset_id, _), q in zip(tested, adjusted, strict=True)]
             save_q_values(connection, run.config, window, span, rows)
-            owe_counts(connection, run.config, span.days())
-    if owed:
+            add_pending_totals(connection, run.config, span.days())
+    if pending:
         with run.database.begin() as connection:
-            settle_pools(connection, run.config, window)
-    return sum(map(len, owed))
+            clear_pending_pools(connection, run.config, window)
+    return sum(map(len, pending))
 
 
-def _chain(run: Run, universe: Universe) -> int:
+def _chain(run: RunContext, universe: Universe) -> int:
     """Carry the index on to the last day that has a universe. It starts with the first universe's prices."""
     if not universe.recorded:
         return 0
@@ -90,7 +90,7 @@ def _chain(run: Run, universe: Universe) -> int:
         if end is None:
             starts = (first_price(connection, asset_id) for asset_id in universe.nearest(date.min))
             end = min([universe.recorded[0].first, *filter(None, starts)]) - DAY
-    owed = within([Span(end + DAY, date.max)], Span(date.min, universe.recorded[-1].last))
+    pending = within([Span(end + DAY, date.max)], Span(date.min, universe.recorded[-1].last))
     names: dict[frozenset[int], frozenset[str]] = {}
 
     def watched(day: date) -> frozenset[str]:
@@ -98,15 +98,15 @@ def _chain(run: Run, universe: Universe) -> int:
             names[members] = frozenset(assets[asset_id].name for asset_id in members)
         return names[members]
 
-    for span in in_parts(owed, max(4 * MOST_CELLS // len(universe.spans), INDEX_REACH)):
-        since = span.first - timedelta(INDEX_REACH)
+    for span in in_parts(pending, max(4 * MOST_CELLS // len(universe.spans), INDEX_LOOKBACK)):
+        since = span.first - timedelta(INDEX_LOOKBACK)
         members = frozenset().union(*{universe.nearest(day) for day in Span(since, span.last).days()})
         with run.database.begin() as connection:
             prices = {
-                assets[id_].name: load_prices(connection, id_, since, span.last, assets[id_].turns)
+                assets[id_].name: load_prices(connection, id_, since, span.last, assets[id_].listing_events)
                 for id_ in members
             }
             save_index(
                 connection, chain_index(prices, watched, span.first, span.last, index_end(connection)[1])
             )
-    return sum(map(len, owed))
+    return sum(map(len, pending))

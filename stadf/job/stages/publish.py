@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from stadf.atomic_write import write_whole
 from stadf.errors import InputError
-from stadf.job.run.context import Run
+from stadf.job.run.context import RunContext
 from stadf.job.run.summary import Summary
 from stadf.job.stages.judge import Judgement
 from stadf.job.stages.read_holdings import book_for_night
@@ -47,7 +47,7 @@ class Published:
         return f"{counted(self.assets, 'asset')}, {mail}"
 
 
-def publish(run: Run, judgement: Judgement) -> Published:
+def publish(run: RunContext, judgement: Judgement) -> Published:
     """Write the page, and queue the mail unless the readers have it already or want only changes."""
     settings, summary, day = run.settings, run.summary, judgement.span.last
     run.progress.start("Writing the report")
@@ -72,7 +72,7 @@ def publish(run: Run, judgement: Judgement) -> Published:
         return Published(day, len(night.assets), reason, reports_of(connection, day)[-1].chat_owed)
 
 
-def _decide(connection: Connection, run: Run, night: Night, rendered: Rendered) -> str | None:
+def _decide(connection: Connection, run: RunContext, night: Night, rendered: Rendered) -> str | None:
     issued = reports_of(connection, night.day)
     if night.revision < len(issued):
         if run.insists:

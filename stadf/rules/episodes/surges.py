@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stadf.model.records import Outcome, Prices, Surge
-from stadf.rules.prices.bad_prints import PRINT_REACH, bad_prints, between, each_as_known
+from stadf.rules.prices.bad_prints import PRINT_LOOKBACK, bad_prints, between, each_as_known
 from stadf.rules.prices.breaks import segment_starts
 from stadf.rules.prices.pegs import HELD_CLOSES, is_regaining_peg, looks_pegged
 from stadf.settings.model import SurgeRule
@@ -44,9 +44,9 @@ class _State(NamedTuple):
         return _State((*self.ended, self.surge._replace(closed=day, outcome=outcome)), None, self.last_priced)
 
 
-def surge_reach(rule: SurgeRule) -> int:
+def surge_lookback(rule: SurgeRule) -> int:
     """How many days before `first` a price can matter."""
-    return _memory(rule) + PRINT_REACH
+    return _memory(rule) + PRINT_LOOKBACK
 
 
 def follow_surges(
@@ -66,7 +66,7 @@ def follow_surges(
     """
     if currency or last < first:
         return SurgeLife([], {})
-    prices = between(prices, np.datetime64(first) - surge_reach(rule), np.datetime64(last))
+    prices = between(prices, np.datetime64(first) - surge_lookback(rule), np.datetime64(last))
     closes = _closes(prices, rule, max_gap, first)
     bad = set(prices.days[bad_prints(prices)].tolist())
     open_on = {}

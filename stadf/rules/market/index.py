@@ -10,7 +10,7 @@ import numpy as np
 
 from stadf.market.names import coin_of, is_currency, is_leveraged, quote_of
 from stadf.model.records import Prices
-from stadf.rules.prices.bad_prints import FARTHEST_WITNESS, PRINT_REACH, bad_prints, between, each_as_known
+from stadf.rules.prices.bad_prints import FARTHEST_WITNESS, PRINT_LOOKBACK, bad_prints, between, each_as_known
 from stadf.rules.prices.breaks import segment_starts
 from stadf.rules.prices.pegs import pegged_spans
 from stadf.stats.array_types import Floats, Ints
@@ -25,7 +25,7 @@ _MAX_GAP = 7
 _PEG_DAYS = 90
 # A bad print's effect is taken out by the first level after it is exposed, if that comes this soon.
 _UNDO_DAYS = FARTHEST_WITNESS + 6
-INDEX_REACH = _UNDO_DAYS + _PEG_DAYS + PRINT_REACH
+INDEX_LOOKBACK = _UNDO_DAYS + _PEG_DAYS + PRINT_LOOKBACK
 # How many of the latest stored levels `chain_index` needs.
 KNOWN_LEVELS = FARTHEST_WITNESS + 2
 
@@ -91,7 +91,7 @@ class _Panel:
         self.prints: dict[date, list[tuple[int, date]]] = defaultdict(list)
         start = np.datetime64(first)
         for asset, name in enumerate(self._names):
-            series = between(prices[name], start - _PEG_DAYS - PRINT_REACH, np.datetime64(last))
+            series = between(prices[name], start - _PEG_DAYS - PRINT_LOOKBACK, np.datetime64(last))
             wanted = series.days >= start
             if wanted.any():
                 rows = (series.days[wanted] - start).astype(np.int64)

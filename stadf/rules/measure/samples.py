@@ -22,7 +22,7 @@ MOST_UNCHANGED = 0.50
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
-def reach(window: int) -> int:
+def sample_lookback(window: int) -> int:
     """How many days back a sample may start. No older price affects a result."""
     return math.ceil(1.25 * window)
 
@@ -69,7 +69,7 @@ class Sampler:
         sound = without(prices, positions) if len(positions) else prices
         self._ordinals, self._closes = _ordinals(sound), sound.closes
         self._searchable: list[int] = self._ordinals.tolist()
-        self._reach = reach(window)
+        self._lookback = sample_lookback(window)
         self._needed = min(window, method.min_sample)
         self._breaks = find_breaks(sound, method.max_gap)
         self._break_positions = [found.position for found in self._breaks]
@@ -79,12 +79,12 @@ class Sampler:
         """The sample of a day with no close. Days with the same reason share one, dated by the first."""
         today = day.toordinal()
         end = bisect_right(self._priced, today)
-        latest = self._priced[end - 1] if end and self._priced[end - 1] >= today - self._reach else None
+        latest = self._priced[end - 1] if end and self._priced[end - 1] >= today - self._lookback else None
         if latest == today:
             return None
         if latest not in self._blanks:
             if latest is None:
-                cause, why = Cause.NO_PRICES, Reason("no-prices", {"reach": self._reach})
+                cause, why = Cause.NO_PRICES, Reason("no-prices", {"reach": self._lookback})
             else:
                 cause, why = Cause.STALE, Reason("stale", {"last": str(date.fromordinal(latest))})
             self._blanks[latest] = self._sample(day, 0, 0, cause, why)
@@ -100,7 +100,7 @@ class Sampler:
             ).cut(day)
         today = day.toordinal()
         end = bisect_right(self._searchable, today)
-        start = max(bisect_left(self._searchable, today - self._reach), end - self._window - 1)
+        start = max(bisect_left(self._searchable, today - self._lookback), end - self._window - 1)
         last_break = None
         if (count := bisect_left(self._break_positions, end)) and self._break_positions[count - 1] > start:
             last_break = self._breaks[count - 1]

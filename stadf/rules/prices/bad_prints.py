@@ -16,7 +16,7 @@ DISOWNED_SPIKE = 1.4
 # A neighbour more days away than this is no witness.
 FARTHEST_WITNESS = 8
 # How many days before a close can decide whether it is set aside.
-PRINT_REACH = 2 * FARTHEST_WITNESS
+PRINT_LOOKBACK = 2 * FARTHEST_WITNESS
 _USUAL_CLOSES = 5
 
 
@@ -82,6 +82,6 @@ def _is_suspect(prices: Prices, i: int, size: float) -> bool:
 
 
 def _is_unusual(prices: Prices, logs: NDArray[np.float64], i: int) -> bool:
-    start = max(i - _USUAL_CLOSES, int(prices.days.searchsorted(prices.days[i] - PRINT_REACH)))
+    start = max(i - _USUAL_CLOSES, int(prices.days.searchsorted(prices.days[i] - PRINT_LOOKBACK)))
     usual = np.median(logs[start:i])
     return bool(abs(logs[i] - usual) > abs(logs[i + 1] - usual))

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Literal
 
 from stadf.market.candles import Candle
-from stadf.model.records import Turn
+from stadf.model.records import ListingEvent
 
 Life = Literal["listed", "halted", "delisted", "ended"]
 
@@ -24,25 +24,27 @@ _LEADS_TO: dict[str, Life] = {
 }
 
 
-def life_on(turns: Iterable[Turn], day: date) -> tuple[Life, date | None]:
-    """The state on a day, and since when. `turns` are oldest first."""
+def life_on(listing_events: Iterable[ListingEvent], day: date) -> tuple[Life, date | None]:
+    """The state on a day, and since when. `listing_events` are oldest first."""
     found: tuple[Life, date | None] = "listed", None
-    for turn in turns:
-        if turn.day <= day and turn.kind in _LEADS_TO:
-            found = _LEADS_TO[turn.kind], turn.day
+    for event in listing_events:
+        if event.day <= day and event.kind in _LEADS_TO:
+            found = _LEADS_TO[event.kind], event.day
     return found
 
 
-def days_of(turns: Iterable[Turn], kind: str) -> tuple[date, ...]:
-    return tuple(turn.day for turn in turns if turn.kind == kind)
+def days_of(listing_events: Iterable[ListingEvent], kind: str) -> tuple[date, ...]:
+    return tuple(event.day for event in listing_events if event.kind == kind)
 
 
-def was_unwatched(turns: Sequence[Turn]) -> bool:
+def was_unwatched(listing_events: Sequence[ListingEvent]) -> bool:
     """Whether readers were last told that the asset is no longer watched."""
-    return [turn.kind for turn in turns if turn.kind in ("listed", "unwatched")][-1:] == ["unwatched"]
+    return [event.kind for event in listing_events if event.kind in ("listed", "unwatched")][-1:] == [
+        "unwatched"
+    ]
 
 
-def market_turn(life: Life, day: date, candles: Sequence[Candle], *, halted: bool) -> str | None:
+def market_event(life: Life, day: date, candles: Sequence[Candle], *, halted: bool) -> str | None:
     """The turn of a market that is listed on `day`.
 
     Trades outrank the exchange's flag, which it also raises for a market that only restricts orders.
@@ -53,7 +55,7 @@ def market_turn(life: Life, day: date, candles: Sequence[Candle], *, halted: boo
     return "halted" if halted and life == "listed" else None
 
 
-def file_turn(life: Life, day: date, last_price: date | None) -> str | None:
+def file_event(life: Life, day: date, last_price: date | None) -> str | None:
     has_ended = last_price is not None and (day - last_price).days > FILE_ENDS_AFTER_DAYS
     if has_ended == (life == "ended"):
         return None

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from stadf.market.practice import simulated_market
 from stadf.market.practice.simulated import BOOM
 from stadf.model.records import Outcome, Surge
-from stadf.rules.episodes.surges import follow_surges, surge_reach
+from stadf.rules.episodes.surges import follow_surges, surge_lookback
 from stadf.rules.prices.bad_prints import bad_prints, between, without
 from stadf.rules.prices.breaks import find_breaks
 from stadf.scorecard.asset_trials import scored
@@ -129,7 +129,9 @@ def test_a_night_that_carries_on_equals_the_long_run(seed, tonight):
     long = follow_surges(prices, RULE, 7, day(0), day(599))
     stored = follow_surges(prices, RULE, 7, day(0), day(tonight - 1)).surges
     first = min([day(tonight), *(s.opened for s in stored if (s.closed or day(999)) >= day(tonight - 9))])
-    near = between(prices, np.datetime64(first - timedelta(surge_reach(RULE))), np.datetime64(day(tonight)))
+    near = between(
+        prices, np.datetime64(first - timedelta(surge_lookback(RULE))), np.datetime64(day(tonight))
+    )
     night = follow_surges(near, RULE, 7, first, day(tonight))
     assert night.open_on == {d: s for d, s in long.open_on.items() if first <= d <= day(tonight)}
     whole = follow_surges(prices, RULE, 7, day(0), day(tonight)).surges

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stadf.rules.market.index import INDEX_REACH, KNOWN_LEVELS, chain_index, surging_share
+from stadf.rules.market.index import INDEX_LOOKBACK, KNOWN_LEVELS, chain_index, surging_share
 from stadf.rules.prices.bad_prints import between
 from tests.support.made_up_prices import candles, day, rough, walk
 
@@ -96,7 +96,7 @@ def test_night_by_night_equals_one_long_call_to_the_bit(count):
     for row in long[130:]:
         today = np.datetime64(row.day)
         near = {
-            name: between(series, today - INDEX_REACH, today) for name, series in reversed(prices.items())
+            name: between(series, today - INDEX_LOOKBACK, today) for name, series in reversed(prices.items())
         }
         known = dict(list(levels.items())[-KNOWN_LEVELS:])
         assert chain_index(near, lambda _: prices, row.day, row.day, known) == [row]

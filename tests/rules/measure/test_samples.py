@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from stadf.model.reason_text import why_untested
 from stadf.model.records import Cause, Prices
-from stadf.rules.measure.samples import Sampler, reach
+from stadf.rules.measure.samples import Sampler, sample_lookback
 from stadf.rules.prices.breaks import find_breaks
 from stadf.settings import Method
 
@@ -111,7 +111,9 @@ def test_a_sample_depends_only_on_prices_within_reach(day, gap_at, gap, factor):
     closes[gap_at:] *= factor
     missing = range(gap_at - gap, gap_at)
     whole = cut(prices(closes, missing), day, window=150)
-    near = cut(prices(closes, [*missing, *range(day - reach(150)), *range(day + 1, 600)]), day, window=150)
+    near = cut(
+        prices(closes, [*missing, *range(day - sample_lookback(150)), *range(day + 1, 600)]), day, window=150
+    )
     assert (whole.digest, whole.why, whole.closes.tolist()) == (near.digest, near.why, near.closes.tolist())
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stadf.rules.prices.bad_prints import PRINT_REACH, bad_prints, between, without
+from stadf.rules.prices.bad_prints import PRINT_LOOKBACK, bad_prints, between, without
 from stadf.rules.prices.breaks import find_breaks
 from stadf.rules.prices.pegs import looks_pegged, pegged_spans
 from tests.support.made_up_prices import candles, day, rough, seeds, walk
@@ -63,7 +63,7 @@ def test_a_far_neighbour_or_another_market_is_no_witness():
 def test_only_the_next_close_and_a_short_past_decide(seed, first):
     prices = rough(seed, 200)
     start = np.datetime64(day(first))
-    near = between(prices, start - PRINT_REACH, start + 40)
+    near = between(prices, start - PRINT_LOOKBACK, start + 40)
     whole = prices.days[bad_prints(prices)]
     found = near.days[bad_prints(near)]
     assert found[found >= start].tolist() == whole[(whole >= start) & (whole < near.days[-1])].tolist()

@@ -5,10 +5,10 @@ from contextlib import closing
 from dataclasses import replace
 from datetime import date, timedelta
 
-from stadf.job.run.context import Run
-from stadf.job.stages.fetch.merge_prices import Intake, missing_spans, note_turn
-from stadf.job.stages.fetch.records import Haul as Haul
-from stadf.job.stages.fetch.records import Order as Order
+from stadf.job.run.context import RunContext
+from stadf.job.stages.fetch.merge_prices import PriceMerger, missing_spans, record_listing_event
+from stadf.job.stages.fetch.records import FetchRequest as FetchRequest
+from stadf.job.stages.fetch.records import FetchResult as FetchResult
 from stadf.market.exchanges import (
     BANS_FILE,
     AssetFailed,
@@ -21,10 +21,10 @@ from stadf.market.exchanges import (
     pull_with_notices,
     shifted_days,
 )
-from stadf.model.records import Turn
+from stadf.model.records import ListingEvent
 from stadf.model.spans import Span
 from stadf.redaction import redact
-from stadf.rules.measure.samples import reach
+from stadf.rules.measure.samples import sample_lookback
 from stadf.rules.prices.listing_events import is_mass_exit, life_on
 from stadf.rules.worker_messages import LEAD_IN_DAYS
 from stadf.settings import Source
@@ -37,57 +37,61 @@ _DOUBTED = (
 )
 
 
-def fetch(run: Run, order: Order) -> Haul:
-    haul = _Fetch(run, order).run()
-    if haul.last_closed is None or haul.last_closed == order.span.last:
-        return haul
+def fetch(run: RunContext, request: FetchRequest) -> FetchResult:
+    result = _Fetch(run, request).run()
+    if result.last_closed is None or result.last_closed == request.span.last:
+        return result
     # The clock is fast. Nothing is stored yet, so start again with the days that have closed.
-    closed = Span(min(order.span.first, haul.last_closed), haul.last_closed)
-    return replace(_Fetch(run, replace(order, span=closed)).run(), clock=haul.clock, last_closed=closed.last)
+    closed = Span(min(request.span.first, result.last_closed), result.last_closed)
+    return replace(
+        _Fetch(run, replace(request, span=closed)).run(), clock=result.clock, last_closed=closed.last
+    )
 
 
-def sources_of(run: Run, order: Order) -> list[Source]:
+def sources_of(run: RunContext, request: FetchRequest) -> list[Source]:
     """An exchange that the settings do not have is asked with the defaults."""
-    configured = [source for source in run.settings.sources if source.exchange == order.exchange]
-    return configured or [Source(exchange=order.exchange, symbols=order.only or ())]
+    configured = [source for source in run.settings.sources if source.exchange == request.exchange]
+    return configured or [Source(exchange=request.exchange, symbols=request.only or ())]
 
 
 class _Fetch:
-    def __init__(self, run: Run, order: Order) -> None:
+    def __init__(self, run: RunContext, request: FetchRequest) -> None:
         self.database, self.settings, self.progress = run.database, run.settings, run.progress
-        self.order, self.sources, self.stopping = order, sources_of(run, order), run.stopping
-        self.decides, self.day = run.decides, order.span.last
-        history = timedelta(LEAD_IN_DAYS + reach(max(self.settings.analysis.windows)))
-        self.needed = Span(order.span.first - history, self.day)
+        self.request, self.sources, self.stopping = request, sources_of(run, request), run.stopping
+        self.decides, self.day = run.decides, request.span.last
+        history = timedelta(LEAD_IN_DAYS + sample_lookback(max(self.settings.analysis.windows)))
+        self.needed = Span(request.span.first - history, self.day)
         with self.database.begin() as connection:
-            self.known = {a.symbol: a for a in list_assets(connection).values() if a.source == order.exchange}
+            self.known = {
+                a.symbol: a for a in list_assets(connection).values() if a.source == request.exchange
+            }
         self.named = {symbol for source in self.sources for symbol in source.symbols}
-        self.haul = Haul(order.exchange)
+        self.result = FetchResult(request.exchange)
         self.due: set[str] | None = None
         self.assets: dict[str, Asset] = {}
-        self.listing = Listing(order.exchange, frozenset(), sound=False)
+        self.listing = Listing(request.exchange, frozenset(), sound=False)
         # The whole history of each symbol whose stored closes the exchange has rewritten.
         self.again: dict[str, Span] = {}
 
-    def run(self) -> Haul:
-        self._pull(self.order.only, lambda symbol: missing_spans(self.known.get(symbol), self.needed))
-        if self.again and not self.haul.down:
+    def run(self) -> FetchResult:
+        self._pull(self.request.only, lambda symbol: missing_spans(self.known.get(symbol), self.needed))
+        if self.again and not self.result.down:
             self._pull(
                 tuple(self.again), lambda symbol: [(self.again[symbol].first, self.again[symbol].last)]
             )
-        if self.haul.last_closed == self.day and self.decides:
+        if self.result.last_closed == self.day and self.decides:
             self._note_departures()
-        return self.haul
+        return self.result
 
     def _pull(self, only: tuple[str, ...] | None, wanted: Callable[[str], list[tuple[date, date]]]) -> None:
-        exchange = self.order.exchange
+        exchange = self.request.exchange
         events = pull_with_notices(
             self.sources,
             wanted=lambda _, symbol: wanted(symbol),
-            keep={exchange: self.order.keep},
+            keep={exchange: self.request.keep},
             only=None if only is None else {exchange: only},
             previous={exchange: self._last_top()},
-            skip={exchange: self.order.skip},
+            skip={exchange: self.request.skip},
             bans=self.settings.home / BANS_FILE,
             cancel=self.stopping,
         )
@@ -99,7 +103,7 @@ class _Fetch:
                     case Listing():
                         self._believe(event)
                     case ClockWrong():
-                        self.haul.clock, self.haul.last_closed = (
+                        self.result.clock, self.result.last_closed = (
                             event.reason,
                             min(event.last_closed, self.day),
                         )
@@ -113,18 +117,18 @@ class _Fetch:
                     case AssetFailed():
                         self._fail(event.symbol, event.reason)
                     case Outage():
-                        self.haul.passing = True
+                        self.result.passing = True
                     case SourceFailed():
                         self._give_up(event)
 
     def _expect(self, symbols: Sequence[str]) -> None:
-        exchange = self.order.exchange
+        exchange = self.request.exchange
         with self.database.begin() as connection:
             ids = add_assets(connection, exchange, symbols)
         for symbol in symbols:
             new = Asset(ids[symbol], f"{exchange}:{symbol}", exchange, symbol)
             self.assets[symbol] = self.known.get(symbol, new)
-            self.haul.names.add(new.name)
+            self.result.names.add(new.name)
         self.due = {*(self.due or ()), *symbols}
         self.progress.advance(0, more=len(symbols))
 
@@ -132,40 +136,42 @@ class _Fetch:
         alive = [a.symbol for a in self.known.values() if a.watched and a.last_price and a.life != "delisted"]
         cut_short = is_mass_exit(sum(symbol not in listing.symbols for symbol in alive), len(alive))
         self.listing = listing._replace(sound=listing.sound and not cut_short)
-        self.haul.last_closed = self.day
+        self.result.last_closed = self.day
 
     def _store(self, event: Fetched) -> None:
         asset = self.assets[event.symbol]
         if problem := shifted_days(event):
             return self._fail(event.symbol, problem)
         with self.database.begin() as connection:
-            intake = Intake(connection, asset, event, self.needed)
-            if event.symbol not in self.again and (whole := intake.to_fetch_again()):
+            merger = PriceMerger(connection, asset, event, self.needed)
+            if event.symbol not in self.again and (whole := merger.to_fetch_again()):
                 self.again[event.symbol] = whole
                 return None
-            saved = intake.store(whole=event.symbol in self.again)
+            saved = merger.store(whole=event.symbol in self.again)
             if self.decides:
-                intake.note_turns(self.order.span, halted=self.listing.sound and not event.active)
-        self.haul.added += saved.added
-        self.haul.revised += saved.revised
+                merger.record_listing_events(
+                    self.request.span, halted=self.listing.sound and not event.active
+                )
+        self.result.added += saved.added
+        self.result.revised += saved.revised
         return self._done(event.symbol)
 
     def _miss(self, asset: Asset, reason: str) -> None:
         """A symbol that never had a price is a mistake, and one that had is a delisting."""
-        life, since = life_on(asset.turns, date.max)
+        life, since = life_on(asset.listing_events, date.max)
         if life != "delisted" and not (asset.last_price and self.listing.sound and self.decides):
             if asset.last_price and not self.listing.sound:
                 reason = _DOUBTED.format(exchange=asset.source)
             else:
-                self.haul.unknown.add(asset.name)
+                self.result.unknown.add(asset.name)
                 reason += f" Or run `stadf unwatch {asset.name}`." if asset.choice == "watch" else ""
             return self._fail(asset.symbol, reason)
         if life != "delisted":
             with self.database.begin() as connection:
-                note_turn(connection, asset, Turn(since := self.day, "delisted"))
+                record_listing_event(connection, asset, ListingEvent(since := self.day, "delisted"))
         if since == self.day and self.decides and asset.symbol in self.named:
-            self.haul.remarks.append(_DELISTED.format(name=asset.name))
-        self.haul.gone.add(asset.name)
+            self.result.remarks.append(_DELISTED.format(name=asset.name))
+        self.result.gone.add(asset.name)
         return self._done(asset.symbol)
 
     def _note_departures(self) -> None:
@@ -175,12 +181,12 @@ class _Fetch:
         with self.database.begin() as connection:
             for asset in (asset for asset in left if asset.last_price and asset.life != "delisted"):
                 if asset.symbol not in self.listing.symbols:
-                    note_turn(connection, asset, Turn(self.day, "delisted"))
+                    record_listing_event(connection, asset, ListingEvent(self.day, "delisted"))
                 elif asset.symbol in self.listing.halted and asset.life == "listed":
-                    note_turn(connection, asset, Turn(self.day, "halted"))
+                    record_listing_event(connection, asset, ListingEvent(self.day, "halted"))
 
     def _fail(self, symbol: str, reason: str) -> None:
-        self.haul.problems[self.assets[symbol].name] = redact(reason, self.settings)
+        self.result.problems[self.assets[symbol].name] = redact(reason, self.settings)
         self._done(symbol)
 
     def _done(self, symbol: str) -> None:
@@ -189,13 +195,13 @@ class _Fetch:
         self.progress.advance()
 
     def _give_up(self, event: SourceFailed) -> None:
-        self.haul.down = redact(event.reason, self.settings)
+        self.result.down = redact(event.reason, self.settings)
         # Without a ranking, a stand-in keeps the report from reading as all clear.
         stand_ins = [f"top {source.top} {source.quote}" for source in self.sources if source.top]
         if self.due is None:
             top = (self._last_top() or stand_ins) if stand_ins else []
-            usual = {*self.named, *self.order.keep, *top}.difference(self.order.skip)
-            self._expect(sorted(usual) if self.order.only is None else self.order.only)
+            usual = {*self.named, *self.request.keep, *top}.difference(self.request.skip)
+            self._expect(sorted(usual) if self.request.only is None else self.request.only)
         elif not self.due:
             self._expect(stand_ins)
         for symbol in sorted(self.due or ()):

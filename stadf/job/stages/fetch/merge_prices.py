@@ -6,12 +6,12 @@ from datetime import date, timedelta
 from sqlalchemy import Connection
 
 from stadf.market.exchanges import Fetched
-from stadf.model.records import Turn
+from stadf.model.records import ListingEvent
 from stadf.model.spans import DAY, Span
-from stadf.rules.prices.listing_events import days_of, is_rescaled, is_rewritten, market_turn
-from stadf.store.asset_events import add_turn, drop_turn
+from stadf.rules.prices.listing_events import days_of, is_rescaled, is_rewritten, market_event
+from stadf.store.asset_events import add_listing_event, drop_listing_event
 from stadf.store.assets import Asset, note_fetch
-from stadf.store.pending_work import owe_prices
+from stadf.store.pending_work import add_pending_prices
 from stadf.store.prices import Saved, first_price, load_prices, save_prices
 
 log = logging.getLogger(__name__)
@@ -34,24 +34,24 @@ def missing_spans(asset: Asset | None, needed: Span) -> list[tuple[date, date]]:
     return [(needed.first, asset.fetched_from - DAY), (resume, needed.last)]
 
 
-def note_turn(connection: Connection, asset: Asset, turn: Turn) -> None:
+def record_listing_event(connection: Connection, asset: Asset, event: ListingEvent) -> None:
     """A halt or a delisting that is over when its night is run again leaves no trace, and ends no alert."""
-    undone = Turn(turn.day, _UNDOES.get(turn.kind, ""))
-    if undone in asset.turns:
-        drop_turn(connection, asset.id, undone)
+    undone = ListingEvent(event.day, _UNDOES.get(event.kind, ""))
+    if undone in asset.listing_events:
+        drop_listing_event(connection, asset.id, undone)
     else:
-        add_turn(connection, asset.id, turn)
-    log.info("%s: %s on %s.", asset.name, turn.kind, turn.day)
+        add_listing_event(connection, asset.id, event)
+    log.info("%s: %s on %s.", asset.name, event.kind, event.day)
 
 
-class Intake:
+class PriceMerger:
     """`asset` is as it was before the fetch."""
 
     def __init__(self, connection: Connection, asset: Asset, fetched: Fetched, needed: Span) -> None:
         self._connection, self._asset, self._fetched, self._needed = connection, asset, fetched, needed
         self._replaced = asset.last_price is not None and asset.market_id not in (None, fetched.market_id)
         # Days before a replacement belong to the old market, whatever the new one has for them.
-        self._start = max(days_of(asset.turns, "replaced"), default=date.min)
+        self._start = max(days_of(asset.listing_events, "replaced"), default=date.min)
         if self._replaced and asset.last_price:
             self._start = asset.last_price + DAY
         self._candles = [candle for candle in fetched.candles if candle.day >= self._start]
@@ -74,15 +74,15 @@ class Intake:
         # An exchange with a short memory leaves the oldest closes in the old units.
         stranded = self._rescaled and candles[0].day > max(self._start, self._first_price())
         if self._replaced or stranded:
-            note_turn(connection, asset, Turn(candles[0].day, "replaced"))
-            owe_prices(connection, asset.id, candles[0].day)
+            record_listing_event(connection, asset, ListingEvent(candles[0].day, "replaced"))
+            add_pending_prices(connection, asset.id, candles[0].day)
         flaws = [flaw for flaw in fetched.flaws if flaw.day >= self._start]
         saved = save_prices(connection, asset.id, candles, flaws, self._needed.last)
         first = min(self._needed.first, (asset.last_price and asset.fetched_from) or date.max)
         note_fetch(connection, asset.id, fetched.market_id, fetched.active, first)
         return saved
 
-    def note_turns(self, span: Span, *, halted: bool) -> None:
+    def record_listing_events(self, span: Span, *, halted: bool) -> None:
         """For a run that is about the present, after `store`."""
         asset, candles = self._asset, self._candles
         is_new = not asset.last_price and candles and candles[0].day >= span.first - DAY
@@ -90,10 +90,10 @@ class Intake:
         kinds = (
             "listed" if is_new else None,
             "rescaled" if self._rescaled else None,
-            market_turn(asset.life, span.last, sent, halted=halted),
+            market_event(asset.life, span.last, sent, halted=halted),
         )
         for kind in filter(None, kinds):
-            note_turn(self._connection, asset, Turn(span.last, kind))
+            record_listing_event(self._connection, asset, ListingEvent(span.last, kind))
 
     def _first_price(self) -> date:
         return first_price(self._connection, self._asset.id) or date.max

@@ -8,7 +8,7 @@ from stadf.report.text.formats import counted
 
 
 @dataclass(frozen=True)
-class Order:
+class FetchRequest:
     """One exchange's part of a run. `only` replaces its watchlist, `keep` adds to it, `skip` takes away."""
 
     exchange: str
@@ -19,7 +19,7 @@ class Order:
 
 
 @dataclass
-class Haul:
+class FetchResult:
     """The assets to measure, and why some could not be fetched.
 
     Of those that the exchange does not list, `gone` are delisted and `unknown` are not known to be.

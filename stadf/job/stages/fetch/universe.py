@@ -7,16 +7,16 @@ from datetime import date
 from sqlalchemy import Connection
 
 from stadf.errors import InputError, StadfError
-from stadf.job.invalidation import owe_universe
-from stadf.job.run.context import Run
+from stadf.job.invalidation import invalidate_universe
+from stadf.job.run.context import RunContext
 from stadf.job.run.summary import grouped_problems
-from stadf.job.stages.fetch.merge_prices import note_turn
-from stadf.job.stages.fetch.records import Haul, Order
-from stadf.model.records import Turn
+from stadf.job.stages.fetch.merge_prices import record_listing_event
+from stadf.job.stages.fetch.records import FetchRequest, FetchResult
+from stadf.model.records import ListingEvent
 from stadf.model.spans import Span, outside
 from stadf.model.universe import Universe
 from stadf.report.text.formats import counted
-from stadf.rules.prices.listing_events import file_turn, was_unwatched
+from stadf.rules.prices.listing_events import file_event, was_unwatched
 from stadf.store.assets import FILE_SOURCE, Asset, list_assets, set_watchlist
 from stadf.store.runs import last_night
 from stadf.store.universe import load_universe, save_universe
@@ -44,12 +44,14 @@ class Watched:
             raise (InputError if self.all_unknown else StadfError)(self.failure)
 
 
-def orders(run: Run) -> list[Order]:
+def plan_fetches(run: RunContext) -> list[FetchRequest]:
     """An asset in alert or in a surge outstays its place in a ranking, so that the end is told."""
     span = run.summary.span
     if run.only is not None:
         named = _by_source(run.only)
-        return [Order(source, span, symbols) for source, symbols in named.items() if source != FILE_SOURCE]
+        return [
+            FetchRequest(source, span, symbols) for source, symbols in named.items() if source != FILE_SOURCE
+        ]
     with run.database.begin() as connection:
         assets = list_assets(connection).values()
         in_alert = dict(open_alerts(connection, run.config.id, run.settings.analysis.windows))
@@ -57,19 +59,19 @@ def orders(run: Run) -> list[Order]:
     ranked = {source.exchange for source in run.settings.sources if source.top}
     flagged = [a for a in assets if a.id in in_alert or (a.id in surging and a.ranked)]
     # A night that is run again must still hold the asset whose alert it ended.
-    flagged += [asset for asset in assets if Turn(span.last, "delisted") in asset.turns]
+    flagged += [asset for asset in assets if ListingEvent(span.last, "delisted") in asset.listing_events]
     kept = {asset.id for asset in flagged if asset.watched and asset.source in ranked}
     keep = _by_source([asset.name for asset in assets if asset.id in kept or asset.choice == "watch"])
     skip = _by_source([asset.name for asset in assets if asset.choice == "unwatch"])
     exchanges = dict.fromkeys(source.exchange for source in run.settings.sources)
-    return [Order(name, span, keep=keep.get(name, ()), skip=skip.get(name, ())) for name in exchanges]
+    return [FetchRequest(name, span, keep=keep.get(name, ()), skip=skip.get(name, ())) for name in exchanges]
 
 
-def record_universe(run: Run, hauls: Sequence[Haul]) -> Watched:
-    _believe_clocks(run, hauls)
+def record_universe(run: RunContext, results: Sequence[FetchResult]) -> Watched:
+    _believe_clocks(run, results)
     summary, span = run.summary, run.summary.span
-    problems = {name: problem for haul in hauls for name, problem in haul.problems.items()}
-    unknown = {name for haul in hauls for name in haul.unknown}
+    problems = {name: problem for result in results for name, problem in result.problems.items()}
+    unknown = {name for result in results for name in result.unknown}
     with run.database.begin() as connection:
         assets = list_assets(connection)
         names = {
@@ -77,7 +79,7 @@ def record_universe(run: Run, hauls: Sequence[Haul]) -> Watched:
             for asset in assets.values()
             if asset.source == FILE_SOURCE
             and (asset.choice != "unwatch" if run.only is None else asset.name in run.only)
-        }.union(*(haul.names for haul in hauls))
+        }.union(*(result.names for result in results))
         if not names:
             raise InputError(
                 "There is nothing to watch. Add [[sources]] to stadf.toml, "
@@ -86,15 +88,18 @@ def record_universe(run: Run, hauls: Sequence[Haul]) -> Watched:
         if run.only is None:
             _record(connection, run, assets, names)
         if run.decides:
-            _note_turns(connection, assets.values(), names, span.last)
+            _record_listing_events(connection, assets.values(), names, span.last)
     summary.assets = len(names)
-    summary.prices_added = sum(haul.added for haul in hauls)
-    summary.prices_revised = sum(haul.revised for haul in hauls)
-    summary.problems += [*grouped_problems(problems), *(remark for haul in hauls for remark in haul.remarks)]
+    summary.prices_added = sum(result.added for result in results)
+    summary.prices_revised = sum(result.revised for result in results)
+    summary.problems += [
+        *grouped_problems(problems),
+        *(remark for result in results for remark in result.remarks),
+    ]
     # A name mistyped on the command line leaves no rows; a watched one must show in the report.
     typos = {name for name in unknown if run.only is not None and not assets[name].last_price}
     latest = max(assets[name].last_price or date.min for name in names)
-    alive = names.difference(*(haul.gone for haul in hauls))
+    alive = names.difference(*(result.gone for result in results))
     failure = (
         _nothing_fetched(problems) if problems and alive <= set(problems) and latest < span.last else None
     )
@@ -103,12 +108,12 @@ def record_universe(run: Run, hauls: Sequence[Haul]) -> Watched:
     )
 
 
-def _believe_clocks(run: Run, hauls: Sequence[Haul]) -> None:
+def _believe_clocks(run: RunContext, results: Sequence[FetchResult]) -> None:
     """Leave out the days that no exchange has seen close, since their verdicts would outdate real nights."""
-    complaint = next((haul.clock for haul in hauls if haul.clock), None)
+    complaint = next((result.clock for result in results if result.clock), None)
     if complaint is None:
         return
-    span, last = run.summary.span, max(haul.last_closed or date.min for haul in hauls)
+    span, last = run.summary.span, max(result.last_closed or date.min for result in results)
     if last < span.last:
         run.summary.span = Span(min(span.first, last), last)
         with run.database.begin() as connection:
@@ -119,22 +124,26 @@ def _believe_clocks(run: Run, hauls: Sequence[Haul]) -> None:
     run.summary.problems.append(complaint)
 
 
-def _note_turns(connection: Connection, assets: Iterable[Asset], names: Collection[str], day: date) -> None:
+def _record_listing_events(
+    connection: Connection, assets: Iterable[Asset], names: Collection[str], day: date
+) -> None:
     """The turns that no exchange tells of. `assets` are as they were before tonight's watchlist."""
     for asset in assets:
         kind = None
         if asset.name not in names:
             kind = "unwatched" if asset.choice == "unwatch" and asset.watched else None
         elif asset.source == FILE_SOURCE:
-            kind = file_turn(asset.life, day, asset.last_price)
+            kind = file_event(asset.life, day, asset.last_price)
         is_back = asset.name in names and not asset.watched and asset.life == "listed" and asset.last_price
-        if not kind and is_back and (asset.choice == "watch" or was_unwatched(asset.turns)):
+        if not kind and is_back and (asset.choice == "watch" or was_unwatched(asset.listing_events)):
             kind = "listed"
         if kind:
-            note_turn(connection, asset, Turn(day, kind))
+            record_listing_event(connection, asset, ListingEvent(day, kind))
 
 
-def _record(connection: Connection, run: Run, assets: Mapping[str, Asset], names: Collection[str]) -> None:
+def _record(
+    connection: Connection, run: RunContext, assets: Mapping[str, Asset], names: Collection[str]
+) -> None:
     span, old = run.summary.span, load_universe(connection)
     named = {f"{source.exchange}:{symbol}" for source in run.settings.sources for symbol in source.symbols}
     named.update(asset.name for asset in assets.values() if asset.choice == "watch")
@@ -147,7 +156,7 @@ def _record(connection: Connection, run: Run, assets: Mapping[str, Asset], names
     )
     new = kept.watching([assets[name].id for name in names], span, replace=run.decides)
     save_universe(connection, old, new)
-    owe_universe(connection, old, new)
+    invalidate_universe(connection, old, new)
 
 
 def _nothing_fetched(problems: Mapping[str, str]) -> str:
