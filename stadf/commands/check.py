@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
+from datetime import UTC, datetime
 from functools import partial
 
 from stadf.atomic_write import write_whole
@@ -67,10 +68,10 @@ def _check_database(settings: Settings) -> str:
 
 def _send_mail(settings: Settings) -> str:
     """Past the outbox, so that the verdict is this server's, now, and nothing is left to arrive later."""
-    email = settings.email
-    message = trial_message(email)
+    email, name = settings.email, f"test-{datetime.now(UTC):%Y-%m-%d-%H%M%S}"
+    message = trial_message(email, name)
     if not email.host:
-        path = write_whole(outbox_file(settings, message["Message-ID"]), message.as_bytes())
+        path = write_whole(outbox_file(settings, name), message.as_bytes())
         return f"no mail server is set, so the test message is in {path}"
     refused = smtp.send(message.as_bytes(), email.recipients, email)
     sent = f'mailed "{TRIAL_SUBJECT}" to {", ".join(who for who in email.recipients if who not in refused)}'

@@ -45,9 +45,7 @@ def _through_outbox(settings: Settings, outage: Outage, notice: Notice) -> list[
         with database.begin() as connection:
             message_id = outbox.message_id(connection, outage.name)
             if not (outage.was_told("mail") or outbox.is_queued(connection, message_id)):
-                message = notice(message_id)
-                subject = str(message["Subject"])
-                outbox.queue(connection, message_id, "failure", outage.day, subject, message.as_bytes())
+                outbox.queue(connection, outage.name, notice(message_id), kind="failure", day=outage.day)
         delivery = deliver(database, settings)
     outage.mark_told("mail")
     return [*delivery.done, *delivery.troubles]
@@ -66,7 +64,7 @@ def _directly(settings: Settings, outage: Outage, notice: Notice) -> list[str]:
             missed = [f"The mail server refused {who} ({why.reason})." for who, why in refused.items()]
             return ["Mailed a failure notice.", *missed]
     with suppress(OSError):
-        path = write_whole(outbox_file(settings, message["Message-ID"]), message.as_bytes())
+        path = write_whole(outbox_file(settings, outage.name), message.as_bytes())
         said.append(f"The failure notice is in {path}")
     return said
 

@@ -43,8 +43,8 @@ class Delivery:
         return list(dict.fromkeys([*self.problems, *self.stuck.values()]))
 
 
-def outbox_file(settings: Settings, message_id: str) -> Path:
-    return settings.home / "outbox" / f"{message_id.strip('<').partition('.')[0]}.eml"
+def outbox_file(settings: Settings, name: str) -> Path:
+    return settings.home / "outbox" / f"{name}.eml"
 
 
 def waits(email: Email) -> Iterator[float]:
@@ -132,7 +132,7 @@ class _Post:
     def _try(self, letter: Letter, down: smtp.MailError | None) -> smtp.MailError | None:
         with self.database.begin() as connection:
             raw = outbox.content(connection, letter)
-        path = outbox_file(self.settings, letter.message_id)
+        path = outbox_file(self.settings, letter.name)
         settled, error = set(letter.settled), None
         self.delivery.stuck.pop(letter.message_id, None)
         self.owing.pop(letter.message_id, None)
@@ -192,9 +192,10 @@ class _Post:
     def _queue_notice(self, day: date, number: int, problem: str) -> None:
         """A filter that stops a report with its attachments may well pass a few lines of text."""
         with self.database.begin() as connection:
-            message_id = outbox.message_id(connection, f"{day}-failure-refused-{number}")
+            name = f"{day}-failure-refused-{number}"
+            message_id = outbox.message_id(connection, name)
             message = failure_message(day, problem, self.settings.email, message_id, self.settings.home)
-            outbox.queue(connection, message_id, "failure", day, str(message["Subject"]), message.as_bytes())
+            outbox.queue(connection, name, message, kind="failure", day=day)
 
 
 def _misdated(letter: Letter) -> smtp.MailError | None:

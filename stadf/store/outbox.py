@@ -1,8 +1,8 @@
 """Mail is stored before it is sent and marked after, so a crash may repeat a message but not lose one."""
 
-import re
 from collections.abc import Collection
 from datetime import UTC, date, datetime
+from email.message import EmailMessage
 from typing import Literal, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, insert, select, tuple_, update
@@ -10,8 +10,6 @@ from sqlalchemy import ColumnElement, Connection, insert, select, tuple_, update
 from stadf.store.tables import instance, outbox, reports
 
 Kind = Literal["report", "failure"]
-# A copy, which `stadf report --send` queues, has another name and no row in `reports`.
-_REPORT = re.compile(r"<[\d-]+-report(?:-revision-(\d+))?\.")
 
 
 class Letter(NamedTuple):
@@ -22,8 +20,10 @@ class Letter(NamedTuple):
 
     id: int
     message_id: str
+    name: str
     kind: Kind
     day: date
+    revision: int | None
     subject: str
     settled: list[str]
     attempts: int
@@ -48,10 +48,18 @@ def is_queued(connection: Connection, message_id: str) -> bool:
 
 
 def queue(
-    connection: Connection, message_id: str, kind: Kind, day: date, subject: str, message: bytes
+    connection: Connection,
+    name: str,
+    message: EmailMessage,
+    *,
+    kind: Kind,
+    day: date,
+    revision: int | None = None,
 ) -> None:
-    values = {"message_id": message_id, "kind": kind, "day": day, "subject": subject, "message": message}
-    connection.execute(insert(outbox).values(**values, settled=[], attempts=0, queued_at=datetime.now(UTC)))
+    """Store a message for sending. `revision` is that of the day's report, if the message carries one."""
+    row = insert(outbox).values(name=name, kind=kind, day=day, revision=revision, message=message.as_bytes())
+    row = row.values(message_id=str(message["Message-ID"]), subject=str(message["Subject"]))
+    connection.execute(row.values(settled=[], attempts=0, queued_at=datetime.now(UTC)))
 
 
 def unsent(connection: Connection) -> list[Letter]:
@@ -99,8 +107,8 @@ def give_up(connection: Connection, letter: Letter) -> None:
     So does that of later reports, since each of them tells only what changed after this one.
     """
     connection.execute(update(outbox).filter_by(id=letter.id).values(given_up_at=datetime.now(UTC)))
-    if not letter.settled and (report := _REPORT.match(letter.message_id)):
-        since = tuple_(reports.c.day, reports.c.revision) >= (letter.day, int(report[1] or 0))
+    if not letter.settled and letter.revision is not None:
+        since = tuple_(reports.c.day, reports.c.revision) >= (letter.day, letter.revision)
         connection.execute(update(reports).where(since).values(mailed=False))
 
 

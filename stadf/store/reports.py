@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter
-from sqlalchemy import Connection, Row, select
+from sqlalchemy import Connection, Row, select, update
 
 from stadf.model.records import Alert, Status, Surge
 from stadf.rules.changes import Told
@@ -18,7 +18,7 @@ class Issued(NamedTuple):
     revision: int
     mailed: bool
     told: Told
-    chat_owed: bool
+    chat_pending: bool
 
 
 def record_report(connection: Connection, told: Told, revision: int, *, mailed: bool) -> None:
@@ -29,15 +29,13 @@ def record_report(connection: Connection, told: Told, revision: int, *, mailed: 
         "market": told.market,
         "unseen": sorted(told.unseen),
         "events": sorted(told.events),
-        "chat_owed": mailed,
     }
     row = {"day": told.day, "revision": revision, "digest": told.digest, "mailed": mailed}
-    upsert(connection, reports, [{**row, "verdicts": said}])
+    upsert(connection, reports, [{**row, "verdicts": said, "chat_pending": mailed}])
 
 
 def record_chat(connection: Connection, day: date) -> None:
-    for row in connection.execute(select(reports).filter_by(day=day)).all():
-        upsert(connection, reports, [{**row._asdict(), "verdicts": {**row.verdicts, "chat_owed": False}}])
+    connection.execute(update(reports).filter_by(day=day).values(chat_pending=False))
 
 
 def _plain(adapter: TypeAdapter[Any], spell: Alert | Surge) -> dict[str, Any]:
@@ -69,4 +67,4 @@ def _issued(row: Row[Any]) -> Issued:
         frozenset(said.get("unseen", ())),
         frozenset((asset, kind) for asset, kind in said.get("events", ())),
     )
-    return Issued(row.revision, row.mailed, told, said.get("chat_owed", False))
+    return Issued(row.revision, row.mailed, told, row.chat_pending)

@@ -331,6 +331,7 @@ reports = Table(
     Column("digest", Text, nullable=False),
     Column("verdicts", JSON, nullable=False),
     Column("mailed", Boolean, nullable=False),
+    Column("chat_pending", Boolean, nullable=False),
 )
 
 outbox = Table(
@@ -350,6 +351,10 @@ outbox = Table(
     Column("problem", Text),
     Column("tried_at", DateTime(timezone=True)),
     Column("given_up_at", DateTime(timezone=True)),
+    # Names the message's file in the outbox folder.
+    Column("name", Text, nullable=False),
+    # With `day`, the row of `reports` that it carries. A resent copy and a failure notice have none.
+    Column("revision", Integer),
 )
 
 # The holdings as each night read them, so that a page rendered later shows its own night's.

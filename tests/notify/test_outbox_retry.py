@@ -40,11 +40,12 @@ def site(site, mail, chat):
     return site.watch(symbols=[ROLES["burst"]]).mail_to(mail).configure(chat=chat.chat)
 
 
-def queue(site, day=DAY, name="report"):
+def queue(site, day=DAY, revision=0):
     with open_database(site.settings, "write") as database, database.begin() as connection:
-        message_id = outbox.message_id(connection, f"{day}-{name}")
+        name = f"{day}-report"
+        message_id = outbox.message_id(connection, name)
         message = failure_message(day, "text", site.settings.email, message_id, None)
-        outbox.queue(connection, message_id, "report", day, f"Report of {day}", message.as_bytes())
+        outbox.queue(connection, name, message, kind="report", day=day, revision=revision)
         record_report(connection, Told(day, {}, {}), 0, mailed=True)
 
 
@@ -137,7 +138,7 @@ def test_news_is_kept_though_a_later_report_went_out_first(site, database_url, m
 
 
 def test_a_refused_copy_takes_no_news_back_and_a_refused_notice_ends_there(site, mail):
-    queue(site, name="report-copy-2")
+    queue(site, revision=None)
     mail.refuse_message = "554 No"
     assert (len(empty(site).stuck), last_told(site), empty(site).troubles) == (2, DAY, [])
 

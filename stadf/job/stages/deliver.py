@@ -23,7 +23,7 @@ def deliver(run: RunContext, published: Published) -> Delivered:
     if run.quiet:
         return Delivered(0)
     summary, before = run.summary, len(run.summary.mail)
-    if published.chat_owed:
+    if published.chat_pending:
         summary.problems += chat.notify(run.settings.chat, summary.subject, summary.digest)
         with run.database.begin() as connection:
             record_chat(connection, published.day)

@@ -40,7 +40,7 @@ class Published:
     day: date
     assets: int
     mailed: str | None
-    chat_owed: bool
+    chat_pending: bool
 
     def __str__(self) -> str:
         mail = f"mailed ({self.mailed})" if self.mailed else "no new mail"
@@ -69,7 +69,7 @@ def publish(run: RunContext, judgement: Judgement) -> Published:
         return Published(day, len(night.assets), None, False)
     with run.database.begin() as connection:
         reason = _decide(connection, run, night, rendered)
-        return Published(day, len(night.assets), reason, reports_of(connection, day)[-1].chat_owed)
+        return Published(day, len(night.assets), reason, reports_of(connection, day)[-1].chat_pending)
 
 
 def _decide(connection: Connection, run: RunContext, night: Night, rendered: Rendered) -> str | None:
@@ -96,7 +96,7 @@ def _decide(connection: Connection, run: RunContext, night: Night, rendered: Ren
         run.summary.mail.append('Nothing changed and email.send is "changes", so there is no mail.')
     else:
         name = f"{night.day}-report" + (f"-revision-{night.revision}" if night.revision else "")
-        _queue(connection, run.settings, night.day, rendered, name)
+        _queue(connection, run.settings, night.day, rendered, name, night.revision)
     return reason
 
 
@@ -143,7 +143,14 @@ def _queue_copy(connection: Connection, settings: Settings, day: date, rendered:
     _queue(connection, settings, day, rendered, f"{day}-report-copy-{last[0] + 1 if last else 1}")
 
 
-def _queue(connection: Connection, settings: Settings, day: date, rendered: Rendered, name: str) -> None:
+def _queue(
+    connection: Connection,
+    settings: Settings,
+    day: date,
+    rendered: Rendered,
+    name: str,
+    revision: int | None = None,
+) -> None:
     message_id = outbox.message_id(connection, name)
     message = report_message(rendered, settings.email, message_id)
-    outbox.queue(connection, message_id, "report", day, rendered.subject, message.as_bytes())
+    outbox.queue(connection, name, message, kind="report", day=day, revision=revision)

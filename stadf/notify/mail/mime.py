@@ -57,9 +57,9 @@ def failure_message(
     return _message(*parts, email, message_id)
 
 
-def trial_message(email: Email) -> EmailMessage:
+def trial_message(email: Email, name: str) -> EmailMessage:
     """What `stadf check --send` mails."""
-    message_id = f"test-{datetime.now(UTC):%Y-%m-%d-%H%M%S}.{uuid4().hex}@stadf.invalid"
+    message_id = f"{name}.{uuid4().hex}@stadf.invalid"
     return _message(TRIAL_SUBJECT, TRIAL_TEXT, f"<p>{TRIAL_TEXT}</p>", email, message_id)
 
 
