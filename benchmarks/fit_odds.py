@@ -16,8 +16,9 @@ from scipy.special import expit
 
 from benchmarks.price_sets import read_prices
 from stadf.rules.fall_odds import inputs_by_day, volatility
-from stadf.rules.hindsight import liquid_days, moves_ahead
+from stadf.rules.forward_returns import moves_ahead
 from stadf.rules.market.index import is_coin
+from stadf.scorecard.asset_trials import liquid_days
 from stadf.scorecard.metrics import Estimate, Months, calibration_gap
 from stadf.settings import Method
 from stadf.stats import fall_odds as odds

@@ -43,7 +43,9 @@ def test_the_imports_have_no_circle():
     assert circle(sources()) is None
 
 
-@pytest.mark.parametrize("line", ["from stadf.stats import result", "from .result import BubbleTest"])
+@pytest.mark.parametrize(
+    "line", ["from stadf.stats.results import bubble_test", "from .bubble_test import BubbleTest"]
+)
 def test_a_circle_would_be_found(line):
     files = {name: source for name, source in sources().items() if name.startswith("stadf.stats.")}
     files["stadf.stats.results.plots"] += f"\nif TYPE_CHECKING:\n    {line}\n"

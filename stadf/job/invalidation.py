@@ -9,10 +9,11 @@ from stadf.model.spans import DAY, within
 from stadf.model.universe import Universe
 from stadf.rules.worker_messages import LEAD_IN_DAYS
 from stadf.store.market import drop_index, index_end
+from stadf.store.measurements import load_coverage
 from stadf.store.pending_work import add_pending_measurements, add_pending_pools, take_changed_prices
 from stadf.store.settings_sets import configs_by_measure
 from stadf.store.tables import MARKET_ID
-from stadf.store.universe import load_coverage, load_universe
+from stadf.store.universe import load_universe
 
 
 def invalidate_changed_prices(connection: Connection) -> None:

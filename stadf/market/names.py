@@ -4,6 +4,7 @@ import re
 from collections.abc import Container
 from functools import lru_cache
 
+FILE_SOURCE = "file"
 SIMULATED_PREFIX = "SIM_"
 
 # Left out on purpose: USTC and FRAX float freely, and gold tokens can be in a bubble as gold can.
@@ -56,9 +57,10 @@ _SPELLINGS = {"XBT": "BTC", "XXBT": "BTC", "XDG": "DOGE", "XXDG": "DOGE", "MIOTA
     f"X{coin}": coin for coin in ("ETC", "ETH", "LTC", "XLM", "XMR", "XRP", "ZEC")
 }
 # Coins too cheap to quote one by one, as in 1000SHIB and 1MBABYDOGE.
-_BUNDLE = re.compile(r"(1000+|1M(?=[A-Z]{3}))([A-Z].*)")
+_BUNDLE = re.compile(r"(1000+|1M(?=[A-Z]{3}))([A-Z][\w.]*)")
 _THOUSANDS = {"SHIB1000": "SHIB"} | {f"K{coin}": coin for coin in ("BONK", "FLOKI", "LUNC", "PEPE", "SHIB")}
 
+_PAIR = re.compile(r"[\w.$]+(?:/\w+(?::\S+)?)?")
 # How a name without a separator may end, and the fewest letters before that ending.
 _ENDINGS = {"USDT": 1, "USDC": 1, "USD": 2} | dict.fromkeys(("EUR", "GBP", "JPY", "KRW", "BTC", "ETH"), 3)
 # These count only after a coin that is known, since SHIBUSD is not SHI in BUSD.
@@ -84,6 +86,7 @@ def coin_of(symbol: str) -> str:
     """What assets have in common across exchanges, quotes and wrappers.
 
     BTC, from kraken:WBTC/USD, XBT/EUR or file:BTCUSDT; ETH, from STETH/USDT; SHIB, from 1000SHIB/USDT.
+    A name that is neither a pair nor a ticker, such as gold-fund, stands for itself.
     """
     token = _unbundled(symbol)[1]
     return _WRAPPED.get(token) or _SPELLINGS.get(token, token)
@@ -108,6 +111,10 @@ def _unbundled(symbol: str) -> tuple[int, str]:
 
 @lru_cache(maxsize=16_384)
 def _pair(symbol: str) -> tuple[str, str]:
+    """The base and the quote. A name that is neither a pair nor a ticker is a base as it stands."""
+    symbol = symbol.partition(":")[2] if ":" in symbol.partition("/")[0] else symbol
+    if not _is_pair_or_ticker(symbol):
+        return symbol, ""
     name = base_of(symbol)
     if rest := re.split("[/-]", symbol, maxsplit=1)[1:]:
         return name, rest[0].partition(":")[0].strip().upper()
@@ -121,6 +128,17 @@ def _pair(symbol: str) -> tuple[str, str]:
         if name.endswith(quote) and len(stem := name.removesuffix(quote).rstrip("_ ")) >= fewest:
             return stem, quote
     return name, ""
+
+
+def _is_pair_or_ticker(symbol: str) -> bool:
+    if hyphenated := re.fullmatch(r"\w+-(\w+)", symbol):
+        return is_currency(hyphenated[1]) or hyphenated[1].upper() in _ENDINGS
+    return _PAIR.fullmatch(symbol) is not None
+
+
+def is_named_peg(asset: str) -> bool:
+    """Whether the name alone marks a peg. A file's never does: NOK, COP and PAX are also shares."""
+    return not asset.startswith(f"{FILE_SOURCE}:") and is_currency(asset)
 
 
 def is_currency(symbol: str) -> bool:

@@ -13,9 +13,9 @@ from stadf.model.records import Alert, Outcome, Prices, Result, Status, Surge
 from stadf.model.spans import DAY, Span
 from stadf.rules.changes import alert_changes, surge_changes
 from stadf.rules.episodes.surges import follow_surges, surge_lookback
-from stadf.rules.market.q_values import strongest
-from stadf.rules.prices.bad_prints import FARTHEST_WITNESS, PRINT_LOOKBACK, bad_prints, without
+from stadf.rules.prices.bad_prints import FARTHEST_NEIGHBOUR, PRINT_LOOKBACK, bad_prints, without
 from stadf.rules.prices.listing_events import life_on
+from stadf.rules.status import strongest
 from stadf.settings import Method
 from stadf.store.assets import MARKET, Asset
 from stadf.store.db.series_keys import Config, Key
@@ -132,7 +132,7 @@ class Entries:
         return life.surges
 
     def _had_bad_print(self, asset: Asset, after: date) -> bool:
-        first = max(after, self._since - timedelta(FARTHEST_WITNESS))
+        first = max(after, self._since - timedelta(FARTHEST_NEIGHBOUR))
         prices = self._prices(asset, first - timedelta(PRINT_LOOKBACK))
         return any(first <= day <= self._since for day in prices.days[bad_prints(prices)].tolist())
 

@@ -8,9 +8,10 @@ from cronsim import CronSim
 from stadf.model.records import Alert
 from stadf.settings import Settings
 from stadf.store import outbox
-from stadf.store.assets import Asset, find_config, list_assets
+from stadf.store.assets import Asset, list_assets
 from stadf.store.db.connection import open_database
 from stadf.store.runs import CRASH_PROBLEM, Run, future_day, last_night, latest_runs
+from stadf.store.settings_sets import find_config
 from stadf.store.verdicts import open_alerts
 
 # A night is missing once it is this much past its scheduled time.

@@ -16,7 +16,7 @@ from stadf.report.pages.history import render_history
 from stadf.report.text.formats import names
 from stadf.rules.timeline import UNWATCHED, Past, Stored, Track, track, with_index_reasons
 from stadf.settings import Settings
-from stadf.store.assets import MARKET, Asset, find_config, list_assets
+from stadf.store.assets import MARKET, Asset, list_assets
 from stadf.store.db.connection import open_database
 from stadf.store.db.series_keys import Config, Key
 from stadf.store.history import first_judged, judged_spans, load_marks
@@ -24,7 +24,7 @@ from stadf.store.judged_days import alerts_in, surges_in
 from stadf.store.market import counts_by_day, load_index, load_market_days
 from stadf.store.pending_work import load_pending_totals, load_pending_verdicts
 from stadf.store.prices import first_price, load_prices
-from stadf.store.settings_sets import load_config
+from stadf.store.settings_sets import find_config, load_config
 
 
 def write_history(

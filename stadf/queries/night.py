@@ -14,14 +14,13 @@ from stadf.model.spans import DAY, Span, holds
 from stadf.queries.asset_day import HISTORY, Entries
 from stadf.report.text.data_notes import revision_notes, sample_notes
 from stadf.rules import changes as news
-from stadf.rules.market.q_values import RANK
 from stadf.rules.measure.samples import sample_lookback
 from stadf.rules.prices.bad_prints import PRINT_LOOKBACK
+from stadf.rules.status import RANK
 from stadf.store.assets import MARKET, Asset, list_assets
 from stadf.store.judged_days import Judged, judged_in, stored_windows
 from stadf.store.market import breadth, load_market_days
-from stadf.store.price_notes import new_flaws, new_revisions
-from stadf.store.prices import load_prices
+from stadf.store.prices import load_prices, new_flaws, new_revisions
 from stadf.store.reports import last_mailed_before, reports_of
 from stadf.store.settings_sets import load_config
 from stadf.store.universe import load_universe

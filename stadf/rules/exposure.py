@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from stadf.market.holdings import Position
-from stadf.market.names import base_of, coin_of, is_currency, is_wrapped, quote_of, units_of
+from stadf.market.names import base_of, coin_of, is_currency, is_named_peg, is_wrapped, quote_of, units_of
 from stadf.model.night import AssetDay
 from stadf.model.records import Cause, Status
 
@@ -18,7 +18,6 @@ FLAGGED = STANDINGS[:3]
 # Why a quantity has no value: nothing watches it, it has no close, or only another form of it has one.
 Unvalued = Literal["unwatched", "no-close", "other-form"]
 
-_PAIR = re.compile(r"[\w.]+(?:/\w+(?::\S+)?)?")
 # Each is redeemed for exactly one coin. A staked form is not, or not at once.
 _ONE_FOR_ONE = {"WBTC": "BTC", "CBBTC": "BTC", "BTCB": "BTC", "WETH": "ETH", "WBNB": "BNB", "WSOL": "SOL"}
 
@@ -55,21 +54,14 @@ class Exposure:
         return sum(abs(one.values.get(currency, 0)) for one in self.holdings if one.standing in standings)
 
 
-def coin_name(asset: str) -> str:
-    """The coin of a pair or a ticker. Any other name, such as gold-fund, stands for itself."""
-    symbol = asset.partition(":")[2]
-    is_pair = _PAIR.fullmatch(symbol) or (re.fullmatch(r"\w+-\w+", symbol) and is_currency(quote_of(symbol)))
-    return coin_of(symbol) if is_pair else symbol or asset
-
-
 def exposure(positions: Sequence[Position], assets: Sequence[AssetDay]) -> Exposure:
     venues, named = defaultdict(list), defaultdict(list)
     for entry in assets:
-        venues[coin_name(entry.asset)].append(entry)
+        venues[coin_of(entry.asset)].append(entry)
         symbol = entry.asset.partition(":")[2]
         for spelling in {entry.asset, symbol, symbol.replace("/", ""), symbol.replace("/", "-")}:
             named[spelling.casefold()].append(entry)
-    usual = _by_use(_quote(entry.asset) for entry in assets)
+    usual = _by_use(quote_of(entry.asset) for entry in assets)
     parts: defaultdict[str, list[tuple[str, float]]] = defaultdict(list)
     unvalued: defaultdict[str, dict[str, Unvalued]] = defaultdict(dict)
     proxies = defaultdict(set)
@@ -78,15 +70,15 @@ def exposure(positions: Sequence[Position], assets: Sequence[AssetDay]) -> Expos
             continue
         exact = named.get(position.name.casefold(), [])
         asset = exact[0].asset if exact else _as_asset(position.name)
-        coin = coin_name(asset)
+        coin = coin_of(asset)
         others = venues.get(coin, [])
-        preferred = [_quote(asset), position.currency, *usual]
+        preferred = [quote_of(asset), position.currency, *usual]
         if position.quantity is not None and (priced := _price(asset, exact, others, preferred)):
             currency, close, by_proxy = priced
             parts[coin].append((currency, position.quantity * close))
             proxies[coin].update([_form(asset)] * by_proxy)
         elif position.value is not None:
-            parts[coin].append((position.currency or _quote(asset), position.value))
+            parts[coin].append((position.currency or quote_of(asset), position.value))
         else:
             parts.setdefault(coin, [])
             priced_form = any(_close(entry) for entry in others)
@@ -110,11 +102,6 @@ def exposure(positions: Sequence[Position], assets: Sequence[AssetDay]) -> Expos
 def _as_asset(name: str) -> str:
     has_source = ":" in name.partition("/")[0]
     return name if has_source else f":{name.upper()}"
-
-
-def _quote(asset: str) -> str:
-    symbol = asset.partition(":")[2]
-    return quote_of(symbol) if coin_name(asset) != symbol else ""
 
 
 def _form(asset: str) -> str:
@@ -142,7 +129,7 @@ def _price(
     offers = []
     for entry in others:
         own, own_size = _form(entry.asset), units_of(entry.asset)
-        quote, close = _quote(entry.asset), _close(entry)
+        quote, close = quote_of(entry.asset), _close(entry)
         if close and _ONE_FOR_ONE.get(own, own) == _ONE_FOR_ONE.get(unit, unit):
             named = any(entry is one for one in exact)
             place = order.index(quote) if quote in order else len(order)
@@ -163,9 +150,9 @@ def _standing(coin: str, venues: list[AssetDay]) -> Standing:
         return "watch"
     if any(entry.result.cause is None for entry in venues):
         return "unflagged"
-    if is_currency(coin) or any(entry.result.cause is Cause.PEGGED for entry in venues):
+    if any(is_named_peg(entry.asset) or entry.result.cause is Cause.PEGGED for entry in venues):
         return "pegged"
-    return "untested" if venues else "unwatched"
+    return "untested" if venues else "pegged" if is_currency(coin) else "unwatched"
 
 
 def _netted(parts: Iterable[tuple[str, float]]) -> dict[str, float]:

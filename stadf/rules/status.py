@@ -1,10 +1,14 @@
-"""One status for each measurement, with its reason."""
+"""One status for each measurement, with its reason, and which of several is the strongest."""
 
+from collections.abc import Iterable
 from functools import cache
 from itertools import compress
 
-from stadf.model.records import Alert, Measurement, Reason, Status
+from stadf.model.records import Alert, Measurement, Reason, Result, Status
 
+# Evidence in any window outranks an untested window, and an untested window is never shown as clear.
+ORDER = (Status.ALERT, Status.WATCH, Status.FALLING, Status.EXPLAINED, Status.UNTESTED, Status.CLEAR)
+RANK = {status: rank for rank, status in enumerate(ORDER)}
 _LIVE, _STRETCH = Reason("live"), Reason("stretch")
 
 
@@ -13,10 +17,15 @@ def judge(found: Measurement, alert: Alert | None, level: float) -> tuple[Status
     if found.cause:
         assert found.why
         return Status.ALERT if alert else Status.UNTESTED, found.why
-    assert found.p_live is not None and found.p_corrected is not None
     if alert:
         facts = {"since": str(alert.runup_start), "start": alert.runup_close, "peak": alert.peak_close}
         return Status.ALERT, Reason("alert", facts)
+    return status_without_alert(found, level)
+
+
+def status_without_alert(found: Measurement, level: float) -> tuple[Status, Reason]:
+    """What a tested day's own p-values say."""
+    assert found.p_live is not None and found.p_corrected is not None
     if found.p_live <= level:
         return Status.WATCH, _LIVE
     if found.p_corrected <= level:
@@ -34,3 +43,8 @@ def _by_tables(*rejects: bool) -> tuple[Status, Reason]:
     if names := list(compress(("SADF", "GSADF", "STADF", "GSTADF"), rejects)):
         return Status.EXPLAINED, Reason("explained", {"tests": names})
     return Status.CLEAR, Reason("clear")
+
+
+def strongest(results: Iterable[Result]) -> Result:
+    """The window that speaks for an asset."""
+    return min(results, key=lambda result: (RANK[result.status], result.p_live or 2, -result.window))

@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from stadf.model.records import Alert, Prices, Reason, Status, Surge
 from stadf.model.spans import Span
-from stadf.rules.forward_returns import HORIZONS, Sequel, SoundPrices
-from stadf.rules.hindsight import moves_ahead
+from stadf.rules.forward_returns import HORIZONS, CleanPrices, ForwardReturn, moves_ahead
 from stadf.rules.market.index import LEAST_COINS, IndexDay
-from stadf.rules.market.q_values import ORDER, RANK
+from stadf.rules.status import ORDER, RANK
 from stadf.settings import Method
 from stadf.stats.fall_odds import FALL
 
@@ -48,7 +47,7 @@ class Episode(NamedTuple):
 
     spell: Alert | Surge
     last: date
-    sequels: tuple[Sequel | None, ...]
+    sequels: tuple[ForwardReturn | None, ...]
 
     @property
     def kind(self) -> str:
@@ -79,7 +78,7 @@ class Track:
 
     name: str
     span: Span
-    sound: SoundPrices
+    sound: CleanPrices
     ranks: NDArray[np.int8]
     surging: Flags
     untested: list[Untested]
@@ -125,7 +124,7 @@ def track(stored: Stored, span: Span, max_gap: int) -> Track:
         for window, days in windows.items()
         if (missing := watched & (days.ranks == UNWATCHED)).any()
     }
-    sound = SoundPrices(stored.prices, max_gap, going=stored.going)
+    sound = CleanPrices(stored.prices, max_gap, going=stored.going)
     episodes = [
         Episode(spell, last, tuple(sound.after(spell.opened, horizon) for horizon in HORIZONS))
         for spell in sorted(stored.spells, key=lambda spell: spell.opened)

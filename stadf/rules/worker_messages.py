@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from stadf.market.names import is_currency
+from stadf.market.names import is_named_peg
 from stadf.model.records import Alert, ListingEvent, Measurement, Prices, Reason, Surge, Verdict
 from stadf.model.spans import Span as Span
 from stadf.rules.measure.samples import Sampler
@@ -26,7 +26,7 @@ class Series:
 
     @property
     def currency(self) -> bool:
-        return is_currency(self.asset.partition(":")[2])
+        return is_named_peg(self.asset)
 
     def sampler(self) -> Sampler:
         return Sampler(self.prices, self.window, self.method, currency=self.currency, describe=self.describe)

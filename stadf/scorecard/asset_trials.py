@@ -7,32 +7,32 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+import pandas as pd
 from numpy.typing import NDArray
 
-from stadf.market.names import is_currency
+from stadf.market.names import is_named_peg
 from stadf.model.records import Cause, Measurement, Prices
 from stadf.rules.episodes.alerts import follow
-from stadf.rules.hindsight import liquid_days
+from stadf.rules.forward_returns import returns_ahead
 from stadf.rules.market.index import is_coin
-from stadf.rules.measure.sample_tests import score
+from stadf.rules.measure.sample_tests import run_tests
 from stadf.rules.measure.samples import Sample, Sampler
 from stadf.rules.prices.bad_prints import bad_prints, between, without
 from stadf.rules.prices.breaks import find_breaks
 from stadf.scorecard.daily_flags import Signals, signals_of
+from stadf.scorecard.metrics import Flags
 from stadf.settings import Method
+from stadf.stats.array_types import Floats
 
 RULES = ("stadf alert", "SADF rejects", "STADF rejects")
 HORIZONS = (30, 90, 180)
+TURNOVER_DAYS = 90
 BUBBLE_DAYS = 60
 # The whole planted rise, in standard deviations of the year's daily log returns before it.
 BUBBLE_SIZES = (15, 30)
 
-Flags = NDArray[np.bool_]
-Floats = NDArray[np.float64]
 
-
-class Watched(NamedTuple):
+class FlaggedDays(NamedTuple):
     """For each priced day: whether it was tested, and by rule whether it was flagged."""
 
     tested: Flags
@@ -57,8 +57,8 @@ class Planted(NamedTuple):
 class Trial:
     """`after` holds, for each horizon, each day's later return and worst drawdown; NaN where unknown."""
 
-    real: Watched
-    random: Watched
+    real: FlaggedDays
+    random: FlaggedDays
     planted: list[Planted]
     after: dict[int, tuple[Floats, Floats]]
     # None for a leveraged token, which booms and halves by design.
@@ -69,27 +69,27 @@ def run_trial(
     asset: str, prices: Prices, windows: Sequence[int], method: Method, seed: int, least_turnover: float = 0
 ) -> Trial | None:
     """None if no day can be tested. An asset's draws do not depend on which others take part."""
-    if is_currency(asset.partition(":")[2]):
+    if is_named_peg(asset):
         return None
     days: list[date] = prices.days.tolist()
     thin = frozenset(prices.days[~liquid_days(prices, least_turnover)].tolist())
-    results = scored(prices, days, windows, method, thin)
-    real = watched(prices, results, method)
+    results = measure_windows(prices, days, windows, method, thin)
+    real = flagged_days(prices, results, method)
     if not real.tested.any():
         return None
     rng = np.random.default_rng([seed, zlib.crc32(asset.encode())])
     flipped = with_random_signs(prices, method, rng)
-    random = watched(flipped, scored(flipped, days, windows, method, thin), method)
+    random = flagged_days(flipped, measure_windows(flipped, days, windows, method, thin), method)
     planted = []
     for start in _plots(prices, real.tested, method, rng):
         plot = slice(start + 1, start + 1 + BUBBLE_DAYS)
         for size in BUBBLE_SIZES:
-            grown = scored(with_bubble(prices, start, size), days[plot], windows, method)
+            grown = measure_windows(with_bubble(prices, start, size), days[plot], windows, method)
             joined = [before[: start + 1] + after for before, after in zip(results, grown, strict=True)]
-            seen = watched(prices, joined, method).flagged[:, plot]
+            seen = flagged_days(prices, joined, method).flagged[:, plot]
             delay = np.where(seen.any(axis=1), seen.argmax(axis=1) + 1.0, np.nan)
             planted.append(Planted(size, delay, np.asarray(real.flagged[:, plot].any(axis=1))))
-    after = {horizon: aftermath(prices, horizon, method) for horizon in HORIZONS}
+    after = {horizon: returns_ahead(prices, method.max_gap, horizon) for horizon in HORIZONS}
     signals = signals_of(prices, results, real.tested, real.flagged, method) if is_coin(asset) else None
     return Trial(real, random, planted, after, signals)
 
@@ -124,36 +124,20 @@ def with_bubble(prices: Prices, start: int, size: float) -> Prices:
     return replace(kept, closes=kept.closes * factor, opens=kept.opens * np.roll(factor, 1))
 
 
-def aftermath(prices: Prices, horizon: int, method: Method) -> tuple[Floats, Floats]:
-    """Each day's return `horizon` days on, and its worst fall from a running peak on the way."""
-    offsets = (prices.days - prices.days[0]).astype(np.int64)
-    calendar = np.full(offsets[-1] + 1 + horizon, np.nan)
-    calendar[offsets] = prices.closes
-    bad = bad_prints(prices)
-    calendar[offsets[bad]] = np.nan
-    paths = sliding_window_view(calendar, horizon + 1)[offsets]
-    gain = paths[:, -1] / paths[:, 0] - 1
-    for found in find_breaks(without(prices, bad), method.max_gap):
-        day = np.datetime64(found.day)
-        gain[(prices.days < day) & (prices.days + horizon >= day)] = np.nan
-    drawdown = np.fmin.reduce(paths / np.fmax.accumulate(paths, axis=1), axis=1) - 1
-    return gain, np.where(np.isnan(gain), np.nan, drawdown)
-
-
-def scored(
+def measure_windows(
     prices: Prices, days: Sequence[date], windows: Sequence[int], method: Method, thin: Container[date] = ()
 ) -> list[list[Measurement]]:
     """By window, each day's measurement. The `thin` days go untested."""
 
     def measure(sample: Sample, window: int) -> Measurement:
         skipped = sample.day in thin and not sample.cause
-        return score(sample._replace(cause=Cause.NO_PRICES) if skipped else sample, window, method)[0]
+        return run_tests(sample._replace(cause=Cause.NO_PRICES) if skipped else sample, window, method)[0]
 
     samplers = {window: Sampler(prices, window, method) for window in windows}
     return [[measure(sampler.cut(day), window) for day in days] for window, sampler in samplers.items()]
 
 
-def watched(prices: Prices, by_window: Sequence[Sequence[Measurement]], method: Method) -> Watched:
+def flagged_days(prices: Prices, by_window: Sequence[Sequence[Measurement]], method: Method) -> FlaggedDays:
     """An asset is flagged when any of its windows is."""
     prints = frozenset(prices.days[bad_prints(prices)].tolist())
     marks = []
@@ -171,7 +155,7 @@ def watched(prices: Prices, by_window: Sequence[Sequence[Measurement]], method: 
             ]
         )
     merged = np.any(marks, axis=0).T
-    return Watched(merged[0], merged[1:])
+    return FlaggedDays(merged[0], merged[1:])
 
 
 def _plots(prices: Prices, tested: Flags, method: Method, rng: np.random.Generator) -> list[int]:
@@ -186,3 +170,10 @@ def _plots(prices: Prices, tested: Flags, method: Method, rng: np.random.Generat
     ]
     count = min(len(usable), max(1, round(int(tested.sum()) / 365)))
     return sorted(rng.choice(usable, count, replace=False).tolist()) if usable else []
+
+
+def liquid_days(prices: Prices, least_turnover: float) -> NDArray[np.bool_]:
+    """Whether the median of close times volume over the last 90 closes is at least `least_turnover`."""
+    volumes = np.zeros(len(prices.days)) if prices.volumes is None else np.nan_to_num(prices.volumes)
+    medians = pd.Series(prices.closes * volumes).rolling(TURNOVER_DAYS, min_periods=1).median()
+    return np.asarray(medians.to_numpy() >= least_turnover)

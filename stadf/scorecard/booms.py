@@ -34,7 +34,7 @@ class Booms:
 
 
 @dataclass(frozen=True)
-class Followed:
+class MoveRates:
     """How often a 30% fall, and the mirror-image rise, followed a flagged day."""
 
     signal: str
@@ -43,7 +43,7 @@ class Followed:
     rose: Estimate
 
     @classmethod
-    def of(cls, signal: str, days: Flags, fell: Floats, rose: Floats, months: Months) -> "Followed":
+    def of(cls, signal: str, days: Flags, fell: Floats, rose: Floats, months: Months) -> "MoveRates":
         return cls(signal, int(days.sum()), months.share(fell == 1, days), months.share(rose == 1, days))
 
 
@@ -60,7 +60,7 @@ class OddsCard:
 
 def count_misses(
     coins: Sequence[Signals], market_alerts: NDArray[np.datetime64] | None, seed: int
-) -> tuple[Booms, list[Followed], OddsCard | None]:
+) -> tuple[Booms, list[MoveRates], OddsCard | None]:
     """Every signal is judged on the same days: those that could be tested."""
     names: Sequence[str] = SIGNALS
     if market_alerts is not None:
@@ -70,7 +70,7 @@ def count_misses(
     months = Months(every.days, seed)
     known = every.tested & ~np.isnan(every.fell)
     followed = [
-        Followed.of(name, days, every.fell, every.rose, months)
+        MoveRates.of(name, days, every.fell, every.rose, months)
         for name, days in zip((*names, ANY_DAY), (*(every.flagged & known), known), strict=True)
     ]
     return _booms(coins, names, every, months), followed, _odds(every, known, months)

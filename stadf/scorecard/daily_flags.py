@@ -6,14 +6,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stadf.model.records import Cause, Measurement, Prices
+from stadf.model.records import Cause, Measurement, Prices, Status
 from stadf.rules.episodes.surges import follow_surges
 from stadf.rules.fall_odds import odds_by_day, volatility
-from stadf.rules.hindsight import boom_peaks, moves_ahead
+from stadf.rules.forward_returns import CleanPrices, moves_ahead
+from stadf.rules.status import status_without_alert
 from stadf.scorecard.metrics import Flags
 from stadf.settings import Method
 from stadf.stats.array_types import Floats, Ints
 
+BOOM_DAYS = 90
+BOOM_MULTIPLE = 3.0
+BUST = 0.5
 HIGH_ODDS = 0.4
 SIGNALS = (
     "stadf alert",
@@ -47,8 +51,12 @@ def signals_of(
 ) -> Signals:
     """`rules` holds the rows of the first three signals."""
     days = prices.days.tolist()
-    evidence = np.any([[_evidence(result, method.level) for result in row] for row in by_window], axis=0)
-    rising, falling = rules[0] | evidence[:, 0], evidence[:, 1]
+    statuses = [
+        {status_without_alert(found, method.level)[0] for found in day if not found.cause}
+        for day in zip(*by_window, strict=True)
+    ]
+    rising = rules[0] | [Status.WATCH in day for day in statuses]
+    falling = np.array([Status.FALLING in day for day in statuses])
     surging = follow_surges(prices, method.surges, method.max_gap, days[0], days[-1]).open_on
     said = odds_by_day(prices, method.max_gap, days[0]).values()
     odds = np.array([np.nan if isinstance(value, Cause) else value for value in said])
@@ -65,7 +73,10 @@ def signals_of(
     )
 
 
-def _evidence(result: Measurement, level: float) -> tuple[bool, bool]:
-    """Whether a rise, and whether a fall, survives the correction."""
-    corrected = result.direction if (result.p_corrected or 1) <= level else None
-    return (result.p_live or 1) <= level or corrected == "up", corrected == "down"
+def boom_peaks(prices: Prices, max_gap: int) -> Ints:
+    """The closes that are the highest for 90 days on both sides, after a tripling and before a halving."""
+    paths = CleanPrices(prices, max_gap).paths(BOOM_DAYS, before=BOOM_DAYS)
+    highest = np.nan_to_num(paths).argmax(axis=1) == BOOM_DAYS
+    tripled = paths[:, BOOM_DAYS] >= BOOM_MULTIPLE * np.fmin.reduce(paths[:, : BOOM_DAYS + 1], axis=1)
+    halved = np.fmin.reduce(paths[:, BOOM_DAYS:], axis=1) <= BUST * paths[:, BOOM_DAYS]
+    return np.flatnonzero(highest & tripled & halved)

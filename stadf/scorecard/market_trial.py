@@ -10,10 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stadf.model.records import Prices
-from stadf.rules.hindsight import liquid_days, moves_ahead
+from stadf.rules.forward_returns import moves_ahead
 from stadf.rules.market.index import chain_index
-from stadf.scorecard.asset_trials import RULES, Watched, scored, watched, with_signs
-from stadf.scorecard.booms import Followed
+from stadf.scorecard.asset_trials import (
+    RULES,
+    FlaggedDays,
+    flagged_days,
+    liquid_days,
+    measure_windows,
+    with_signs,
+)
+from stadf.scorecard.booms import MoveRates
 from stadf.scorecard.metrics import Months
 from stadf.settings import Method
 
@@ -39,7 +46,7 @@ class MarketCard:
     alerts: list[Stretch]
     alerts_per_year: float
     random_alerts_per_year: float | None
-    followed: list[Followed]
+    followed: list[MoveRates]
     levels: dict[str, float] = field(repr=False)
 
 
@@ -50,7 +57,7 @@ class MarketTrial(NamedTuple):
 
 class _Run(NamedTuple):
     levels: Prices
-    seen: Watched
+    seen: FlaggedDays
 
 
 def try_market(
@@ -75,8 +82,10 @@ def try_market(
         closes = np.array(list(known.values()))
         levels = Prices(np.array(list(known), "datetime64[D]"), closes, np.full(len(closes), np.nan))
         if not known:
-            return _Run(levels, Watched(np.zeros(0, bool), np.zeros((len(RULES), 0), bool)))
-        return _Run(levels, watched(levels, scored(levels, list(known), windows, method), method))
+            return _Run(levels, FlaggedDays(np.zeros(0, bool), np.zeros((len(RULES), 0), bool)))
+        return _Run(
+            levels, flagged_days(levels, measure_windows(levels, list(known), windows, method), method)
+        )
 
     def run_random(draw: int) -> _Run:
         return run(with_shared_signs(prices, method, np.random.default_rng([seed, draw])))
@@ -116,11 +125,11 @@ def _alerts_per_year(runs: Sequence[_Run]) -> float | None:
     return 365 * sum(int(run.seen.onsets[0].sum()) for run in runs) / days if days else None
 
 
-def _followed(run: _Run, method: Method, seed: int) -> list[Followed]:
+def _followed(run: _Run, method: Method, seed: int) -> list[MoveRates]:
     fell, rose = moves_ahead(run.levels, method.max_gap, MARKET_HORIZON)
     known, alerting = run.seen.tested & ~np.isnan(fell), run.seen.flagged[0]
     months = Months(run.levels.days, seed)
     return [
-        Followed.of(name, days, fell, rose, months)
+        MoveRates.of(name, days, fell, rose, months)
         for name, days in (("a day in alert", known & alerting), ("any other day", known & ~alerting))
     ]

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from stadf.scorecard.asset_trials import BUBBLE_SIZES, HORIZONS, RULES, Floats, Trial, Watched
-from stadf.scorecard.booms import ANY_DAY, Booms, Followed, OddsCard, count_misses
+from stadf.scorecard.asset_trials import BUBBLE_SIZES, HORIZONS, RULES, FlaggedDays, Trial
+from stadf.scorecard.booms import ANY_DAY, Booms, MoveRates, OddsCard, count_misses
 from stadf.scorecard.market_trial import MarketCard, MarketTrial
+from stadf.stats.array_types import Floats
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Scorecard:
     planted: list[Detection]
     aftermath: list[Aftermath]
     booms: Booms | None = None
-    followed: list[Followed] = field(default_factory=list)
+    followed: list[MoveRates] = field(default_factory=list)
     odds: OddsCard | None = None
     market: MarketCard | None = None
 
@@ -70,7 +71,7 @@ def add_up(trials: Sequence[Trial], market: MarketTrial | None = None, seed: int
     )
 
 
-def _frequencies(assets: Sequence[Watched]) -> list[Frequency]:
+def _frequencies(assets: Sequence[FlaggedDays]) -> list[Frequency]:
     days = sum(int(asset.tested.sum()) for asset in assets)
     rows = []
     for index, rule in enumerate(RULES):

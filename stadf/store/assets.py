@@ -1,18 +1,18 @@
-"""The assets, and the sets of settings that results were computed under."""
+"""The assets, and which of them are watched."""
 
 from collections.abc import Collection, Iterable
 from datetime import date
 from typing import Literal, NamedTuple
 
-from sqlalchemy import Connection, func, insert, select, update
+from sqlalchemy import Connection, delete, func, insert, select, update
 
+from stadf.market.names import FILE_SOURCE as FILE_SOURCE
 from stadf.model.records import ListingEvent
+from stadf.model.spans import Span
 from stadf.rules.prices.listing_events import Life, life_on
-from stadf.settings import Method
 from stadf.store.asset_events import load_listing_events
-from stadf.store.tables import MARKET_ID, assets, configs, prices
-
-FILE_SOURCE = "file"
+from stadf.store.db.day_ranges import cut_out
+from stadf.store.tables import MARKET_ID, assets, coverage, latest_verdicts, prices, verdicts
 
 
 class Asset(NamedTuple):
@@ -41,11 +41,7 @@ def list_assets(connection: Connection) -> dict[str, Asset]:
     query = select(*(assets.c[name] for name in Asset._fields[:-2]), last_price)
     listing_events = load_listing_events(connection)
     found = (Asset._make((*row, listing_events.get(row.id, ()))) for row in connection.execute(query))
-    return {asset.name: asset for asset in sorted(found, key=_name)}
-
-
-def _name(asset: Asset) -> str:
-    return asset.name
+    return {asset.name: asset for asset in sorted(found, key=lambda asset: asset.name)}
 
 
 def add_assets(connection: Connection, source: str, symbols: Iterable[str]) -> dict[str, int]:
@@ -77,6 +73,12 @@ def note_fetch(
     connection.execute(update(assets).where(assets.c.id == asset_id), values)
 
 
-def find_config(connection: Connection, method: Method) -> int | None:
-    found: int | None = connection.scalar(select(configs.c.id).where(configs.c.digest == method.digest))
-    return found
+def forget_days(connection: Connection, asset_ids: Collection[int], span: Span) -> None:
+    """Drop the untested days of assets that never had a price, such as a symbol that was misspelt."""
+    same = [verdicts.c[column.name] == column for column in latest_verdicts.primary_key]
+    newest = select(func.max(verdicts.c.last_day)).where(*same).scalar_subquery()
+    for asset_id in asset_ids:
+        for table in (coverage, verdicts):
+            cut_out(connection, table, asset_id, span)
+        connection.execute(delete(latest_verdicts).filter_by(asset_id=asset_id).where(newest.is_(None)))
+        connection.execute(update(latest_verdicts).filter_by(asset_id=asset_id).values(day=newest))

@@ -1,4 +1,4 @@
-"""Write and read measurements and their variance profiles."""
+"""Write and read measurements, their variance profiles, and the days that they cover."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -11,8 +11,11 @@ from stadf.model.records import Cause, Measurement
 from stadf.model.spans import Span
 from stadf.rules.worker_messages import Measured
 from stadf.store.db.bulk_insert import put
+from stadf.store.db.day_ranges import replace_ranges
 from stadf.store.db.series_keys import Config, Key, of_series, packed_reason, series, to_reason
-from stadf.store.tables import assets, configs, measurements, profiles, verdicts
+from stadf.store.tables import assets, configs, coverage, measurements, profiles, verdicts
+
+Coverage = dict[Key, list[Span]]
 
 _M = measurements.c
 _FIGURES = Measurement._fields[5:]
@@ -106,3 +109,18 @@ def live_p_values(
         ~_M.superseded,
     )
     return list(map(tuple, connection.execute(query)))
+
+
+def load_coverage(connection: Connection, measure_id: int) -> Coverage:
+    """The days of each series that runs have asked for."""
+    found: Coverage = {}
+    query = select(coverage).filter_by(measure_id=measure_id).order_by(coverage.c.last_day)
+    for _, asset_id, window, first, last in connection.execute(query):
+        found.setdefault(Key(asset_id, window), []).append(Span(first, last))
+    return found
+
+
+def save_coverage(connection: Connection, measure_id: int, old: Coverage, new: Coverage) -> None:
+    """Only the series in `new` are written."""
+    before = {(measure_id, *key): old.get(key, []) for key in new}
+    replace_ranges(connection, coverage, before, {(measure_id, *key): spans for key, spans in new.items()})

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, delete, func, insert, null, select
+from sqlalchemy import ColumnElement, Connection, Table, bindparam, delete, func, insert, null, select
 
 from stadf.market.candles import Candle, Flaw
 from stadf.model.records import ListingEvent, Prices
@@ -64,8 +64,8 @@ def _save_flaws(
     connection: Connection, asset_id: int, candles: Sequence[Candle], found: Sequence[Flaw], noted_for: date
 ) -> None:
     mine = flaws.c.asset_id == asset_id
-    sound = {candle.day for candle in candles} - {flaw.day for flaw in found}
-    for day in sound.intersection(connection.scalars(select(flaws.c.day).where(mine))):
+    flawless = {candle.day for candle in candles} - {flaw.day for flaw in found}
+    for day in flawless.intersection(connection.scalars(select(flaws.c.day).where(mine))):
         connection.execute(delete(flaws).where(mine, flaws.c.day == day))
     insert_new(
         connection, flaws, [{"asset_id": asset_id, "noted_for": noted_for, **f._asdict()} for f in found]
@@ -99,3 +99,18 @@ def load_prices(
 def first_price(connection: Connection, asset_id: int) -> date | None:
     first: date | None = connection.scalar(select(func.min(prices.c.day)).filter_by(asset_id=asset_id))
     return first
+
+
+def new_flaws(connection: Connection, since: date, day: date) -> Sequence[tuple[int, date, str, str]]:
+    query = select(*flaws.c["asset_id", "day", "kind", "detail"]).where(_is_news(flaws, since, day))
+    return list(map(tuple, connection.execute(query)))
+
+
+def new_revisions(connection: Connection, since: date, day: date) -> Sequence[tuple[int, date, float, float]]:
+    query = select(*revisions.c["asset_id", "day", "old_close", "new_close"])
+    return list(map(tuple, connection.execute(query.where(_is_news(revisions, since, day)))))
+
+
+def _is_news(table: Table, since: date, day: date) -> ColumnElement[bool]:
+    found_since = (table.c.noted_for > since) & (table.c.noted_for <= day)
+    return (table.c.day <= day) & ((table.c.day > since) | found_since)

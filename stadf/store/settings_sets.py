@@ -6,9 +6,9 @@ from sqlalchemy import Connection, Table, insert, literal, select
 
 from stadf.settings import Method
 from stadf.store.db.series_keys import Config
+from stadf.store.measurements import load_coverage
 from stadf.store.pending_work import add_pending_verdicts
 from stadf.store.tables import configs, measure_sets, pending_pools, q_values
-from stadf.store.universe import load_coverage
 
 
 def add_config(connection: Connection, method: Method) -> Config:
@@ -46,4 +46,9 @@ def configs_by_measure(connection: Connection) -> dict[int, list[int]]:
     found: dict[int, list[int]] = {}
     for measure_id, config_id in connection.execute(select(configs.c.measure_id, configs.c.id)):
         found.setdefault(measure_id, []).append(config_id)
+    return found
+
+
+def find_config(connection: Connection, method: Method) -> int | None:
+    found: int | None = connection.scalar(select(configs.c.id).where(configs.c.digest == method.digest))
     return found

@@ -130,15 +130,15 @@ def test_too_few_coins_give_no_verdict_on_the_market_and_say_why(site):
 
 @pytest.mark.parametrize("error", [ValueError, MemoryError, KeyError])
 def test_an_asset_whose_measuring_raises_fails_alone_and_is_tried_again(site, monkeypatch, caplog, error):
-    real, broken = measuring.score, site.exchange.market[ROLES["surge"]][-2].close
+    real, broken = measuring.run_tests, site.exchange.market[ROLES["surge"]][-2].close
 
-    def score(sample, window, method):
+    def run_tests(sample, window, method):
         if sample.closes[-1] == broken:
             raise error("no such luck")
         return real(sample, window, method)
 
     with monkeypatch.context() as patch, caplog.at_level(logging.INFO, "stadf"):
-        patch.setattr(measuring, "score", score)
+        patch.setattr(measuring, "run_tests", run_tests)
         summary = site.night(ago(1))
     assert (summary.exit_status, named("surge") in summary.problems[0]) == (3, True)
     assert "Traceback (most recent call last)" in caplog.text

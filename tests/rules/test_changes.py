@@ -8,7 +8,8 @@ from scipy.stats import false_discovery_control
 from stadf.model.night import Move, Night
 from stadf.model.records import Alert, Outcome, Result, Status
 from stadf.rules.changes import alert_changes, reason_to_mail
-from stadf.rules.market.q_values import q_values, strongest
+from stadf.rules.market.q_values import q_values
+from stadf.rules.status import strongest
 from stadf.settings import Method
 
 SINCE = date(2021, 2, 10)

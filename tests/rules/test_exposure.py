@@ -1,7 +1,8 @@
 import pytest
 
 from stadf.market.holdings import Position
-from stadf.rules.exposure import FLAGGED, coin_name, exposure
+from stadf.market.names import coin_of
+from stadf.rules.exposure import FLAGGED, exposure
 from tests.support.made_up_nights import asset, surging
 
 ASSETS = (
@@ -68,7 +69,7 @@ def test_what_has_no_verdict_never_counts_as_unflagged():
 
 
 def test_a_name_that_is_no_pair_stands_for_itself():
-    assert [coin_name(f"file:{name}") for name in ("gold-fund", "btc-usd", "sp500")] == [
+    assert [coin_of(f"file:{name}") for name in ("gold-fund", "btc-usd", "sp500")] == [
         "gold-fund",
         "BTC",
         "SP500",

@@ -14,7 +14,7 @@ from stadf.rules.episodes.surges import follow_surges
 from stadf.rules.prices.bad_prints import bad_prints
 from stadf.rules.prices.breaks import find_breaks
 from stadf.scorecard import market_trial
-from stadf.scorecard.asset_trials import scored, watched
+from stadf.scorecard.asset_trials import flagged_days, measure_windows
 from stadf.settings import Method
 from stadf.stats.fall_odds import USUAL_RATE, WEIGHTS
 
@@ -111,6 +111,6 @@ def test_a_market_that_is_a_fair_game_seldom_alerts(market):
         signs = np.random.default_rng(seed).choice([-1, 1], len(gains))
         closes = 100 * np.cumprod(np.append(1, 1 + signs * gains))
         prices = Prices(days, closes, closes * np.nan)
-        seen = watched(prices, scored(prices, days.tolist(), [365], METHOD), METHOD)
+        seen = flagged_days(prices, measure_windows(prices, days.tolist(), [365], METHOD), METHOD)
         alerts, years = alerts + seen.onsets[0].sum(), years + seen.tested.sum() / 365
     assert alerts / years <= 0.25

@@ -7,9 +7,8 @@ from hypothesis import given
 from stadf.model.records import Alert, Outcome, Reason, Status, Surge
 from stadf.model.spans import Span
 from stadf.report.charts.history import price_charts
-from stadf.rules.forward_returns import Sequel, SoundPrices
-from stadf.rules.hindsight import moves_ahead
-from stadf.rules.market.q_values import ORDER
+from stadf.rules.forward_returns import CleanPrices, ForwardReturn, moves_ahead
+from stadf.rules.status import ORDER
 from stadf.rules.timeline import Episode, Marked, Stored, followed, track
 from tests.support.made_up_prices import candles, day, rough, seeds, walk
 
@@ -17,7 +16,7 @@ SHORT = Reason("short", {"size": 1, "needed": 120})
 
 
 def sound(prices, going=True):
-    return SoundPrices(prices, 7, going=going)
+    return CleanPrices(prices, 7, going=going)
 
 
 def marked(first, last, status="clear", why=None):
@@ -39,12 +38,12 @@ def statuses(found):
 
 def test_the_last_day_of_the_horizon_counts_and_the_next_does_not():
     closes = [100.0] * 5 + [125.0] * 25 + [75.0, 50.0]
-    assert sound(candles(closes)).after(day(0), 30) == Sequel(30, -0.25, 0.25, None)
+    assert sound(candles(closes)).after(day(0), 30) == ForwardReturn(30, -0.25, 0.25, None)
 
 
 @pytest.mark.parametrize(("going", "cut"), [(True, "early"), (False, "stop")])
 def test_days_that_have_not_come_are_not_taken_for_calm(going, cut):
-    assert sound(candles([100.0] * 10 + [75.0]), going).after(day(0), 30) == Sequel(10, -0.25, 0, cut)
+    assert sound(candles([100.0] * 10 + [75.0]), going).after(day(0), 30) == ForwardReturn(10, -0.25, 0, cut)
 
 
 @pytest.mark.parametrize(
@@ -57,7 +56,7 @@ def test_days_that_have_not_come_are_not_taken_for_calm(going, cut):
     ids=["redenomination", "another market", "gap"],
 )
 def test_nothing_is_measured_or_drawn_across_a_break(prices, parts):
-    assert sound(prices).after(day(2), 30) == Sequel(7, 0, 0, "break")
+    assert sound(prices).after(day(2), 30) == ForwardReturn(7, 0, 0, "break")
     charts = price_charts(tracked(prices, {365: [marked(0, 49)]}, [alert(2, 25)], last=49), "Price")
     assert len(charts) == parts
     (band,) = (band for chart in charts for band in chart.bands)

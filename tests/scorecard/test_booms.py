@@ -10,11 +10,11 @@ from scipy.stats import mannwhitneyu
 
 from stadf.report.pages.scorecard import render_scorecard
 from stadf.report.pages.scorecard_tables import tables
-from stadf.rules.hindsight import boom_peaks, liquid_days, moves_ahead
+from stadf.rules.forward_returns import moves_ahead, returns_ahead
 from stadf.scorecard import market_trial
-from stadf.scorecard.asset_trials import aftermath, run_trial
+from stadf.scorecard.asset_trials import liquid_days, run_trial
 from stadf.scorecard.booms import count_misses
-from stadf.scorecard.daily_flags import SIGNALS, Signals
+from stadf.scorecard.daily_flags import SIGNALS, Signals, boom_peaks
 from stadf.scorecard.metrics import Estimate, Months, calibration_gap
 from stadf.scorecard.totals import add_up
 from stadf.settings import Method
@@ -40,7 +40,7 @@ def test_what_followed_equals_a_plain_loop_and_is_unknown_across_a_break():
             path = [sound[later] / sound[n] for later in range(n, n + 31) if later in sound]
             assert found == [min(path) <= 0.7, max(path) >= 1 / 0.7]
     assert 0 < np.nanmean(fell) < 1 and 0 < np.nanmean(rose) < 1
-    assert np.nanmin(aftermath(prices, 30, Method())[1]) > -0.8
+    assert np.nanmin(returns_ahead(prices, Method().max_gap, 30)[1]) > -0.8
 
 
 def test_a_boom_is_a_tripling_and_then_a_halving_in_the_same_units():

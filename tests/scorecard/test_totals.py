@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from stadf.model.records import Prices
+from stadf.rules.forward_returns import returns_ahead
 from stadf.rules.prices.breaks import find_breaks
 from stadf.scorecard.asset_trials import (
+    FlaggedDays,
     Planted,
     Trial,
-    Watched,
-    aftermath,
     run_trial,
     with_bubble,
     with_random_signs,
@@ -46,7 +46,7 @@ def test_a_planted_bubble_has_the_stated_size_and_leaves_the_past_alone():
 def test_aftermath_equals_a_plain_loop():
     prices = walk(200, missing=[50, *range(120, 130)])
     by_day = dict(zip((prices.days - prices.days[0]).astype(int).tolist(), prices.closes, strict=True))
-    for day, gain, drawdown in zip(by_day, *aftermath(prices, 30, Method()), strict=True):
+    for day, gain, drawdown in zip(by_day, *returns_ahead(prices, Method().max_gap, 30), strict=True):
         if day + 30 not in by_day or day < 130 <= day + 30:
             assert np.isnan([gain, drawdown]).all()
             continue
@@ -62,7 +62,9 @@ def test_the_card_adds_up_as_by_hand():
     planted = [Planted(30, np.array([d, np.nan, 1]), np.array([False, True, True])) for d in (20, 40, np.nan)]
     everywhere = np.ones(730, bool)
     after = dict.fromkeys((30, 90, 180), (gain, gain - 0.2))
-    card = add_up([Trial(Watched(everywhere, flags), Watched(everywhere, flags & False), planted, after)])
+    card = add_up(
+        [Trial(FlaggedDays(everywhere, flags), FlaggedDays(everywhere, flags & False), planted, after)]
+    )
     assert (card.asset_years, card.real[0].alerts_per_asset_year, card.random_signs[0].alerts) == (2, 1, 0)
     assert card.real[0].share_of_days_flagged == 11 / 730
     ours, sadf = card.planted[3:5]

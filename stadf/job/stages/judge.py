@@ -19,18 +19,17 @@ from stadf.rules.episodes.surges import surge_lookback
 from stadf.rules.fall_odds import ODDS_LOOKBACK
 from stadf.rules.judge import update_history
 from stadf.rules.measure.samples import sample_lookback
-from stadf.rules.prices.bad_prints import FARTHEST_WITNESS, PRINT_LOOKBACK
+from stadf.rules.prices.bad_prints import FARTHEST_NEIGHBOUR, PRINT_LOOKBACK
 from stadf.rules.worker_messages import LEAD_IN_DAYS, Job, Update
 from stadf.store.assets import MARKET, list_assets
 from stadf.store.db.series_keys import Key
-from stadf.store.measurements import drop_unused, load_measurements, save_opinions
+from stadf.store.measurements import drop_unused, load_coverage, load_measurements, save_opinions
 from stadf.store.pending_work import add_pending_totals, clear_pending_verdicts, load_pending_verdicts
 from stadf.store.prices import load_prices
-from stadf.store.universe import load_coverage
 from stadf.store.verdicts import first_unsettled, load_verdicts, save_latest, save_updates
 
 # An alert or surge that ended this lately may have been ended by a bad print, which a new close undoes.
-_UNSETTLED = timedelta(FARTHEST_WITNESS + 1)
+_UNSETTLED = timedelta(FARTHEST_NEIGHBOUR + 1)
 # What judging a day costs, in tested days.
 _DAY_WEIGHT = 0.4
 

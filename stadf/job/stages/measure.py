@@ -21,7 +21,7 @@ from stadf.rules.prices.bad_prints import PRINT_LOOKBACK
 from stadf.rules.worker_messages import Measured, Measuring
 from stadf.store.assets import MARKET, Asset, list_assets
 from stadf.store.db.series_keys import Config, Key
-from stadf.store.measurements import sample_hashes, save_measured
+from stadf.store.measurements import Coverage, load_coverage, sample_hashes, save_coverage, save_measured
 from stadf.store.pending_work import (
     add_pending_measurements,
     add_pending_pools,
@@ -31,7 +31,7 @@ from stadf.store.pending_work import (
 )
 from stadf.store.prices import load_prices
 from stadf.store.settings_sets import configs_by_measure
-from stadf.store.universe import Coverage, load_coverage, load_universe, save_coverage
+from stadf.store.universe import load_universe
 
 
 @dataclass(frozen=True)

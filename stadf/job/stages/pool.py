@@ -15,10 +15,10 @@ from stadf.rules.market.q_values import q_values
 from stadf.store.assets import MARKET, list_assets
 from stadf.store.db.series_keys import Key
 from stadf.store.market import index_end, save_index, save_q_values
-from stadf.store.measurements import live_p_values
+from stadf.store.measurements import Coverage, live_p_values, load_coverage
 from stadf.store.pending_work import add_pending_totals, clear_pending_pools, load_pending_pools
 from stadf.store.prices import first_price, load_prices
-from stadf.store.universe import Coverage, load_coverage, load_universe
+from stadf.store.universe import load_universe
 
 # Asset-days held in memory at once.
 MOST_CELLS = 250_000

@@ -23,11 +23,11 @@ from stadf.report.text.formats import counted
 from stadf.rules.changes import reason_to_mail, verdicts
 from stadf.settings import Settings
 from stadf.store import outbox
-from stadf.store.assets import find_config
 from stadf.store.db.connection import open_database
 from stadf.store.holdings import load_book
 from stadf.store.market import counts_by_day
 from stadf.store.reports import record_report, reports_of
+from stadf.store.settings_sets import find_config
 from stadf.store.universe import load_universe
 
 Days = dict[date, tuple[int, DayCount]]

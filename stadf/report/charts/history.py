@@ -13,8 +13,8 @@ from stadf.model.spans import DAY, Span
 from stadf.report.charts.axes import Calendar, Floats, Scale, Tick
 from stadf.report.charts.shapes import Band, Drawing, Line, Mark
 from stadf.report.text.formats import counted, percent, price, spoken_day
-from stadf.rules.market.q_values import ORDER
 from stadf.rules.prices.bad_prints import between
+from stadf.rules.status import ORDER
 from stadf.rules.timeline import UNWATCHED, Flags, Track, runs
 
 # Each line is thinned for a narrow chart. These are wide, so a series is drawn as several.

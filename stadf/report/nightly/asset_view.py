@@ -17,7 +17,7 @@ from stadf.report.text import episodes as sentences
 from stadf.report.text import tests_and_odds
 from stadf.report.text.episodes import Close
 from stadf.report.text.formats import one_line, percent, sentence, spoken_day
-from stadf.rules.market.q_values import RANK
+from stadf.rules.status import RANK
 from stadf.settings import Method
 
 LONGEST_NAME = 48

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from stadf.market.names import is_currency, is_wrapped, quote_of
+from stadf.market.names import coin_of, is_currency, is_wrapped, quote_of
 from stadf.model.records import Outcome, Status
 from stadf.report.charts.shapes import Drawing
 from stadf.report.nightly.asset_view import LONGEST_NAME, Row
 from stadf.report.text import episodes, tests_and_odds
 from stadf.report.text.formats import joined, odds, one_line, percent
-from stadf.rules.exposure import Holding, coin_name
+from stadf.rules.exposure import Holding
 
 _STATES = {Status.ALERT: "in alert", Status.WATCH: "on watch"}
 
 
 def name_of(asset: str) -> str:
-    return one_line(coin_name(asset), LONGEST_NAME)
+    return one_line(coin_of(asset), LONGEST_NAME)
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ def by_coin(rows: Sequence[Row], holdings: Sequence[Holding]) -> list[Coin]:
     """The most money at stake first. Then alerts and surges, the new and the fastest of late first."""
     groups = defaultdict(list)
     for row in rows:
-        groups[coin_name(row.asset)].append(row)
+        groups[coin_of(row.asset)].append(row)
     held = {one.coin: one for one in holdings if one.unvalued or any(one.values.values())}
     places = {coin: place for place, coin in enumerate(held)}
 

@@ -13,7 +13,7 @@ from stadf.report.nightly.results_csv import results_csv
 from stadf.report.nightly.view import View
 from stadf.report.templating import Templates
 from stadf.report.text.formats import one_line
-from stadf.rules.market.q_values import ORDER
+from stadf.rules.status import ORDER
 
 # Gmail clips a body at about 100 kB. This is measured as sent, in quoted-printable.
 _LONGEST_MAIL = 76_000

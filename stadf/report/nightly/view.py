@@ -21,7 +21,7 @@ from stadf.report.nightly.subject import Clause, chance_line, clauses, summed_up
 from stadf.report.text import tests_and_odds
 from stadf.report.text.formats import sentence, spoken_day
 from stadf.rules.exposure import Exposure, exposure
-from stadf.rules.market.q_values import ORDER
+from stadf.rules.status import ORDER
 
 
 class Problem(NamedTuple):

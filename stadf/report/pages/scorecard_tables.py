@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from stadf.report.text.formats import MISSING, counted, percent, statistic
 from stadf.rules.market.index import HISTORY_DAYS, LEAST_COINS
-from stadf.scorecard.booms import WARNING_DAYS, Booms, Followed, OddsCard
+from stadf.scorecard.booms import WARNING_DAYS, Booms, MoveRates, OddsCard
 from stadf.scorecard.market_trial import MARKET_HORIZON, RANDOM_MARKETS, MarketCard
 from stadf.scorecard.metrics import LEAST_MONTHS, Estimate
 from stadf.scorecard.totals import Scorecard
@@ -117,7 +117,7 @@ def _booms(booms: Booms | None) -> Table:
     )
 
 
-def _followed(rows: Sequence[Followed]) -> Table:
+def _followed(rows: Sequence[MoveRates]) -> Table:
     if not any(row.days for row in rows):
         return Table("No coin has 30 days of prices after a tested day, so what followed is not known.")
     return _moves(
@@ -160,7 +160,7 @@ def _market(market: MarketCard | None) -> Table:
     )
 
 
-def _moves(intro: str, rows: Sequence[Followed]) -> Table:
+def _moves(intro: str, rows: Sequence[MoveRates]) -> Table:
     return Table(
         intro,
         ("After", "Days", "Fell 30%", "Rose 43%"),

@@ -12,7 +12,7 @@ from stadf.model.records import Cause, Reason, Status, Verdict
 from stadf.model.spans import Span, within
 from stadf.model.universe import Universe
 from stadf.rules.market.index import LEAST_COINS, IndexDay, surging_share
-from stadf.rules.market.q_values import ORDER, RANK
+from stadf.rules.status import ORDER, RANK
 
 # `tested_alert` leaves out assets whose alert outlasts an untested day.
 COUNTED = (*(status.value for status in ORDER), "tested", "tested_alert")

@@ -8,9 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stadf.market.names import coin_of, is_currency, is_leveraged, quote_of
+from stadf.market.names import coin_of, is_currency, is_leveraged, is_named_peg, quote_of
 from stadf.model.records import Prices
-from stadf.rules.prices.bad_prints import FARTHEST_WITNESS, PRINT_LOOKBACK, bad_prints, between, each_as_known
+from stadf.rules.prices.bad_prints import (
+    FARTHEST_NEIGHBOUR,
+    PRINT_LOOKBACK,
+    bad_prints,
+    between,
+    each_as_known,
+)
 from stadf.rules.prices.breaks import segment_starts
 from stadf.rules.prices.pegs import pegged_spans
 from stadf.stats.array_types import Floats, Ints
@@ -24,10 +30,10 @@ FIRST_LEVEL = 100.0
 _MAX_GAP = 7
 _PEG_DAYS = 90
 # A bad print's effect is taken out by the first level after it is exposed, if that comes this soon.
-_UNDO_DAYS = FARTHEST_WITNESS + 6
+_UNDO_DAYS = FARTHEST_NEIGHBOUR + 6
 INDEX_LOOKBACK = _UNDO_DAYS + _PEG_DAYS + PRINT_LOOKBACK
 # How many of the latest stored levels `chain_index` needs.
-KNOWN_LEVELS = FARTHEST_WITNESS + 2
+KNOWN_LEVELS = FARTHEST_NEIGHBOUR + 2
 
 
 class IndexDay(NamedTuple):
@@ -69,7 +75,7 @@ def surging_share(assets: Collection[str], surging: Collection[str]) -> float | 
 
 def is_coin(name: str) -> bool:
     """Pegs and leveraged tokens say nothing of the market."""
-    return not is_currency(name) and not is_leveraged(coin_of(name))
+    return not is_named_peg(name) and not is_leveraged(coin_of(name))
 
 
 class _Panel:

@@ -1,19 +1,8 @@
-"""Figures that take all of a day's assets or windows together."""
+"""Adjust a day's p-values for the number of assets that were tested."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-
-from stadf.model.records import Result, Status
-
-# Evidence in any window outranks an untested window, and an untested window is never shown as clear.
-ORDER = (Status.ALERT, Status.WATCH, Status.FALLING, Status.EXPLAINED, Status.UNTESTED, Status.CLEAR)
-RANK = {status: rank for rank, status in enumerate(ORDER)}
-
-
-def strongest(results: Iterable[Result]) -> Result:
-    """The window that speaks for an asset."""
-    return min(results, key=lambda result: (RANK[result.status], result.p_live or 2, -result.window))
 
 
 def q_values(p_values: Sequence[float]) -> list[float]:

@@ -7,7 +7,7 @@ from stadf.settings import Method
 from stadf.stats.errors import SampleError
 
 
-def score(sample: Sample, window: int, method: Method) -> tuple[Measurement, bytes | None]:
+def run_tests(sample: Sample, window: int, method: Method) -> tuple[Measurement, bytes | None]:
     """The measurement, and its packed variance profile if the sample could be tested."""
     if sample.cause:
         return untested(sample, window, sample.cause, sample.why), None

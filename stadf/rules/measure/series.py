@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from stadf.model.records import Cause, Measurement, Reason
-from stadf.rules.measure.sample_tests import score, untested
+from stadf.rules.measure.sample_tests import run_tests, untested
 from stadf.rules.measure.samples import Sample
 from stadf.rules.worker_messages import Measured, Measuring, Series
 
@@ -32,7 +32,7 @@ def measure_series(job: Measuring) -> Measured:
 def measure_sample(series: Series, sample: Sample, found: Measured) -> Measurement:
     """Adds to `found`. An error leaves this day untested, so that the others go on."""
     try:
-        measurement, profile = score(sample, series.window, series.method)
+        measurement, profile = run_tests(sample, series.window, series.method)
     except Exception as error:
         measurement, profile = untested(sample, series.window, Cause.FAILED, crashed(error, found)), None
     found.measurements[sample.day] = measurement

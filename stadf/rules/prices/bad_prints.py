@@ -13,10 +13,10 @@ from stadf.model.records import Prices
 SPIKE = 3.0
 # Less is enough when the next candle opens far from that close: then nobody traded the way back.
 DISOWNED_SPIKE = 1.4
-# A neighbour more days away than this is no witness.
-FARTHEST_WITNESS = 8
+# A neighbouring close more days away than this says nothing about a close.
+FARTHEST_NEIGHBOUR = 8
 # How many days before a close can decide whether it is set aside.
-PRINT_LOOKBACK = 2 * FARTHEST_WITNESS
+PRINT_LOOKBACK = 2 * FARTHEST_NEIGHBOUR
 _USUAL_CLOSES = 5
 
 
@@ -31,7 +31,7 @@ def bad_prints(prices: Prices) -> NDArray[np.int64]:
     size = np.minimum(np.abs(away), np.abs(back))
     undone = (size >= np.log(DISOWNED_SPIKE)) & (np.abs(away + back) <= size / 2)
     suspects = [int(i) + 1 for i in np.flatnonzero(undone) if _is_suspect(prices, int(i) + 1, size[i])]
-    # A sound close between two bad ones is as far from both, so the days before must tell which is which.
+    # A good close between two bad ones is as far from both, so the days before must tell which is which.
     bad = [i for i in suspects if i - 1 not in suspects or _is_unusual(prices, logs, i)]
     return np.array(bad, np.int64)
 
@@ -69,7 +69,7 @@ def _taken(prices: Prices, kept: slice | NDArray[np.int64]) -> Prices:
 
 def _is_suspect(prices: Prices, i: int, size: float) -> bool:
     before, day, after = prices.days[i - 1 : i + 2].tolist()
-    if max(day - before, after - day).days > FARTHEST_WITNESS:
+    if max(day - before, after - day).days > FARTHEST_NEIGHBOUR:
         return False
     if any(before < start <= after for start in prices.fresh_starts):
         return False

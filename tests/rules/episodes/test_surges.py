@@ -11,7 +11,7 @@ from stadf.model.records import Outcome, Surge
 from stadf.rules.episodes.surges import follow_surges, surge_lookback
 from stadf.rules.prices.bad_prints import bad_prints, between, without
 from stadf.rules.prices.breaks import find_breaks
-from stadf.scorecard.asset_trials import scored
+from stadf.scorecard.asset_trials import measure_windows
 from stadf.settings import Method
 from stadf.settings.model import SurgeRule
 from tests.support.made_up_prices import candles, day, rough, seeds
@@ -144,5 +144,5 @@ def test_the_demos_boom_opens_a_surge_and_no_alert():
     assert market == simulated_market(day(899))
     [surge] = follow_surges(prices, RULE, 7, day(0), day(899)).surges
     assert (surge.opened, surge.closed) == (day(899), None)
-    [results] = scored(prices, prices.days[-30:].tolist(), [365], Method())
+    [results] = measure_windows(prices, prices.days[-30:].tolist(), [365], Method())
     assert min(result.p_live for result in results) > 0.1

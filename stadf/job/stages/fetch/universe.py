@@ -17,10 +17,9 @@ from stadf.model.spans import Span, outside
 from stadf.model.universe import Universe
 from stadf.report.text.formats import counted
 from stadf.rules.prices.listing_events import file_event, was_unwatched
-from stadf.store.assets import FILE_SOURCE, Asset, list_assets, set_watchlist
+from stadf.store.assets import FILE_SOURCE, Asset, forget_days, list_assets, set_watchlist
 from stadf.store.runs import last_night
 from stadf.store.universe import load_universe, save_universe
-from stadf.store.unpriced_assets import forget_days
 from stadf.store.verdicts import open_alerts, surging_assets
 
 
