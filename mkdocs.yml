@@ -62,6 +62,7 @@ nav:
       - holdings.md
       - history.md
       - scorecard.md
+      - glossary.md
   - Running it:
       - commands.md
       - operations.md
@@ -69,13 +70,13 @@ nav:
       - exchanges.md
       - files.md
       - database.md
-      - pipeline-speed.md
+      - templates.md
+      - speed.md
   - Research:
       - library.md
       - statistics.md
       - replication.md
       - replication/tables.md
-      - speed.md
   - API reference:
       - reference/tests.md
       - reference/panels.md
