@@ -19,3 +19,11 @@ class SettingsError(InputError):
 
 class StoreError(StadfError):
     """The database could not be opened, read or written."""
+
+
+class MigrationPendingError(StoreError):
+    """The database has an older schema than this release reads. It was left as it is."""
+
+
+class EmptyDatabaseError(MigrationPendingError):
+    """The database has none of stadf's tables yet."""

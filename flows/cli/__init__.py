@@ -49,6 +49,7 @@ _COMMANDS: dict[str, Callable[..., int]] = {
     "evaluate": scorecard.evaluate,
     "init": care.init,
     "check": care.check,
+    "migrate": care.migrate,
 }
 for _order, (_name, _command) in enumerate(_COMMANDS.items()):
     app.command(_command, name=_name, sort_key=_order)

@@ -7,7 +7,7 @@ from stadf.errors import InputError, StadfError
 from stadf.report.text.formats import counted, names, one_line
 
 from .options import Home
-from .terminal import print_table
+from .terminal import print_table, showing_progress
 
 
 def init(*, home: Home = None) -> int:
@@ -49,18 +49,33 @@ def check(*, send: bool = False, home: Home = None) -> int:
     return status
 
 
+def migrate(*, home: Home = None) -> int:
+    """Bring the database to this release's schema, and do nothing else."""
+    from stadf.job.run.error_boundary import guarded
+    from stadf.settings import load_settings
+    from stadf.store.db.connection import migrate_database
+
+    settings = load_settings(home)
+    with guarded(settings), showing_progress() as progress:
+        name = migrate_database(settings, progress.waiting_for_lock)
+    print(f"The database {name} is up to date.")
+    return 0
+
+
 def status(*, home: Home = None) -> int:
     """Show last runs, freshness, open alerts and unsent mail; exit 1 if the night is missing or failed."""
     from stadf.job.run.error_boundary import guarded
     from stadf.queries.health import RECENT, read_health
+    from stadf.report.text.health import run_problem, trouble_in_words
     from stadf.settings import load_settings
+    from stadf.store.db.connection import migrate_database
 
     settings = load_settings(home)
     with guarded(settings):
+        migrate_database(settings)
         health = read_health(settings, datetime.now(UTC))
-    print(
-        f"NOT OK: {one_line(health.trouble)}" if health.trouble else "OK: the last night is done.", end="\n\n"
-    )
+    trouble = one_line(trouble_in_words(health))
+    print(f"NOT OK: {trouble}" if trouble else "OK: the last night is done.", end="\n\n")
     if health.future:
         print(f"A run is dated {health.future}, which has not closed, and does not count. Check the clock.")
     if health.runs:
@@ -77,7 +92,7 @@ def status(*, home: Home = None) -> int:
             for run in health.runs
         ]
         print_table(("Run", "From", "To", "State", "Started (UTC)", "Assets", "Tested"), rows, text_columns=5)
-        if problem := health.runs[0].problem:
+        if problem := run_problem(health.runs[0]):
             print(f"The latest run's problems: {one_line(problem, 600)}")
     trading = [asset for asset in health.watched if asset.life == "listed"]
     stale = [

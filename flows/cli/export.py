@@ -43,17 +43,19 @@ def export(
     lead_in
         Include the days scored only to learn whether an alert was already open.
     """
-    from stadf.commands.asset_arguments import stored_assets
     from stadf.job.run.error_boundary import guarded
     from stadf.model.closed_days import ordered_span
+    from stadf.queries.asset_names import stored_assets
     from stadf.settings import load_settings
     from stadf.store.assets import list_assets
-    from stadf.store.db.connection import open_database
+    from stadf.store.db.connection import migrate_database, open_database
     from stadf.store.exports import COLUMNS, Selection, count_configs, export_rows
 
     span = ordered_span(first or date.min, last or date.max)
     settings = load_settings(home)
     digest = None if all_settings else settings.method.digest
+    with guarded(settings):
+        migrate_database(settings)
     with guarded(settings), open_database(settings, "read") as database, database.begin() as connection:
         known = list_assets(connection)
         chosen = [known[name] for name in (stored_assets(assets, known) if assets else known)]

@@ -8,9 +8,9 @@ from .terminal import showing_progress, warn
 
 def history(*, assets: Assets = (), first: First = None, last: Last = None, home: Home = None) -> int:
     """Write a page of the stored past: the market, every alert and surge, and what followed each."""
+    from stadf.commands.history import write_history
     from stadf.job.run.error_boundary import guarded
     from stadf.model.closed_days import ordered_span
-    from stadf.queries.history import write_history
     from stadf.report.pages.history import caveats
     from stadf.report.text.formats import counted, names
     from stadf.settings import load_settings

@@ -16,10 +16,10 @@ from .terminal import showing_progress
 def demo(*, home: Home = None) -> int:
     """Run a night offline on a simulated market, in a home of its own."""
     from stadf.commands.demo import HISTORY_DAYS, demo_home, demo_market
+    from stadf.commands.history import write_history
     from stadf.job.run.error_boundary import guarded
     from stadf.model.closed_days import yesterday
     from stadf.model.spans import Span
-    from stadf.queries.history import write_history
     from stadf.settings import find_home, load_settings
 
     from ..launch import launcher

@@ -15,6 +15,7 @@ from stadf.notify.failures import announce_deaths, announce_failure
 from stadf.notify.outbox_retry import Retrier
 from stadf.queries.health import GRACE, read_health
 from stadf.redaction import redact
+from stadf.report.text.health import trouble_in_words
 from stadf.settings import Settings, load_settings
 from stadf.store.db.connection import open_database
 
@@ -97,7 +98,7 @@ class Upkeep:
             health = read_health(self._settings, now)
             # A night that failed has said so itself; one that hangs or never began has not.
             if health.trouble and not (health.failed or was_announced(self._settings.home, health.due)):
-                self._tell(announce_failure(self._settings, health.due, health.trouble))
+                self._tell(announce_failure(self._settings, health.due, trouble_in_words(health)))
 
     def _tell(self, lines: list[str]) -> None:
         for line in lines:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from stadf.errors import InputError
 from stadf.market.files import PriceSeries, ReadOptions, read_prices
+from stadf.model.reason_text import break_in_words
 from stadf.model.records import Prices
 from stadf.report.pages.file_bubble_dates import LEVEL, Bubble, Rise, bubble_if_rejected, rise_from, settled
 from stadf.rules.prices.breaks import find_breaks
@@ -111,7 +112,8 @@ def _caveats(series: PriceSeries, prices: Prices, first: date, last: date) -> li
         caveats.append(f"Rows set aside: {len(flaws):,}. The first is {flaws[0].day}: {flaws[0].detail}")
     if series.frequency in ("daily", "business"):
         caveats += [
-            f"On {found.day} {found.detail}. The tests run across it; --from {found.day} leaves it out."
+            f"On {found.day} {break_in_words(found.detail)}. The tests run across it; "
+            f"--from {found.day} leaves it out."
             for found in find_breaks(prices, Method().max_gap)[-3:]
         ]
     return caveats

@@ -3,22 +3,23 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from stadf.commands.asset_arguments import stored_assets
 from stadf.errors import InputError
 from stadf.job.compute.workers import worker_count
 from stadf.job.run.progress import Progress
+from stadf.queries.asset_names import stored_assets
 from stadf.scorecard.asset_trials import run_trial
 from stadf.scorecard.market_trial import try_market
 from stadf.scorecard.totals import Scorecard, add_up
 from stadf.settings import Settings
 from stadf.store.assets import list_assets
-from stadf.store.db.connection import open_database
+from stadf.store.db.connection import migrate_database, open_database
 from stadf.store.prices import load_prices
 
 
 def evaluate(
     settings: Settings, wanted: Sequence[str], seed: int, progress: Progress, least_turnover: float = 0
 ) -> Scorecard:
+    migrate_database(settings)
     with open_database(settings, "read") as database, database.begin() as connection:
         assets = list_assets(connection)
         names = stored_assets(wanted, assets) if wanted else list(assets)

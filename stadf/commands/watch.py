@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from stadf.commands.asset_arguments import fetchable_assets, stored_assets
 from stadf.errors import InputError
+from stadf.queries.asset_names import fetchable_assets, stored_assets
 from stadf.rules.prices.listing_events import life_on
 from stadf.settings import Settings
 from stadf.store.assets import FILE_SOURCE, Asset, add_assets, list_assets, set_choice

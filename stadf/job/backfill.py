@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import date
 
-from stadf.commands.asset_arguments import fetchable_assets
 from stadf.job.compute.runner import Runner
 from stadf.job.pipeline import compute_verdicts
 from stadf.job.run.context import RunContext
@@ -13,6 +12,7 @@ from stadf.job.run.run_log import audited
 from stadf.job.run.summary import Summary
 from stadf.market.exchanges import check_exchanges
 from stadf.model.closed_days import closed_span
+from stadf.queries.asset_names import fetchable_assets
 from stadf.settings import Settings
 from stadf.store.assets import list_assets
 from stadf.store.db.connection import open_database

@@ -2,7 +2,6 @@
 
 from stadf.model.records import Measurement, Reason, Verdict
 
-# The hash of an untestable sample covers these words, so rewording one makes a backfill cut those days again.
 _UNTESTED = {
     "no-prices": "No prices are stored for this day or the {reach} before it.",
     "stale": "Prices are stale: the last close is from {last}.",
@@ -25,6 +24,7 @@ _UNTESTED = {
     # A reason that was stored as a sentence, under the first schema.
     "worded": "{text}",
 }
+_JUMP = "the price was {change}{when}, as in a redenomination or a reused ticker"
 
 
 # This far below its peak, a rise is over, whatever the live test says.
@@ -32,7 +32,26 @@ _COLLAPSED = 0.30
 
 
 def why_untested(reason: Reason) -> str:
-    return _UNTESTED[reason.code].format_map(reason.facts or {})
+    facts = reason.facts or {}
+    # Older rows hold the words of their break as `detail`.
+    if "break" in facts:
+        facts = {**facts, "detail": break_in_words(Reason(facts["break"], facts))}
+    return _UNTESTED[reason.code].format_map(facts)
+
+
+def break_in_words(reason: Reason) -> str:
+    """What happened on the day of a break, as a clause."""
+    if reason.code == "replaced":
+        return "the symbol came to mean another market"
+    facts = reason.facts or {}
+    gap = f"{facts.get('missing')} missing day{'s' * (facts.get('missing') != 1)}"
+    if reason.code == "gap":
+        return f"prices resumed after {gap}"
+    factor = max(facts["step"], 1 / max(facts["step"], 1e-300))
+    size = f"{factor:,.0f}" if factor >= 10 else f"{factor:.1f}"
+    when = {"jump": "", "jump-after-gap": f" after {gap}", "jump-untraded": " while nothing was traded"}
+    change = f"{'multiplied' if facts['step'] > 1 else 'divided'} by {size}"
+    return _JUMP.format(change=change, when=when[reason.code])
 
 
 def in_words(verdict: Verdict, found: Measurement | None, level: float) -> str:

@@ -53,9 +53,11 @@ def announce_deaths(settings: Settings, *, on_two_days: bool = False) -> list[st
     `on_two_days` spares the readers an operator's own attempts at one day.
     """
     from stadf.queries.health import read_health
+    from stadf.store.db.connection import migrate_database
 
     day = yesterday()
     with suppress(StadfError):
+        migrate_database(settings)
         health = read_health(settings, datetime.now(UTC))
         if not health.dying or (on_two_days and health.runs[0].last_day == health.runs[1].last_day):
             return []

@@ -1,7 +1,8 @@
-"""Is the job alive?"""
+"""The health of the job: its last runs, the freshness of its prices, and its unsent mail."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from enum import StrEnum
 
 from cronsim import CronSim
 
@@ -9,8 +10,8 @@ from stadf.model.records import Alert
 from stadf.settings import Settings
 from stadf.store import outbox
 from stadf.store.assets import Asset, list_assets
-from stadf.store.db.connection import open_database
-from stadf.store.runs import CRASH_PROBLEM, Run, future_day, last_night, latest_runs
+from stadf.store.db.connection import Database, open_database
+from stadf.store.runs import Run, future_day, last_night, latest_runs
 from stadf.store.settings_sets import find_config
 from stadf.store.verdicts import open_alerts
 
@@ -20,7 +21,16 @@ GRACE = timedelta(hours=2)
 RECENT = timedelta(days=7)
 
 
-@dataclass(frozen=True)
+class Trouble(StrEnum):
+    """Why the night that is due is not done. An overdue one is still running."""
+
+    NEVER_RAN = "never-ran"
+    FAILED = "failed"
+    OVERDUE = "overdue"
+    MISSING = "missing"
+
+
+@dataclass(frozen=True, kw_only=True)
 class Health:
     """`trouble` is set when the last night is missing or failed.
 
@@ -29,8 +39,8 @@ class Health:
     """
 
     due: date
-    trouble: str | None
-    has_run: bool
+    trouble: Trouble | None
+    last_night: Run | None
     runs: list[Run]
     watched: list[Asset]
     alerts: list[tuple[str, Alert]]
@@ -48,7 +58,7 @@ def due_day(cron: str, now: datetime, grace: timedelta = GRACE) -> date:
 
 def read_health(settings: Settings, now: datetime, grace: timedelta = GRACE) -> Health:
     with open_database(settings, "read") as database:
-        busy = database.is_busy()
+        dead = _dead_runs(database)
         with database.begin() as connection:
             runs, night = latest_runs(connection, 5), last_night(connection, today=now.date())
             finished = last_night(connection, finished=True, today=now.date())
@@ -58,42 +68,41 @@ def read_health(settings: Settings, now: datetime, grace: timedelta = GRACE) -> 
             alerts = open_alerts(connection, config, settings.analysis.windows)
             unsent = outbox.unsent(connection)
             undelivered = outbox.undelivered(connection, now - RECENT, now + GRACE)
-    if not busy:
-        runs = [_as_dead(run) for run in runs]
-        night = night and _as_dead(night)
+    runs, night = [_with_state(run, dead) for run in runs], night and _with_state(night, dead)
     due = due_day(settings.schedule.cron, now, grace)
     named = sorted((watched[asset_id].name, alert) for asset_id, alert in alerts if asset_id in watched)
     return Health(
-        due,
-        _trouble(night, finished, due),
-        night is not None,
-        runs,
-        list(watched.values()),
-        named,
-        unsent,
-        undelivered,
+        due=due,
+        trouble=_trouble(night, finished, due),
+        last_night=night,
+        runs=runs,
+        watched=list(watched.values()),
+        alerts=named,
+        unsent=unsent,
+        undelivered=undelivered,
         failed=night is not None and night.state == "failed" and night.last_day >= due,
         dying=[(run.kind, run.state) for run in runs[:2]] == [("nightly", "crashed")] * 2,
         future=future,
     )
 
 
-def _as_dead(run: Run) -> Run:
-    if run.state != "running":
-        return run
-    return run._replace(state="crashed", problem=CRASH_PROBLEM)
+def _dead_runs(database: Database) -> set[int]:
+    """Runs that are marked as running while nobody holds the writer's lock were killed."""
+    with database.begin() as connection:
+        # Each run marks the unfinished ones before it as crashed, so only the latest can be running.
+        running = {run.id for run in latest_runs(connection, 1) if run.state == "running"}
+    return running if running and not database.is_busy() else set()
 
 
-def _trouble(night: Run | None, finished: Run | None, due: date) -> str | None:
+def _with_state(run: Run, dead: set[int]) -> Run:
+    return run._replace(state="crashed") if run.state == "running" and run.id in dead else run
+
+
+def _trouble(night: Run | None, finished: Run | None, due: date) -> Trouble | None:
     if night is None:
-        return "No night has run yet. Start one with `stadf run`."
+        return Trouble.NEVER_RAN
     if night.state in ("failed", "crashed"):
-        return f"The night of {night.last_day} failed. {night.problem} `stadf run` tries again."
+        return Trouble.FAILED
     if finished and finished.last_day >= due:
         return None
-    if night.state == "running":
-        return f"The night of {due} is overdue: its run is still going. If it makes no progress, stop it."
-    return (
-        f"The night of {due} is missing; the last one was {night.last_day}. "
-        "`stadf run` catches up. Check the scheduler."
-    )
+    return Trouble.OVERDUE if night.state == "running" else Trouble.MISSING

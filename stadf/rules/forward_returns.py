@@ -1,5 +1,6 @@
 """What a price did after each close. No move is measured across a break, or to a bad print."""
 
+from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -28,12 +29,17 @@ class ForwardReturn(NamedTuple):
     cut: Literal["early", "break", "stop"] | None
 
 
+@dataclass(init=False, eq=False)
 class CleanPrices:
     """A series without its bad prints, and where it breaks. `going` says that more closes are expected."""
 
+    prices: Prices
+    bad_prints: list[date]
+    breaks: list[Break]
+
     def __init__(self, prices: Prices, max_gap: int, *, going: bool = False) -> None:
         bad = bad_prints(prices)
-        self.bad_prints: list[date] = prices.days[bad].tolist()
+        self.bad_prints = prices.days[bad].tolist()
         self.prices = without(prices, bad)
         self.breaks = find_breaks(self.prices, max_gap)
         self._going, self._given_days = going, prices.days

@@ -7,6 +7,7 @@ from stadf.job.stages.publish import report_again
 from stadf.market.practice import ROLES, Reply
 from stadf.model.closed_days import yesterday
 from stadf.queries.health import due_day, read_health
+from stadf.report.text.health import trouble_in_words
 from tests.support.site import DAY, ago, body, named
 
 NEXT_NOON = datetime(2024, 7, 1, 12, tzinfo=UTC)
@@ -69,7 +70,7 @@ def test_an_exchange_that_is_down_fails_the_night_aloud(site, exchange, mail):
     assert len(mail.messages) == 2
     assert "failed" in mail.messages[1]["Subject"].lower()
     assert site.statuses(ago(2))[named("surge")] == "untested"
-    assert "failed" in read_health(site.settings, NEXT_NOON).trouble
+    assert read_health(site.settings, NEXT_NOON).trouble == "failed"
     exchange.intercept = None
     assert site.night(ago(1)).span.first == ago(2)
     assert len(mail.messages) == 3
@@ -178,9 +179,9 @@ def test_health_notices_a_missing_night_and_a_dead_run(site):
     site.night()
     health = read_health(site.settings, NEXT_NOON)
     assert (health.trouble, [asset for asset, _ in health.alerts]) == (None, [named("bubble")])
-    assert "2024-07-01 is missing" in read_health(site.settings, NEXT_NOON + timedelta(1)).trouble
+    assert "2024-07-01 is missing" in trouble_in_words(read_health(site.settings, NEXT_NOON + timedelta(1)))
     site.sql("UPDATE runs SET state = 'running'")
-    assert "was stopped before it finished" in read_health(site.settings, NEXT_NOON).trouble
+    assert "was stopped before it finished" in trouble_in_words(read_health(site.settings, NEXT_NOON))
 
 
 def test_a_night_is_due_two_hours_after_its_time():

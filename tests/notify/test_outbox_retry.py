@@ -15,6 +15,7 @@ from stadf.notify.mail.mime import failure_message
 from stadf.notify.outbox import deliver
 from stadf.notify.outbox_retry import Retrier
 from stadf.queries.health import read_health
+from stadf.report.text.health import trouble_in_words
 from stadf.rules.changes import Told
 from stadf.store import outbox
 from stadf.store.asset_events import add_listing_event
@@ -196,7 +197,7 @@ def test_a_night_run_by_a_clock_a_year_fast_hides_no_missed_night(site, mail, ca
         queue(site, ago(9))
         mail.refuse_message = "451 Later"
         empty(site)
-    assert f"the last one was {ago(10)}" in read_health(site.settings, now).trouble
+    assert f"the last one was {ago(10)}" in trouble_in_words(read_health(site.settings, now))
     assert f"A run is dated {future}" in status(site, capsys)
     mail.refuse_message = None
     said, _ = Retrier().retry(site.settings, now)

@@ -11,7 +11,6 @@ from stadf.job.compute.batches import OVERHEAD_DAYS, WorkItem, report_crash, wor
 from stadf.job.invalidation import invalidate_changed_prices
 from stadf.job.run.context import RunContext
 from stadf.job.stages.fetch.universe import Watched
-from stadf.model.reason_text import why_untested
 from stadf.model.records import Cause
 from stadf.model.spans import Span, holds, joined, outside, within
 from stadf.report.text.formats import counted
@@ -124,7 +123,7 @@ class _Measure:
             with self._run.database.begin() as connection:
                 prices = load_prices(connection, asset.id, start, last, asset.listing_events)
                 stored = sample_hashes(connection, self._run.config, key, first)
-            job = Measuring(asset.name, key.window, method, prices, spans, stored, describe=why_untested)
+            job = Measuring(asset.name, key.window, method, prices, spans, stored)
             priced = int(np.count_nonzero(prices.days >= np.datetime64(first)))
             # A stored day is only compared with its prices.
             weight = max(priced - 0.9 * len(stored), 0)

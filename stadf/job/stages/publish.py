@@ -23,7 +23,7 @@ from stadf.report.text.formats import counted
 from stadf.rules.changes import reason_to_mail, verdicts
 from stadf.settings import Settings
 from stadf.store import outbox
-from stadf.store.db.connection import open_database
+from stadf.store.db.connection import migrate_database, open_database
 from stadf.store.holdings import load_book
 from stadf.store.market import counts_by_day
 from stadf.store.reports import record_report, reports_of
@@ -102,6 +102,7 @@ def _decide(connection: Connection, run: RunContext, night: Night, rendered: Ren
 
 def report_again(settings: Settings, day: date | None, *, send: bool) -> Summary:
     """Render any stored day, by default the latest."""
+    migrate_database(settings)
     with open_database(settings, "read") as database, database.begin() as connection:
         days = counts_by_day(connection, find_config(connection, settings.method))
         if not days:

@@ -1,16 +1,17 @@
 """The page of the stored past, arranged for reading."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 from markupsafe import Markup
 
 from stadf.market.names import is_simulated
-from stadf.model.reason_text import why_untested
+from stadf.model.reason_text import break_in_words, why_untested
 from stadf.model.records import Status
 from stadf.model.spans import Span
 from stadf.report.charts import history as charts
@@ -110,7 +111,7 @@ class Panel:
                 )
             )
         breaks = [found for found in track.sound.breaks if found.day in track.span]
-        notes += [Note(f"Break on {spoken_day(b.day)}", sentence(b.detail)) for b in breaks[-_MOST:]]
+        notes += [Note(f"Break on {spoken_day(b.day)}", sentence(str(b.detail))) for b in breaks[-_MOST:]]
         if earlier := breaks[:-_MOST]:
             undrawn = " Only the latest parts are drawn." * (len(self._all_charts) > _MOST)
             days = names([spoken_day(found.day) for found in earlier], _MOST)
@@ -203,4 +204,13 @@ def _between(span: Span) -> str:
 
 def render_history(past: Past, home: Path | None) -> str:
     """Raises InputError, naming file and line, if a template in `<home>/templates/` is broken."""
+    market, assets = past.market and _worded(past.market), list(map(_worded, past.assets))
+    past = replace(past, market=market, assets=assets)
     return Templates(home).render("history.html", past=past, view=HistoryView(past))
+
+
+def _worded(track: Track) -> Track:
+    """Templates see the `detail` of a break in words."""
+    sound = copy(track.sound)
+    sound.breaks = [found._replace(detail=cast(Any, break_in_words(found.detail))) for found in sound.breaks]
+    return replace(track, sound=sound)

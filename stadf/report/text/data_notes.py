@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from stadf.model.night import Note
+from stadf.model.reason_text import break_in_words
 from stadf.model.records import Prices, Result
 from stadf.rules.prices.bad_prints import bad_prints, without
 from stadf.rules.prices.breaks import find_breaks
@@ -27,7 +28,8 @@ def sample_notes(asset: str, result: Result, prices: Prices, max_gap: int) -> It
     bad = bad_prints(prices)
     if result.break_day:
         for found in find_breaks(without(prices, bad), max_gap)[-1:]:
-            detail = f"{found.detail[0].upper()}{found.detail[1:]}. No sample reaches back past this day."
+            words = break_in_words(found.detail)
+            detail = f"{words[0].upper()}{words[1:]}. No sample reaches back past this day."
             yield Note(asset, found.day, "break", detail)
     missing = result.missing_days or 0
     for position in bad:

@@ -1,6 +1,5 @@
 """Cut the rolling sample of a day, or say why there is none."""
 
-import hashlib
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stadf.model.records import Cause, Prices, Reason
+from stadf.rules.measure.sample_hash import sample_hash
 from stadf.rules.prices.bad_prints import bad_prints, without
 from stadf.rules.prices.breaks import Break, find_breaks
 from stadf.rules.prices.pegs import PEG_BAND, looks_pegged
@@ -47,10 +47,7 @@ class Sample(NamedTuple):
 
 
 class Sampler:
-    """The samples of one asset and window. From the next close on, a bad print counts as a missing day.
-
-    `describe` words a reason: the stored hash of an untestable sample covers those words.
-    """
+    """The samples of one asset and window. From the next close on, a bad print counts as a missing day."""
 
     def __init__(
         self,
@@ -62,7 +59,7 @@ class Sampler:
         describe: Callable[[Reason], str] = repr,
     ) -> None:
         self._prices, self._window, self._method = prices, window, method
-        self._currency, self._describe = currency, describe
+        self._currency = currency
         self._priced: list[int] = _ordinals(prices).tolist()
         positions = bad_prints(prices)
         self.bad_prints = {date.fromordinal(self._priced[position]): position for position in positions}
@@ -95,9 +92,7 @@ class Sampler:
             return blank._replace(day=day)
         if day in self.bad_prints:
             known = without(self._prices, np.arange(self.bad_prints[day] + 1, len(self._priced)))
-            return Sampler(
-                known, self._window, self._method, currency=self._currency, describe=self._describe
-            ).cut(day)
+            return Sampler(known, self._window, self._method, currency=self._currency).cut(day)
         today = day.toordinal()
         end = bisect_right(self._searchable, today)
         start = max(bisect_left(self._searchable, today - self._lookback), end - self._window - 1)
@@ -114,7 +109,8 @@ class Sampler:
         if size < self._needed:
             have = {"size": size, "needed": self._needed}
             if last_break:
-                broken = {"day": str(last_break.day), "detail": last_break.detail}
+                code, facts = last_break.detail
+                broken = {"day": str(last_break.day), "break": code, **(facts or {})}
                 return Cause.SHORT, Reason("short-since-break", {**have, **broken})
             return Cause.SHORT, Reason("short", have)
         span = self._searchable[end - 1] - self._searchable[start]
@@ -139,8 +135,7 @@ class Sampler:
         last_break: Break | None = None,
     ) -> Sample:
         ordinals, closes = self._ordinals[start:end], self._closes[start:end]
-        facts = f"{self._describe(why) if why else ''}|{last_break.day if last_break else ''}".encode()
-        digest = hashlib.blake2b(ordinals.tobytes() + closes.tobytes() + facts, digest_size=8).hexdigest()
+        digest = sample_hash(ordinals, closes, why, last_break.day if last_break else None)
         return Sample(day, ordinals, closes, digest, cause, why, last_break)
 
 

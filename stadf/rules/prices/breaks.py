@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stadf.model.records import Prices
+from stadf.model.records import Prices, Reason
 
 # A jump this large while no trading is on record is a change of units or of coin.
 UNTRADED_JUMP = 4.0
@@ -17,11 +17,11 @@ INTRADAY_RISE = 50.0
 
 
 class Break(NamedTuple):
-    """`position` is that of the new segment's first price."""
+    """`position` is that of the new segment's first price. `detail` says what happened there."""
 
     position: int
     day: date
-    detail: str
+    detail: Reason
 
 
 def find_breaks(prices: Prices, max_gap: int) -> list[Break]:
@@ -38,15 +38,15 @@ def find_breaks(prices: Prices, max_gap: int) -> list[Break]:
         | (step >= np.where(np.isnan(overnight), CLOSE_ONLY_RISE, INTRADAY_RISE))
     )
     details = {
-        int(i) + 1: _describe(int(missing[i]), step[i], rescaled[i])
+        int(i) + 1: _reason(int(missing[i]), float(step[i]), rescaled[i])
         for i in np.flatnonzero(rescaled | (missing > max_gap))
     }
     for i in np.flatnonzero((up | down) & ~rescaled):
         if _is_untraded(prices, int(i) + 1):
-            details[int(i) + 1] = _describe_jump(step[i], " while nothing was traded")
+            details[int(i) + 1] = Reason("jump-untraded", {"step": float(step[i])})
     for day in prices.fresh_starts:
         if 0 < (position := int(prices.days.searchsorted(np.datetime64(day)))) < len(prices.days):
-            details[position] = "the symbol came to mean another market"
+            details[position] = Reason("replaced")
     return [Break(position, prices.days[position].item(), details[position]) for position in sorted(details)]
 
 
@@ -75,15 +75,7 @@ def _stood_still(prices: Prices, i: int, days: int) -> bool:
     return bool((prices.closes[i - days : i] == prices.closes[i - 1]).all())
 
 
-def _describe(missing: int, step: float, rescaled: bool) -> str:
-    gap = f"{missing} missing day{'s' * (missing != 1)}"
+def _reason(missing: int, step: float, rescaled: bool) -> Reason:
     if not rescaled:
-        return f"prices resumed after {gap}"
-    return _describe_jump(step, f" after {gap}" if missing else "")
-
-
-def _describe_jump(step: float, when: str) -> str:
-    factor = max(step, 1 / max(step, 1e-300))
-    size = f"{factor:,.0f}" if factor >= 10 else f"{factor:.1f}"
-    jump = f"the price was {'multiplied' if step > 1 else 'divided'} by {size}"
-    return f"{jump}{when}, as in a redenomination or a reused ticker"
+        return Reason("gap", {"missing": missing})
+    return Reason("jump-after-gap" if missing else "jump", {"missing": missing, "step": step})

@@ -1,4 +1,4 @@
-"""An open database: one connection, migrated, and locked if it is for writing."""
+"""An open database: one connection, which either only reads, or is migrated and holds the writer's lock."""
 
 import sqlite3
 import threading
@@ -9,7 +9,7 @@ from typing import Literal
 from sqlalchemy import URL, Connection
 from sqlalchemy.exc import SQLAlchemyError
 
-from stadf.errors import StoreError
+from stadf.errors import EmptyDatabaseError, MigrationPendingError, StoreError
 from stadf.settings import Settings
 from stadf.store.db import migrate
 from stadf.store.db.engines import make_engine, store_error
@@ -22,13 +22,13 @@ class Database:
         self._connection = connection
         self._url = url
         self._settings = settings
-        self._turn = threading.RLock()
+        self._mutex = threading.RLock()
         self.name = describe(url)
 
     @contextmanager
     def begin(self) -> Iterator[Connection]:
         """One transaction. Threads take turns, and a `begin` inside another joins it."""
-        with self._turn:
+        with self._mutex:
             # SQLAlchemy would reconnect in silence, but the writer's lock went with the old connection.
             if self._connection.invalidated:
                 raise StoreError(
@@ -41,9 +41,14 @@ class Database:
             ):
                 yield self._connection
 
+    def revision(self) -> str | None:
+        """The number of its schema, or None if it is empty."""
+        with self.begin() as connection:
+            return migrate.stored_revision(connection, self.name)
+
     def is_busy(self) -> bool:
         """Whether another process is writing now."""
-        with self._turn, _translated(self._url, self._settings):
+        with self._mutex, _translated(self._url, self._settings):
             return is_held(self._connection, sqlite_file(self._url))
 
 
@@ -55,35 +60,60 @@ def open_database(
     *,
     wait: bool = True,
 ) -> Iterator[Database]:
-    """Writers queue for a lock, and `on_wait` is called if they must. Readers never wait for a run.
+    """Connect to the database of these settings.
 
-    "create" reads too, but makes the SQLite file if there is none.
-    Without `wait`, a writer that finds the lock taken raises LockedError at once.
+    "read" cannot write, never migrates and never waits for a run. An older schema is a MigrationPendingError.
+    "create" makes or migrates the database if need be, and holds the writer's lock only for that.
+    "write" does the same and keeps the lock. `on_wait` is called if another process has the lock;
+    without `wait`, that is a LockedError at once.
     """
     url = database_url(settings)
     file = sqlite_file(url)
-    if file and mode == "read" and not file.exists():
-        raise StoreError(f"There is no database at {file} yet. Start with `stadf run`, or check --home.")
+    if mode == "read":
+        _require_file(url)
     with ExitStack() as stack:
         with _translated(url, settings):
             if file:
                 file.parent.mkdir(parents=True, exist_ok=True)
-            connection = stack.enter_context(make_engine(url).connect())
+            connection = stack.enter_context(make_engine(url, read_only=mode == "read").connect())
             database = Database(connection, url, settings)
-            current = _is_current(database)
-            with ExitStack() as lock:
-                if mode == "write" or not current:
+            if mode == "read":
+                _require_current(database)
+            elif not _is_current(database) or mode == "write":
+                with ExitStack() as lock:
                     timeout = settings.compute.lock_timeout if wait else 0
                     lock.enter_context(writer_lock(connection, file, timeout, on_wait))
                     _prepare(database, connection, sqlite=file is not None)
-                if mode == "write":
-                    stack.push(lock.pop_all())
+                    if mode == "write":
+                        stack.push(lock.pop_all())
         yield database
 
 
+def migrate_database(settings: Settings, on_wait: Callable[[], object] = lambda: None) -> str:
+    """Bring an existing database to this release's schema, and return its name."""
+    _require_file(database_url(settings))
+    with open_database(settings, "create", on_wait) as database:
+        return database.name
+
+
+def _require_file(url: URL) -> None:
+    if (file := sqlite_file(url)) and not file.exists():
+        raise StoreError(f"There is no database at {file} yet. Start with `stadf run`, or check --home.")
+
+
+def _require_current(database: Database) -> None:
+    revision, needed = database.revision(), migrate.REVISIONS[-1]
+    if revision is None:
+        raise EmptyDatabaseError(f"The database {database.name} is empty. Start with `stadf run`.")
+    if revision != needed:
+        raise MigrationPendingError(
+            f"The database {database.name} has schema {revision}, and this release of stadf reads {needed}. "
+            "It was left untouched. Back it up, then run `stadf migrate`."
+        )
+
+
 def _is_current(database: Database) -> bool:
-    with database.begin() as connection:
-        return migrate.is_current(connection, database.name)
+    return database.revision() == migrate.REVISIONS[-1]
 
 
 def _prepare(database: Database, connection: Connection, *, sqlite: bool) -> None:

@@ -50,13 +50,17 @@ _REMEDIES = {
 }
 
 
-def make_engine(url: URL) -> Engine:
+def make_engine(url: URL, *, read_only: bool = False) -> Engine:
     if sqlite_file(url):
         # Tasks use the one connection from their own threads; `Database.begin` makes them take turns.
         options = {"timeout": 30, "check_same_thread": False}
         engine = create_engine(url, poolclass=NullPool, hide_parameters=True, connect_args=options)
         event.listen(engine, "connect", _prepare_sqlite)
         event.listen(engine, "begin", _begin_sqlite)
+        if read_only:
+            event.listen(
+                engine, "connect", lambda connection, _: connection.execute("PRAGMA query_only = ON")
+            )
         return engine
     limits = {name: value for name, value in _POSTGRES_LIMITS.items() if name not in url.query}
     try:
@@ -67,6 +71,7 @@ def make_engine(url: URL) -> Engine:
             hide_parameters=True,
             connect_args=limits,
             isolation_level="REPEATABLE READ",
+            execution_options={"postgresql_readonly": True} if read_only else {},
         )
     except ImportError:
         raise SettingsError(

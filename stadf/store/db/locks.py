@@ -6,12 +6,17 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, func, select, text
 from sqlalchemy.exc import SQLAlchemyError
 
 from stadf.errors import StoreError
 
 _ADVISORY_KEY = int.from_bytes(b"stadf")
+_HELD_BY_ANOTHER = text(
+    "SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND granted AND pid <> pg_backend_pid() "
+    "AND database = (SELECT oid FROM pg_database WHERE datname = current_database()) "
+    f"AND classid = {_ADVISORY_KEY >> 32} AND objid = {_ADVISORY_KEY & 0xFFFFFFFF} AND objsubid = 1"
+)
 
 
 class LockedError(StoreError):
@@ -41,7 +46,12 @@ def writer_lock(
 
 
 def is_held(connection: Connection, file: Path | None) -> bool:
-    lock = _FileLock(file) if file else _AdvisoryLock(connection)
+    """Whether another process has the writer's lock. It never waits."""
+    if file is None:
+        with connection.begin():
+            return bool(connection.scalar(_HELD_BY_ANOTHER))
+    # A file's lock can be seen only by trying it.
+    lock = _FileLock(file)
     if free := lock.try_acquire():
         lock.release()
     return not free

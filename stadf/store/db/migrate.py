@@ -11,7 +11,8 @@ from stadf.store.tables import metadata
 REVISIONS = ("0001", "0002", "0003", "0004")
 
 
-def is_current(connection: Connection, name: str) -> bool:
+def stored_revision(connection: Connection, name: str) -> str | None:
+    """The schema of the database, or None if it is empty. One that stadf cannot migrate is refused."""
     tables = set(inspect(connection).get_table_names())
     found = []
     if "alembic_version" in tables:
@@ -26,7 +27,7 @@ def is_current(connection: Connection, name: str) -> bool:
             f"The database {name} already has a table {taken[0]} that stadf did not make, and was left "
             "untouched. Give stadf a database of its own."
         )
-    return found == [REVISIONS[-1]]
+    return found[0] if found else None
 
 
 def upgrade(connection: Connection) -> None:

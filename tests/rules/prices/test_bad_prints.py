@@ -81,7 +81,7 @@ def halted(factor, volume, days=3):
 @pytest.mark.parametrize(("volume", "days"), [(0, 3), (0, 1), (0, 40), (np.nan, 3)])
 def test_a_rescaling_after_filler_is_a_break(factor, volume, days):
     [found] = find_breaks(halted(factor, volume, days), 7)
-    assert (found.day, "while nothing was traded" in found.detail) == (day(50 + days), True)
+    assert (found.day, found.detail.code) == (day(50 + days), "jump-untraded")
 
 
 def test_a_rescaling_on_the_filler_itself_is_a_break():

@@ -1,6 +1,7 @@
-"""No module imports itself by way of others, not even inside a function or for its annotations."""
+"""What import-linter's layers cannot see: cycles inside a layer, and imports of `stadf.flows`."""
 
 import ast
+import tomllib
 from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
@@ -18,8 +19,8 @@ def sources():
     }
 
 
-def circle(files):
-    """Some modules that import each other, or None. A package's own file is named `package.__init__`."""
+def imports(files):
+    """What each module imports, even inside a function. A package's own file is named `package.__init__`."""
     modules = {name.removesuffix(".__init__") for name in files}
     graph = {}
     for name, source in files.items():
@@ -32,8 +33,13 @@ def circle(files):
                 found.update(
                     f"{base}.{a.name}" if f"{base}.{a.name}" in modules else base for a in node.names
                 )
+    return graph
+
+
+def circle(files):
+    """Some modules that import each other, or None."""
     try:
-        TopologicalSorter(graph).prepare()
+        TopologicalSorter(imports(files)).prepare()
     except CycleError as error:
         return error.args[1]
     return None
@@ -50,3 +56,18 @@ def test_a_circle_would_be_found(line):
     files = {name: source for name, source in sources().items() if name.startswith("stadf.stats.")}
     files["stadf.stats.results.plots"] += f"\nif TYPE_CHECKING:\n    {line}\n"
     assert {"stadf.stats.results.plots", "stadf.stats.results.bubble_test"} <= set(circle(files))
+
+
+def test_nothing_below_flows_imports_it():
+    graph = imports(sources())
+    importers = {name for name, used in graph.items() if any(m.startswith("stadf.flows") for m in used)}
+    assert "stadf.flows.cli" in importers
+    assert {name for name in importers if not name.startswith("stadf.flows")} == set()
+
+
+def test_every_package_has_a_place_in_the_layers():
+    contracts = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"]
+    placed = set(" ".join(contracts[0]["layers"]).split())
+    packages = {f"stadf.{path.parent.name}" for path in ROOT.glob("stadf/*/__init__.py")} - {"stadf.report"}
+    parts = {f"stadf.report.{path.stem}" for path in ROOT.glob("stadf/report/[a-z]*")}
+    assert (packages | parts) - placed == set()
