@@ -28,11 +28,11 @@ class Launcher:
 
     def night(self, day: date, *, send: bool = False) -> "Summary":
         from stadf.job.nightly import run_night
-        from stadf.notify.failures import announce_deaths
+        from stadf.notify.failures import announce_killed_nights
 
         from .nightly import nightly
 
-        for line in announce_deaths(self._settings, on_two_days=True):
+        for line in announce_killed_nights(self._settings, on_two_days=True):
             self._progress.say(line)
         return self._run(
             lambda: nightly(str(self._settings.home), day, send),

@@ -98,8 +98,8 @@ def report(*, as_of: Annotated[date | None, Day] = None, send: bool = False, hom
     send
         Mail it too.
     """
+    from stadf.commands.report import report_again
     from stadf.job.run.error_boundary import guarded
-    from stadf.job.stages.publish import report_again
     from stadf.settings import load_settings
 
     settings = load_settings(home)

@@ -10,8 +10,8 @@ from cronsim import CronSim
 
 from stadf.errors import SettingsError, StadfError
 from stadf.job.run.error_boundary import explained
-from stadf.notify.failure_markers import end_outages, was_announced
-from stadf.notify.failures import announce_deaths, announce_failure
+from stadf.notify.failures import announce_failure, announce_killed_nights
+from stadf.notify.incidents import has_open_incident, resolve_incidents
 from stadf.notify.outbox_retry import Retrier
 from stadf.queries.health import GRACE, read_health
 from stadf.redaction import redact
@@ -38,7 +38,7 @@ class Upkeep:
     def start(self) -> None:
         now = datetime.now(UTC)
         self._bury_orphans()
-        self._tell(announce_deaths(self._settings))
+        self._tell(announce_killed_nights(self._settings))
         imminent = next(CronSim(self._settings.schedule.cron, now)) - now <= timedelta(minutes=1)
         # Unlike `status`, this gives no grace to a night whose time passed while nothing was serving.
         if read_health(self._settings, now, grace=timedelta(0)).trouble and not imminent:
@@ -93,11 +93,11 @@ class Upkeep:
             return
         self._looked = now
         self._deployments.verify()
-        end_outages(self._settings.home, "schedule")
+        resolve_incidents(self._settings.home, "schedule")
         if now - self._started > GRACE:
             health = read_health(self._settings, now)
             # A night that failed has said so itself; one that hangs or never began has not.
-            if health.trouble and not (health.failed or was_announced(self._settings.home, health.due)):
+            if health.trouble and not (health.failed or has_open_incident(self._settings.home, health.due)):
                 self._tell(announce_failure(self._settings, health.due, trouble_in_words(health)))
 
     def _tell(self, lines: list[str]) -> None:

@@ -19,8 +19,8 @@ from stadf.errors import InputError, StadfError
 from stadf.job.run.error_boundary import explained
 from stadf.market.exchanges import check_exchanges
 from stadf.model.closed_days import yesterday
-from stadf.notify.failure_markers import CHANNELS, Outage, end_outages
-from stadf.notify.failure_notice import tell
+from stadf.notify.failures import announce_incident
+from stadf.notify.incidents import CHANNELS, Incident, resolve_incidents
 from stadf.settings import Settings
 from stadf.store.db.connection import open_database
 from stadf.store.outbox import instance_id
@@ -71,7 +71,7 @@ def _serve(settings: Settings, say: Say, serving: threading.Event) -> None:
         deployments = Deployments(stack.enter_context(get_client(sync_client=True)), settings, database_id)
         night, fill = deployments.register(shared=server is None)
         upkeep = Upkeep(settings, deployments, say)
-        end_outages(settings.home, "start")
+        resolve_incidents(settings.home, "start")
         serving.set()
         say(
             f'Serving the night at "{settings.schedule.cron}" UTC, and the backfill, as {deployments.name}. '
@@ -113,19 +113,19 @@ def _announced(error: Exception, settings: Settings, say: Say, *, was_serving: b
     # The runner's errors come singly or in groups, and all mean that its server is out of reach.
     lost = isinstance(error, PrefectError) or (was_serving and not isinstance(error, StadfError))
     failure = explained(error, settings)
-    # The words for one outage can differ from one start to the next.
+    # The words for one incident can differ from one start to the next.
     cause = "Prefect" if lost else str(failure) if isinstance(failure, InputError) else type(failure).__name__
-    at_start = Outage(settings.home, yesterday(), "start", cause)
+    at_start = Incident(settings.home, yesterday(), "start", cause)
     if not was_serving:
-        lines = tell(settings, at_start, f"`stadf serve` cannot start. {failure}", stopped=True)
+        lines = announce_incident(settings, at_start, f"`stadf serve` cannot start. {failure}", stopped=True)
     else:
         failure = StadfError(f"The nightly schedule has stopped. {failure} Restart `stadf serve`.")
-        outage = Outage(settings.home, yesterday(), "schedule", cause)
-        untold = [channel for channel in CHANNELS if not outage.was_told(channel)]
-        lines = tell(settings, outage, str(failure), stopped=True)
+        incident = Incident(settings.home, yesterday(), "schedule", cause)
+        unannounced = [channel for channel in CHANNELS if not incident.was_announced(channel)]
+        lines = announce_incident(settings, incident, str(failure), stopped=True)
         # The restart that follows will meet the same trouble.
-        for channel in filter(outage.was_told, untold):
-            at_start.mark_told(channel)
+        for channel in filter(incident.was_announced, unannounced):
+            at_start.mark_announced(channel)
     for line in lines:
         say(line)
     return failure

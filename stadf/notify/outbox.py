@@ -1,205 +1,191 @@
-"""Empty the outbox: over SMTP, or into the outbox folder when no server is set."""
+"""Send what waits in the outbox: over SMTP, or into the outbox folder when no server is set."""
 
 import logging
-import time
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
 from stadf.atomic_write import write_whole
-from stadf.job.run.summary import Summary
 from stadf.model.closed_days import yesterday
 from stadf.notify import chat
-from stadf.notify.failure_markers import end_outages
+from stadf.notify.incidents import resolve_incidents
 from stadf.notify.mail import smtp
-from stadf.notify.mail.errors import recipients_error
+from stadf.notify.mail.errors import MailError, recipients_error
 from stadf.notify.mail.mime import failure_message, readdressed
-from stadf.settings import Email, Settings
+from stadf.notify.retry import with_retries
+from stadf.settings import Settings
 from stadf.store import outbox
 from stadf.store.db.connection import Database
-from stadf.store.outbox import Letter
+from stadf.store.outbox import QueuedMessage
 
 log = logging.getLogger(__name__)
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Delivery:
-    """`stuck` says, by Message-ID, why a message has reached nobody, whether it waits or was given up.
+    """What came of sending the outbox, in sentences for the operator."""
 
-    `lost` are the problems that name a recipient who was refused for good.
-    `deferred`: something is left that time alone may get through.
-    """
-
-    done: list[str] = field(default_factory=list)
-    problems: list[str] = field(default_factory=list)
-    stuck: dict[str, str] = field(default_factory=dict)
-    lost: list[str] = field(default_factory=list)
+    # What was sent, and to whom.
+    notes: list[str] = field(default_factory=list)
+    # By a message's id: why it has reached nobody, or only some of its recipients.
+    unsent: dict[int, str] = field(default_factory=dict)
+    partly_sent: dict[int, str] = field(default_factory=dict)
+    # By a message's id: the recipients whom the server refused for good.
+    bounces: dict[int, list[str]] = field(default_factory=dict)
+    chat_problems: list[str] = field(default_factory=list)
+    # Whether a message is left that the server asked us to try later.
     deferred: bool = False
 
     @property
-    def troubles(self) -> list[str]:
-        return list(dict.fromkeys([*self.problems, *self.stuck.values()]))
+    def bounced(self) -> list[str]:
+        return [problem for problems in self.bounces.values() for problem in problems]
+
+    @property
+    def problems(self) -> list[str]:
+        found = [*self.bounced, *self.partly_sent.values(), *self.chat_problems, *self.unsent.values()]
+        return list(dict.fromkeys(found))
 
 
 def outbox_file(settings: Settings, name: str) -> Path:
     return settings.home / "outbox" / f"{name}.eml"
 
 
-def waits(email: Email) -> Iterator[float]:
-    """Seconds before each retry within a run."""
-    return (email.backoff * 2**retry for retry in range(email.retries))
+def send_report(database: Database, settings: Settings, day: date, page: Path) -> Delivery:
+    """Send the outbox, and raise MailError if the day's report reaches nobody.
 
-
-def wait_to_retry(cause: str, seconds: float) -> None:
-    log.warning("%s Trying again in %g s.", cause, seconds)
-    time.sleep(seconds)
-
-
-def send_mail(database: Database, settings: Settings, summary: Summary) -> None:
-    """Fails if this day's report has reached nobody; an older message that is stuck is only a problem."""
-    day = summary.span.last
+    An older message that cannot be sent is only one of the delivery's problems.
+    """
     with database.begin() as connection:
         report = outbox.latest_report(connection, day)
+    delivery = send_pending(database, settings, caller_announces=report.id if report else None)
+    if report and report.id in delivery.unsent:
+        raise MailError(f"{delivery.unsent[report.id]} The report is at {page}")
     if report and report.given_up_at:
-        summary.mail.append(
-            f"This day's mail was given up. `stadf report --as-of {day} --send` tries it again."
-        )
-    own = report.message_id if report else ""
-    delivery = deliver(database, settings, own=own)
-    summary.mail += delivery.done
-    if own in delivery.stuck:
-        raise smtp.MailError(f"{delivery.stuck[own]} The report is at {summary.report}")
-    summary.problems += delivery.troubles
-    end_outages(settings.home, "night")
-
-
-def deliver(database: Database, settings: Settings, *, own: str = "") -> Delivery:
-    """Oldest first, with a few retries of what was deferred. A message is marked once the server has it.
-
-    Chat hears of each report that is given up, except the one whose Message-ID is `own`.
-    """
-    post = _Post(database, settings)
-    causes = post.round()
-    for seconds in waits(settings.email):
-        if causes:
-            wait_to_retry(causes[0], seconds)
-            causes = post.round()
-    delivery = post.delivery
-    delivery.deferred = bool(causes)
-    delivery.problems += post.owing.values()
-    for letter, problem in post.given_up:
-        if letter.message_id != own and letter.kind == "report":
-            delivery.problems += chat.notify(
-                settings.chat, f"{letter.day}: a stadf mail was given up", problem
-            )
+        advice = f"This day's mail was given up. `stadf report --as-of {day} --send` tries it again."
+        delivery.notes.insert(0, advice)
+    resolve_incidents(settings.home, "night")
     return delivery
 
 
-class _Post:
-    """One run's attempts. `owing` says why a message that some readers have has not reached the others."""
+def send_pending(database: Database, settings: Settings, *, caller_announces: int | None = None) -> Delivery:
+    """Send every pending message, oldest first. Each is marked as sent once the server has it.
+
+    A report that is given up is announced in chat, unless its id is `caller_announces`.
+    """
+    sender = _OutboxSender(database, settings)
+    delivery = sender.delivery
+    try:
+        with_retries(sender.try_all, settings.email)
+    except MailError:
+        delivery.deferred = True
+    for message, problem in sender.given_up:
+        if message.kind == "report" and message.id != caller_announces:
+            title = f"{message.day}: a stadf mail was given up"
+            delivery.chat_problems += chat.notify(settings.chat, title, problem)
+    return delivery
+
+
+class _OutboxSender:
+    """One run's attempts at the pending messages."""
 
     def __init__(self, database: Database, settings: Settings) -> None:
         self.database, self.settings = database, settings
         self.delivery = Delivery()
-        self.owing: dict[str, str] = {}
-        self.given_up: list[tuple[Letter, str]] = []
-        self._hopeless: set[int] = set()
-        self._lost: dict[int, list[str]] = {}
+        self.given_up: list[tuple[QueuedMessage, str]] = []
+        self._not_to_retry: set[int] = set()
 
-    def round(self) -> list[str]:
-        """Try each message that time may help. Returns why those that it still may have not gone."""
-        causes: list[str] = []
-        down: smtp.MailError | None = None
-        last = 0
-        while letter := self._next(last):
-            last = letter.id
-            error = self._try(letter, down)
-            down = error if error and error.server_down else None
-            if error and error.cure == "time":
-                causes.append(str(error))
+    def try_all(self) -> None:
+        """Try each message once, and then raise the first error that is worth a retry."""
+        transient: list[MailError] = []
+        server_down: MailError | None = None
+        last_id = 0
+        while message := self._next(last_id):
+            last_id = message.id
+            error = self._try(message, server_down)
+            server_down = error if error and error.server_down else None
+            if error and error.transient:
+                transient.append(error)
             else:
-                self._hopeless.add(letter.id)
-        return causes
+                self._not_to_retry.add(message.id)
+        if transient:
+            raise transient[0]
 
-    def _next(self, last: int) -> Letter | None:
+    def _next(self, last_id: int) -> QueuedMessage | None:
         # Asked each time, since giving a report up queues a notice.
         with self.database.begin() as connection:
-            waiting = outbox.unsent(connection)
-        return next((one for one in waiting if one.id > last and one.id not in self._hopeless), None)
+            pending = outbox.unsent(connection)
+        return next((one for one in pending if one.id > last_id and one.id not in self._not_to_retry), None)
 
-    def _try(self, letter: Letter, down: smtp.MailError | None) -> smtp.MailError | None:
+    def _try(self, message: QueuedMessage, server_down: MailError | None) -> MailError | None:
         with self.database.begin() as connection:
-            raw = outbox.content(connection, letter)
-        path = outbox_file(self.settings, letter.name)
-        settled, error = set(letter.settled), None
-        self.delivery.stuck.pop(letter.message_id, None)
-        self.owing.pop(letter.message_id, None)
+            raw = outbox.content(connection, message)
+        path = outbox_file(self.settings, message.name)
+        done, error = set(message.done_recipients), None
         if not self.settings.email.host:
-            self.delivery.done.append(f"No mail server is set, so the mail is in {write_whole(path, raw)}")
+            self.delivery.notes.append(f"No mail server is set, so the mail is in {write_whole(path, raw)}")
         else:
-            error = _misdated(letter) or down or self._send(raw, letter, settled)
+            error = _misdated(message) or server_down or self._send(message, raw, done)
             # The copy is for the operator to read or forward; the database holds the one that is sent.
             with suppress(OSError):
                 write_whole(path, raw) if error else path.unlink(missing_ok=True)
-        self._record(letter, settled, error, path)
+        self._record(message, done, error, path)
         return error
 
-    def _send(self, raw: bytes, letter: Letter, settled: set[str]) -> smtp.MailError | None:
-        """Adds to `settled`. Returns why anybody is still owed the message."""
+    def _send(self, message: QueuedMessage, raw: bytes, done: set[str]) -> MailError | None:
+        """Mail the recipients who are not `done`, and add them to it. Returns why any are still pending."""
         email = self.settings.email
-        owed = [recipient for recipient in email.recipients if recipient not in settled]
+        pending = [recipient for recipient in email.recipients if recipient not in done]
         try:
-            refused = smtp.send(readdressed(raw, email), owed, email) if owed else {}
-        except smtp.MailError as error:
+            refused = smtp.send(readdressed(raw, email), pending, email) if pending else {}
+        except MailError as error:
             # While nobody has it, a refused address may be a slip in the settings, so the message waits.
-            if not (settled and error.refused):
+            if not (done and error.refused):
                 return error
             refused = error.refused
-        if reached := [recipient for recipient in owed if recipient not in refused]:
-            self.delivery.done.append(f'Mailed "{letter.subject}" to {", ".join(reached)}.')
-        lost = {recipient: refusal for recipient, refusal in refused.items() if refusal.permanent}
-        settled.update(reached, lost)
-        for recipient, refusal in lost.items():
+        if reached := [recipient for recipient in pending if recipient not in refused]:
+            self.delivery.notes.append(f'Mailed "{message.subject}" to {", ".join(reached)}.')
+        bounced = {recipient: refusal for recipient, refusal in refused.items() if refusal.permanent}
+        done.update(reached, bounced)
+        for recipient, refusal in bounced.items():
             problem = f"The mail server refused {recipient} ({refusal.reason}). Check email.recipients."
-            self.delivery.problems.append(problem)
-            self.delivery.lost.append(problem)
-            self._lost.setdefault(letter.id, []).append(problem)
-        later = {recipient: refusal for recipient, refusal in refused.items() if recipient not in lost}
-        return recipients_error(later, email) if later else None
+            self.delivery.bounces.setdefault(message.id, []).append(problem)
+        deferred = {recipient: refusal for recipient, refusal in refused.items() if not refusal.permanent}
+        return recipients_error(deferred, email) if deferred else None
 
-    def _record(self, letter: Letter, settled: set[str], error: smtp.MailError | None, path: Path) -> None:
+    def _record(self, message: QueuedMessage, done: set[str], error: MailError | None, path: Path) -> None:
         problem = ""
-        if error and error.cure == "none":
-            carried = " The next report will carry its news." * (letter.kind == "report" and not settled)
-            problem = f'{error} "{letter.subject}" was given up; a copy is in {path}.{carried}'
+        if error and error.permanent:
+            carried = " The next report will carry its news." * (message.kind == "report" and not done)
+            problem = f'{error} "{message.subject}" was given up; a copy is in {path}.{carried}'
             log.error("%s", problem)
-            self.given_up.append((letter, problem))
+            self.given_up.append((message, problem))
         elif error:
             problem = f"{error} The message stays in the outbox, for `stadf serve` or the next run."
+        self.delivery.unsent.pop(message.id, None)
+        self.delivery.partly_sent.pop(message.id, None)
         if problem:
-            (self.owing if settled else self.delivery.stuck)[letter.message_id] = problem
-        stored = " ".join([*self._lost.get(letter.id, ()), problem]).strip() or None
+            (self.delivery.partly_sent if done else self.delivery.unsent)[message.id] = problem
+        stored = " ".join([*self.delivery.bounces.get(message.id, ()), problem]).strip() or None
         with self.database.begin() as connection:
-            outbox.record_attempt(connection, letter, settled, stored, sent=error is None)
-            if error and error.cure == "none":
-                outbox.give_up(connection, letter)
-                newest = outbox.last_queued(connection) == (letter.id, "report")
-                if newest and not settled and not _misdated(letter):
-                    self._queue_notice(letter.day, letter.id, problem)
+            outbox.record_attempt(connection, message, done, stored, sent=error is None)
+            if error and error.permanent:
+                outbox.give_up(connection, message)
+                is_newest_report = outbox.last_queued(connection) == (message.id, "report")
+                if is_newest_report and not done and not _misdated(message):
+                    self._queue_failure_notice(message, problem)
 
-    def _queue_notice(self, day: date, number: int, problem: str) -> None:
+    def _queue_failure_notice(self, report: QueuedMessage, problem: str) -> None:
         """A filter that stops a report with its attachments may well pass a few lines of text."""
+        name = f"{report.day}-failure-refused-{report.id}"
         with self.database.begin() as connection:
-            name = f"{day}-failure-refused-{number}"
             message_id = outbox.message_id(connection, name)
-            message = failure_message(day, problem, self.settings.email, message_id, self.settings.home)
-            outbox.queue(connection, name, message, kind="failure", day=day)
+            notice = failure_message(report.day, problem, self.settings.email, message_id, self.settings.home)
+            outbox.queue(connection, name, notice, kind="failure", day=report.day)
 
 
-def _misdated(letter: Letter) -> smtp.MailError | None:
-    if letter.day <= yesterday():
+def _misdated(message: QueuedMessage) -> MailError | None:
+    if message.day <= yesterday():
         return None
-    cause = f"A message is dated {letter.day}, which has not closed yet. Check this machine's clock."
-    return smtp.MailError(cause, server_down=False, cure="none")
+    cause = f"A message is dated {message.day}, which has not closed yet. Check this machine's clock."
+    return MailError(cause, server_down=False, cure="none")

@@ -1,10 +1,10 @@
-"""Between nights, offer the outbox to the mail server until it is empty."""
+"""Between nights, decide when the outbox is due to be sent again."""
 
 import logging
 from datetime import datetime, timedelta
 
 from stadf.notify import chat
-from stadf.notify.outbox import deliver
+from stadf.notify.outbox import send_pending
 from stadf.settings import Email, Settings
 from stadf.store import outbox
 from stadf.store.db.connection import open_database
@@ -15,47 +15,50 @@ log = logging.getLogger(__name__)
 SHORTEST_WAIT, LONGEST_WAIT = timedelta(seconds=20), timedelta(hours=1)
 
 
-def next_try(letter: outbox.Letter, now: datetime) -> datetime:
-    """The wait is half its age, so that greylisting costs minutes and an outage few tries."""
+def next_try(message: outbox.QueuedMessage, now: datetime) -> datetime:
+    """The wait is half the message's age, so that greylisting costs minutes and an outage few tries."""
+    tried = message.tried_at
     # A time in the future was written by a wrong clock.
-    if letter.tried_at is None or letter.tried_at > now + SHORTEST_WAIT:
+    if tried is None or tried > now + SHORTEST_WAIT:
         return now
-    return letter.tried_at + min(max((letter.tried_at - letter.queued_at) / 2, SHORTEST_WAIT), LONGEST_WAIT)
+    return tried + min(max((tried - message.queued_at) / 2, SHORTEST_WAIT), LONGEST_WAIT)
 
 
 class Retrier:
     def __init__(self) -> None:
+        # The mail settings that the server last refused, and when.
         self._refused: tuple[Email, datetime] | None = None
 
     def retry(self, settings: Settings, now: datetime) -> tuple[list[str], bool]:
-        """Returns what there is to say, and whether a report that nobody had has now gone out.
+        """Send the outbox once, if it is due.
 
-        It never waits for the lock: whoever holds it is a night, which empties the outbox, or soon done.
+        Returns lines for the operator, and whether a report that had reached nobody has now gone out.
+        It never waits for the lock: whoever holds it is a night, which sends the outbox, or is soon done.
         """
         with open_database(settings, "read") as database, database.begin() as connection:
-            waiting = outbox.unsent(connection)
-        if not any(next_try(letter, now) <= now for letter in waiting) or self._holding_back(settings, now):
+            pending = outbox.unsent(connection)
+        if not any(next_try(message, now) <= now for message in pending) or self._is_paused(settings, now):
             return [], False
         once = settings.model_copy(update={"email": settings.email.model_copy(update={"retries": 0})})
         try:
             with open_database(settings, "write", wait=False) as database:
-                delivery = deliver(database, once)
+                delivery = send_pending(database, once)
                 with database.begin() as connection:
                     left = outbox.unsent(connection)
         except LockedError:
             return [], False
         self._refused = (settings.email, now) if left and not delivery.deferred else None
-        said = [*delivery.done, *delivery.troubles]
-        if delivery.lost:
+        lines = [*delivery.notes, *delivery.problems]
+        if bounced := " ".join(delivery.bounced):
             # No run will report this.
-            said += chat.notify(settings.chat, "A stadf mail did not reach everyone", " ".join(delivery.lost))
+            lines += chat.notify(settings.chat, "A stadf mail did not reach everyone", bounced)
         if left:
-            due = now + LONGEST_WAIT if self._refused else min(next_try(letter, now) for letter in left)
+            due = now + LONGEST_WAIT if self._refused else min(next_try(message, now) for message in left)
             log.warning("%s Trying again in %d s.", left[0].problem, (due - now).total_seconds())
-        unread = {letter.message_id for letter in waiting if letter.kind == "report" and not letter.settled}
-        return said, bool(unread - delivery.stuck.keys())
+        unread = {one.id for one in pending if one.kind == "report" and not one.done_recipients}
+        return lines, bool(unread - delivery.unsent.keys())
 
-    def _holding_back(self, settings: Settings, now: datetime) -> bool:
+    def _is_paused(self, settings: Settings, now: datetime) -> bool:
         """Repeating a refused login can lock the account, so that waits for new settings or an hour."""
         if not self._refused:
             return False

@@ -44,8 +44,8 @@ class Health:
     runs: list[Run]
     watched: list[Asset]
     alerts: list[tuple[str, Alert]]
-    unsent: list[outbox.Letter]
-    undelivered: list[outbox.Letter]
+    unsent: list[outbox.QueuedMessage]
+    undelivered: list[outbox.QueuedMessage]
     failed: bool
     dying: bool
     future: date | None

@@ -12,20 +12,17 @@ from stadf.store.tables import instance, outbox, reports
 Kind = Literal["report", "failure"]
 
 
-class Letter(NamedTuple):
-    """`settled` are the recipients who have it, or whom the server refused for good.
-
-    It is empty until somebody has it.
-    """
+class QueuedMessage(NamedTuple):
+    """A row of the outbox, without the message's content."""
 
     id: int
-    message_id: str
     name: str
     kind: Kind
     day: date
     revision: int | None
     subject: str
-    settled: list[str]
+    # Those who have it, or whom the server refused for good. Empty until somebody has it.
+    done_recipients: list[str]
     attempts: int
     problem: str | None
     queued_at: datetime
@@ -34,7 +31,7 @@ class Letter(NamedTuple):
 
 
 def instance_id(connection: Connection) -> str:
-    """Tells this database from every other."""
+    """An id that no other database has."""
     return str(connection.scalar(select(instance.c.id)))
 
 
@@ -43,8 +40,8 @@ def message_id(connection: Connection, name: str) -> str:
     return f"<{name}.{instance_id(connection)}@stadf.invalid>"
 
 
-def is_queued(connection: Connection, message_id: str) -> bool:
-    return connection.scalar(select(outbox.c.id).filter_by(message_id=message_id)) is not None
+def is_queued(connection: Connection, name: str) -> bool:
+    return connection.scalar(select(outbox.c.id).filter_by(name=name)) is not None
 
 
 def queue(
@@ -59,28 +56,30 @@ def queue(
     """Store a message for sending. `revision` is that of the day's report, if the message carries one."""
     row = insert(outbox).values(name=name, kind=kind, day=day, revision=revision, message=message.as_bytes())
     row = row.values(message_id=str(message["Message-ID"]), subject=str(message["Subject"]))
-    connection.execute(row.values(settled=[], attempts=0, queued_at=datetime.now(UTC)))
+    connection.execute(row.values(done_recipients=[], attempts=0, queued_at=datetime.now(UTC)))
 
 
-def unsent(connection: Connection) -> list[Letter]:
+def unsent(connection: Connection) -> list[QueuedMessage]:
     """The messages that are still to be tried, oldest first."""
-    return _letters(connection, outbox.c.sent_at.is_(None), outbox.c.given_up_at.is_(None))
+    return _messages(connection, outbox.c.sent_at.is_(None), outbox.c.given_up_at.is_(None))
 
 
-def undelivered(connection: Connection, since: datetime, until: datetime) -> list[Letter]:
+def undelivered(connection: Connection, since: datetime, until: datetime) -> list[QueuedMessage]:
     """The messages that some or all of their recipients will never get, by when they were last tried."""
     ended = outbox.c.sent_at.is_not(None) | outbox.c.given_up_at.is_not(None)
-    return _letters(connection, ended, outbox.c.problem.is_not(None), outbox.c.tried_at.between(since, until))
+    return _messages(
+        connection, ended, outbox.c.problem.is_not(None), outbox.c.tried_at.between(since, until)
+    )
 
 
-def latest_report(connection: Connection, day: date) -> Letter | None:
-    letters = _letters(connection, outbox.c.kind == "report", outbox.c.day == day)
-    return letters[-1] if letters else None
+def latest_report(connection: Connection, day: date) -> QueuedMessage | None:
+    messages = _messages(connection, outbox.c.kind == "report", outbox.c.day == day)
+    return messages[-1] if messages else None
 
 
-def _letters(connection: Connection, *conditions: ColumnElement[bool]) -> list[Letter]:
-    query = select(*(outbox.c[name] for name in Letter._fields)).where(*conditions).order_by(outbox.c.id)
-    return [Letter._make(map(_zoned, row)) for row in connection.execute(query)]
+def _messages(connection: Connection, *conditions: ColumnElement[bool]) -> list[QueuedMessage]:
+    query = select(*outbox.c[QueuedMessage._fields]).where(*conditions).order_by(outbox.c.id)
+    return [QueuedMessage._make(map(_zoned, row)) for row in connection.execute(query)]
 
 
 def _zoned(value: object) -> object:
@@ -88,27 +87,27 @@ def _zoned(value: object) -> object:
     return value.replace(tzinfo=UTC) if isinstance(value, datetime) and not value.tzinfo else value
 
 
-def content(connection: Connection, letter: Letter) -> bytes:
-    return bytes(connection.execute(select(outbox.c.message).filter_by(id=letter.id)).scalar_one())
+def content(connection: Connection, message: QueuedMessage) -> bytes:
+    return bytes(connection.execute(select(outbox.c.message).filter_by(id=message.id)).scalar_one())
 
 
 def record_attempt(
-    connection: Connection, letter: Letter, settled: Collection[str], problem: str | None, *, sent: bool
+    connection: Connection, message: QueuedMessage, done: Collection[str], problem: str | None, *, sent: bool
 ) -> None:
     now = datetime.now(UTC)
-    values = {"settled": sorted(settled), "problem": problem, "attempts": outbox.c.attempts + 1}
-    done = {"sent_at": now, "message": None} if sent else {}
-    connection.execute(update(outbox).filter_by(id=letter.id).values(tried_at=now, **values, **done))
+    values = {"done_recipients": sorted(done), "problem": problem, "attempts": outbox.c.attempts + 1}
+    emptied = {"sent_at": now, "message": None} if sent else {}
+    connection.execute(update(outbox).filter_by(id=message.id).values(tried_at=now, **values, **emptied))
 
 
-def give_up(connection: Connection, letter: Letter) -> None:
+def give_up(connection: Connection, message: QueuedMessage) -> None:
     """Never try it again. If it is a report that reached nobody, its news becomes news again.
 
-    So does that of later reports, since each of them tells only what changed after this one.
+    So does that of later reports, since each of them holds only what changed after this one.
     """
-    connection.execute(update(outbox).filter_by(id=letter.id).values(given_up_at=datetime.now(UTC)))
-    if not letter.settled and letter.revision is not None:
-        since = tuple_(reports.c.day, reports.c.revision) >= (letter.day, letter.revision)
+    connection.execute(update(outbox).filter_by(id=message.id).values(given_up_at=datetime.now(UTC)))
+    if not message.done_recipients and message.revision is not None:
+        since = tuple_(reports.c.day, reports.c.revision) >= (message.day, message.revision)
         connection.execute(update(reports).where(since).values(mailed=False))
 
 

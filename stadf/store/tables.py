@@ -344,7 +344,7 @@ outbox = Table(
     Column("subject", Text, nullable=False),
     # Emptied once sent: a year of messages would outweigh the results.
     Column("message", LargeBinary),
-    Column("settled", JSON, nullable=False),
+    Column("settled", JSON, nullable=False, key="done_recipients"),
     Column("queued_at", DateTime(timezone=True), nullable=False),
     Column("sent_at", DateTime(timezone=True)),
     Column("attempts", Integer, nullable=False),

@@ -2,7 +2,7 @@
 
 import pytest
 
-from stadf.job.stages.publish import report_again
+from stadf.commands.report import report_again
 from stadf.market.practice import ROLES
 from tests.support.site import DAY, ago, named
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from stadf.job.stages.publish import report_again
+from stadf.commands.report import report_again
 from stadf.market.holdings import Book
 from stadf.model.night import Event, Move
 from stadf.model.records import Status

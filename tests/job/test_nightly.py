@@ -2,8 +2,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from stadf.commands.report import report_again
 from stadf.errors import InputError, SettingsError, StadfError
-from stadf.job.stages.publish import report_again
 from stadf.market.practice import ROLES, Reply
 from stadf.model.closed_days import yesterday
 from stadf.queries.health import due_day, read_health

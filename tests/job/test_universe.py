@@ -8,9 +8,9 @@ from datetime import timedelta
 
 import pytest
 
+from stadf.commands.report import report_again
 from stadf.errors import StadfError
 from stadf.flows.cli import execute
-from stadf.job.stages.publish import report_again
 from stadf.market.practice import ROLES, Reply
 from stadf.rules.measure import series as measuring
 from tests.support.http_receivers import Hook

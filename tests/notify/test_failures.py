@@ -6,10 +6,8 @@ import pytest
 import time_machine
 
 from stadf.errors import SettingsError
-from stadf.job.run.summary import Summary
-from stadf.model.spans import Span
-from stadf.notify.failures import announce_deaths, announce_failure, load_or_announce
-from stadf.notify.outbox import send_mail
+from stadf.notify.failures import announce_failure, announce_killed_nights, load_or_announce
+from stadf.notify.outbox import send_report
 from stadf.store.db.connection import open_database
 from tests.support.http_receivers import Hook
 from tests.support.site import DAY, ago, body
@@ -73,7 +71,7 @@ def test_a_failing_night_is_told_once_and_again_after_one_that_worked(site, mail
         announce_failure(site.settings, DAY, f"Banned for {seconds} s.", directly=directly)
     assert (len(mail.messages), len(chat.notices)) == (1, 1)
     with open_database(site.settings, "write") as database:
-        send_mail(database, site.settings, Summary(Span(DAY, DAY)))
+        send_report(database, site.settings, DAY, site.home / "page.html")
     announce_failure(site.settings, DAY, "Banned for 59 s.", directly=directly)
     assert (len({message["Message-ID"] for message in mail.messages}), len(chat.notices)) == (2, 2)
 
@@ -83,9 +81,9 @@ def test_a_run_under_cron_tells_of_two_killed_nights_but_not_of_two_tries_at_one
         site.night(day)
     mail.messages.clear()
     site.sql("UPDATE runs SET state = 'crashed'")
-    assert announce_deaths(site.settings, on_two_days=True) == []
+    assert announce_killed_nights(site.settings, on_two_days=True) == []
     site.sql("DELETE FROM runs WHERE id = 3")
     for _ in range(2):
-        announce_deaths(site.settings, on_two_days=True)
+        announce_killed_nights(site.settings, on_two_days=True)
     (notice,) = mail.messages
     assert "last two nights' processes were stopped" in body(notice)

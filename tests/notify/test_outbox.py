@@ -3,8 +3,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
+from stadf.commands.report import report_again
 from stadf.errors import SettingsError, StadfError
-from stadf.job.stages.publish import report_again
 from stadf.market.practice import ROLES
 from stadf.notify.failures import load_or_announce
 from tests.support.mail_server import MailServer

@@ -12,7 +12,7 @@ from stadf.market.practice import ROLES
 from stadf.model.records import ListingEvent
 from stadf.model.spans import Span
 from stadf.notify.mail.mime import failure_message
-from stadf.notify.outbox import deliver
+from stadf.notify.outbox import send_pending
 from stadf.notify.outbox_retry import Retrier
 from stadf.queries.health import read_health
 from stadf.report.text.health import trouble_in_words
@@ -52,10 +52,10 @@ def queue(site, day=DAY, revision=0):
 
 def empty(site):
     with open_database(site.settings, "write") as database:
-        return deliver(database, site.settings)
+        return send_pending(database, site.settings)
 
 
-def last_told(site):
+def last_mailed_day(site):
     with open_database(site.settings, "read") as database, database.begin() as connection:
         return last_mailed_before(connection, DAY + timedelta(1)).day
 
@@ -77,12 +77,12 @@ def later(**span):
 
 
 @pytest.mark.parametrize("reply", ["451 Greylisted", "421 Closing"])
-def test_a_passing_refusal_is_retried_within_the_run(site, mail, caplog, reply):
+def test_a_transient_refusal_is_retried_within_the_run(site, mail, caplog, reply):
     queue(site.mail_to(mail, backoff=0.01))
     answer(mail, reply, reply)
     with caplog.at_level(logging.WARNING):
         delivery = empty(site)
-    assert (delivery.troubles, len(mail.messages), site.outbox()) == ([], 1, [])
+    assert (delivery.problems, len(mail.messages), site.outbox()) == ([], 1, [])
     assert [(reply in line, line.rpartition(" in ")[2]) for line in caplog.messages] == [
         (True, "0.01 s."),
         (True, "0.02 s."),
@@ -93,7 +93,7 @@ def test_only_the_deferred_recipient_is_retried_and_the_refused_one_is_reported(
     mail.refuse = {BOTH[1]: "450 Greylisted", "gone@example.com": "550 No such user"}
     mail.on_message = lambda: mail.refuse.pop(BOTH[1], None)
     queue(site.mail_to(mail, recipients="; ".join([*BOTH, "gone@example.com"])))
-    (problem,) = empty(site).troubles
+    (problem,) = empty(site).problems
     assert [envelope.rcpt_tos for envelope in mail.envelopes] == [BOTH[:1], BOTH[1:]]
     assert "gone@example.com (550 No such user)" in problem
     assert problem in status(site, capsys)
@@ -103,7 +103,7 @@ def test_a_refused_login_is_not_repeated_and_loses_nothing(site):
     with MailServer(login=("desk", "right")) as mail:
         queue(site.mail_to(mail))
         mail.login = ("desk", "changed")
-        assert "stays in the outbox" in empty(site).troubles[0]
+        assert "stays in the outbox" in empty(site).problems[0]
         assert site.sql("SELECT attempts FROM outbox") == [(1,)]
         retrier = Retrier()
         for minutes in (1, 30):
@@ -133,15 +133,15 @@ def test_news_is_kept_though_a_later_report_went_out_first(site, database_url, m
     for day in (ago(2), ago(1), DAY):
         queue(site, day)
     answer(mail, None, "552 Too large")
-    (problem,) = empty(site).troubles
-    assert (len(mail.messages), last_told(site), empty(site).troubles) == (2, ago(2), [])
+    (problem,) = empty(site).problems
+    assert (len(mail.messages), last_mailed_day(site), empty(site).problems) == (2, ago(2), [])
     assert chat.notices == [f"{ago(1)}: a stadf mail was given up {problem}"]
 
 
 def test_a_refused_copy_takes_no_news_back_and_a_refused_notice_ends_there(site, mail):
     queue(site, revision=None)
     mail.refuse_message = "554 No"
-    assert (len(empty(site).stuck), last_told(site), empty(site).troubles) == (2, DAY, [])
+    assert (len(empty(site).unsent), last_mailed_day(site), empty(site).problems) == (2, DAY, [])
 
 
 def test_serve_retries_with_growing_waits_until_the_mail_goes(site, mail):

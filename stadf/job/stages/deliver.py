@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from stadf.job.run.context import RunContext
 from stadf.job.stages.publish import Published
 from stadf.notify import chat
-from stadf.notify.failures import send_heartbeat
-from stadf.notify.outbox import send_mail
+from stadf.notify.heartbeat import send_heartbeat
+from stadf.notify.outbox import send_report
 from stadf.report.text.formats import counted
 from stadf.store.reports import record_chat
 
@@ -22,12 +22,14 @@ class Delivered:
 def deliver(run: RunContext, published: Published) -> Delivered:
     if run.quiet:
         return Delivered(0)
-    summary, before = run.summary, len(run.summary.mail)
+    summary = run.summary
     if published.chat_pending:
-        summary.problems += chat.notify(run.settings.chat, summary.subject, summary.digest)
+        summary.problems += chat.notify(run.settings.chat, published.subject, published.chat_text)
         with run.database.begin() as connection:
             record_chat(connection, published.day)
-    send_mail(run.database, run.settings, summary)
+    delivery = send_report(run.database, run.settings, published.day, published.page)
+    summary.mail += delivery.notes
+    summary.problems += delivery.problems
     if problem := send_heartbeat(run.settings):
         summary.problems.append(problem)
-    return Delivered(len(summary.mail) - before)
+    return Delivered(len(delivery.notes))

@@ -12,33 +12,29 @@ from stadf.job.run.context import RunContext
 from stadf.job.run.summary import Summary
 from stadf.job.stages.judge import Judgement
 from stadf.job.stages.read_holdings import book_for_night
-from stadf.model.closed_days import yesterday
 from stadf.model.night import DayCount, Night
-from stadf.model.spans import Span, holds
 from stadf.notify.mail.mime import report_message
-from stadf.notify.outbox import send_mail
 from stadf.queries.night import load_night
 from stadf.report.nightly.render import Rendered, render_index, render_night
 from stadf.report.text.formats import counted
 from stadf.rules.changes import reason_to_mail, verdicts
 from stadf.settings import Settings
 from stadf.store import outbox
-from stadf.store.db.connection import migrate_database, open_database
-from stadf.store.holdings import load_book
 from stadf.store.market import counts_by_day
 from stadf.store.reports import record_report, reports_of
-from stadf.store.settings_sets import find_config
-from stadf.store.universe import load_universe
 
 Days = dict[date, tuple[int, DayCount]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Published:
-    """`mailed` says why a message was queued, if one was."""
+    """What the deliver stage needs. `mailed` says why a message was queued, if one was."""
 
     day: date
     assets: int
+    page: Path
+    subject: str
+    chat_text: str
     mailed: str | None
     chat_pending: bool
 
@@ -58,25 +54,36 @@ def publish(run: RunContext, judgement: Judgement) -> Published:
     if night.book and night.book.problem:
         summary.problems.append(f"The holdings could not be read. {night.book.problem}")
     try:
-        rendered = _write_pages(night, days, settings, settings.home, summary)
+        rendered = write_pages(night, days, settings, settings.home, summary)
     except InputError as error:
         summary.problems.append(f"{error} The built-in templates were used instead.")
-        rendered = _write_pages(night, days, settings, None, summary)
+        rendered = write_pages(night, days, settings, None, summary)
     if all(entry.result.close is None for entry in night.assets):
         summary.problems.append(f"No asset has a close for {day}. Check the sources, or --as-of.")
     if run.quiet:
         summary.mail.append("This day is older than the latest night, so nobody is mailed. --send mails it.")
-        return Published(day, len(night.assets), None, False)
-    with run.database.begin() as connection:
-        reason = _decide(connection, run, night, rendered)
-        return Published(day, len(night.assets), reason, reports_of(connection, day)[-1].chat_pending)
+        reason, chat_pending = None, False
+    else:
+        with run.database.begin() as connection:
+            reason = _queue_if_due(connection, run, night, rendered)
+            chat_pending = reports_of(connection, day)[-1].chat_pending
+    return Published(
+        day=day,
+        assets=len(night.assets),
+        page=page_path(settings, day),
+        subject=rendered.subject,
+        chat_text=rendered.summary,
+        mailed=reason,
+        chat_pending=chat_pending,
+    )
 
 
-def _decide(connection: Connection, run: RunContext, night: Night, rendered: Rendered) -> str | None:
+def _queue_if_due(connection: Connection, run: RunContext, night: Night, rendered: Rendered) -> str | None:
+    """Record the report, and queue its mail if there is a reason to. Returns that reason."""
     issued = reports_of(connection, night.day)
     if night.revision < len(issued):
         if run.insists:
-            _queue_copy(connection, run.settings, night.day, rendered)
+            queue_copy(connection, run.settings, night.day, rendered)
             return "asked for"
         run.summary.mail.append(
             "This day was reported already, with the same verdicts, so there is no new mail."
@@ -100,46 +107,26 @@ def _decide(connection: Connection, run: RunContext, night: Night, rendered: Ren
     return reason
 
 
-def report_again(settings: Settings, day: date | None, *, send: bool) -> Summary:
-    """Render any stored day, by default the latest."""
-    migrate_database(settings)
-    with open_database(settings, "read") as database, database.begin() as connection:
-        days = counts_by_day(connection, find_config(connection, settings.method))
-        if not days:
-            raise InputError("No day has been scored yet. Start with `stadf run` or `stadf backfill`.")
-        recorded = load_universe(connection).recorded
-        day = day or max(days, key=lambda stored: (stored <= yesterday(), holds(recorded, stored), stored))
-        if day not in days:
-            raise InputError(
-                f"{day} has not been scored; the stored days run from {min(days)} to {max(days)}. "
-                f"Score it with `stadf backfill --from {day} --to {day}`."
-            )
-        night = load_night(connection, days[day][0], day, settings.analysis.windows)
-        night = replace(night, book=load_book(connection, day))
-    summary = Summary(Span(day, day), len(night.assets))
-    rendered = _write_pages(night, days, settings, settings.home, summary)
-    if send:
-        with open_database(settings, "write") as database:
-            with database.begin() as connection:
-                _queue_copy(connection, settings, day, rendered)
-            send_mail(database, settings, summary)
-    return summary
+def page_path(settings: Settings, day: date) -> Path:
+    return settings.home / "reports" / f"{day}.html"
 
 
-def _write_pages(
+def write_pages(
     night: Night, days: Days, settings: Settings, overrides: Path | None, summary: Summary
 ) -> Rendered:
+    """Write the night's page and the index, and note on `summary` what the terminal shows of them."""
     rendered = render_night(night, overrides)
     folder = settings.home / "reports"
     summary.night, summary.subject, summary.digest = night, rendered.subject, rendered.summary
-    summary.report = write_whole(folder / f"{night.day}.html", rendered.page.encode())
+    summary.report = write_whole(page_path(settings, night.day), rendered.page.encode())
     written = {path.stem for path in folder.glob("*.html")}
     listed = [count for day, (_, count) in sorted(days.items()) if str(day) in written]
     write_whole(folder / "index.html", render_index(listed, overrides, "history" in written).encode())
     return rendered
 
 
-def _queue_copy(connection: Connection, settings: Settings, day: date, rendered: Rendered) -> None:
+def queue_copy(connection: Connection, settings: Settings, day: date, rendered: Rendered) -> None:
+    """Queue a report that was asked for again. A copy is no new revision."""
     last = outbox.last_queued(connection)
     _queue(connection, settings, day, rendered, f"{day}-report-copy-{last[0] + 1 if last else 1}")
 

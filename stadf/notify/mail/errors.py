@@ -16,7 +16,6 @@ from stadf.settings import Email
 CLOSING, LOGIN_NEEDED = 421, 530
 USE_OAUTH2 = "Log in with OAuth2: set [email.oauth2], as the manual's page on mail shows."
 
-# What can get the message through: time, a change to the settings or the server, or nothing.
 Cure = Literal["time", "set-up", "none"]
 
 
@@ -32,6 +31,7 @@ class MailError(StadfError):
 
     `server_down`: the connection, TLS or the login failed, so other messages would fail too.
     `refused` has each recipient's refusal, when that was the cause.
+    `cure` says what can get the message through: "time", a change of "set-up", or "none".
     """
 
     def __init__(
@@ -45,6 +45,16 @@ class MailError(StadfError):
         self.server_down = server_down
         self.refused = dict(refused or {})
         self.cure = cure
+
+    @property
+    def transient(self) -> bool:
+        """Whether trying again later may work, with nothing changed."""
+        return self.cure == "time"
+
+    @property
+    def permanent(self) -> bool:
+        """Whether this message can never be sent."""
+        return self.cure == "none"
 
 
 def refusal_error(
@@ -109,11 +119,11 @@ def _answered(error: smtplib.SMTPResponseException, step: str, email: Email) -> 
         if email.oauth2:
             what = "the OAuth2 token"
             remedy = "Check email.oauth2.scope, and that the application may send as email.username."
-    passing = 400 <= error.smtp_code < 500
+    transient = 400 <= error.smtp_code < 500
     return MailError(
         f"The mail server {where(email)} refused {what} ({said}). "
-        + ("It asks to try again later." if passing else remedy),
-        cure="time" if passing else "set-up",
+        + ("It asks to try again later." if transient else remedy),
+        cure="time" if transient else "set-up",
     )
 
 

@@ -55,14 +55,16 @@ def probe(email: Email) -> str:
         return "no mail server is set, so messages are written to the outbox folder"
     with _session(email) as server:
         refused = _address(server, email.recipients, email, b"")
-    if lasting := {recipient: refusal for recipient, refusal in refused.items() if refusal.permanent}:
-        raise recipients_error(lasting, email)
+    if bounced := {recipient: refusal for recipient, refusal in refused.items() if refusal.permanent}:
+        raise recipients_error(bounced, email)
     login = f", logged in as {email.username}" if email.username else ""
     if email.oauth2:
         login = f", logged in as {_mailbox(email)} with OAuth2"
     accepted = counted(len(set(email.recipients) - set(refused)), "recipient")
-    later = "".join(f"; {recipient} is deferred ({refusal.reason})" for recipient, refusal in refused.items())
-    return f"reached {where(email)} {_PROTECTION[email.security]}{login}; it accepts {accepted}{later}"
+    deferred = "".join(
+        f"; {recipient} is deferred ({refusal.reason})" for recipient, refusal in refused.items()
+    )
+    return f"reached {where(email)} {_PROTECTION[email.security]}{login}; it accepts {accepted}{deferred}"
 
 
 @contextmanager

@@ -1,6 +1,7 @@
-"""Remember in the home what the readers have been told of, so that a restart does not tell them again.
+"""Remember which failures have been announced, so that a restart does not announce them again.
 
 The database may be what has failed, so each fact is an empty file, which even a full disk has room for.
+Its name ends in `.told` while the incident is open, and in `.over` once it is resolved.
 """
 
 import hashlib
@@ -12,15 +13,14 @@ from uuid import uuid4
 
 from stadf.stats.cache import cache_folder
 
-# What must work again for an outage to be over: reading the settings, starting `serve`, its keeping
-# up, or a whole night.
+# What must work again to resolve an incident: the settings, the start of `serve`, its schedule, or a night.
 Scope = Literal["settings", "start", "schedule", "night"]
 Channel = Literal["mail", "chat"]
 CHANNELS: tuple[Channel, ...] = ("mail", "chat")
 
 
-class Outage:
-    """One cause on one day: each night that it costs has its own notice."""
+class Incident:
+    """One cause of failure on one day, so each night that it costs has its own notice."""
 
     def __init__(self, home: Path, day: date, scope: Scope, cause: str) -> None:
         self._home, self.day = home, day
@@ -28,15 +28,15 @@ class Outage:
         self._stem = f"{day}.{scope}.{self._digest}"
 
     @property
-    def name(self) -> str:
-        """For its notice. It changes with each recovery, or a recurrence would be dropped as a repeat."""
+    def notice_name(self) -> str:
+        """It changes with each recovery, or mail clients would drop a recurrence as a repeat."""
         recoveries = len(_files(self._home, f"{self._stem}.*.over"))
         return f"{self.day}-failure-{self._digest}" + (f"-{recoveries + 1}" if recoveries else "")
 
-    def was_told(self, channel: Channel) -> bool:
+    def was_announced(self, channel: Channel) -> bool:
         return bool(_files(self._home, f"{self._stem}.{channel}.told"))
 
-    def mark_told(self, channel: Channel) -> None:
+    def mark_announced(self, channel: Channel) -> None:
         for file in _files(self._home, "*"):
             if file.name < str(self.day - timedelta(7)) and file.name.endswith((".told", ".over")):
                 with suppress(OSError):
@@ -48,13 +48,13 @@ class Outage:
                 return
 
 
-def was_announced(home: Path, day: date) -> bool:
-    """Whether the readers know of some outage on that day that is not over."""
+def has_open_incident(home: Path, day: date) -> bool:
+    """Whether some failure on that day has been announced and is not resolved."""
     return bool(_files(home, f"{day}.*.told"))
 
 
-def end_outages(home: Path, *scopes: Scope) -> None:
-    """These work again, so their next failure is news."""
+def resolve_incidents(home: Path, *scopes: Scope) -> None:
+    """Record that these scopes work again, so that their next failure is announced."""
     for scope in scopes:
         for file in _files(home, f"*.{scope}.*.told"):
             stem = file.name.rsplit(".", 2)[0]
