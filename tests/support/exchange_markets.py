@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from stadf.market.candles import Candle
-from stadf.market.exchanges import pull
+from stadf.market.exchanges import Event, pull_with_notices
 from stadf.settings.model import Source
 
 FOUR = ["binance", "coinbaseexchange", "kraken", "okx"]
@@ -36,8 +36,13 @@ def spanning(first, last):
     return lambda exchange, symbol: [(day(first), day(last))]
 
 
+def pulled(sources, **options):
+    """The events of the call that a night makes, less its notices."""
+    return [event for event in pull_with_notices(sources, **options) if isinstance(event, Event)]
+
+
 def events(practice, exchange="binance", first=0, last=9, **settings):
-    return list(pull([source(practice, exchange, **settings)], wanted=spanning(first, last)))
+    return pulled([source(practice, exchange, **settings)], wanted=spanning(first, last))
 
 
 def outcome(practice, exchange="binance", first=0, last=9, **settings):

@@ -8,9 +8,8 @@ from pathlib import Path
 
 from stadf.errors import SettingsError, StadfError
 from stadf.market.exchanges.clean_candles import clean
-from stadf.market.exchanges.client import Client, Market
+from stadf.market.exchanges.client import Client, TradedPair
 from stadf.market.exchanges.clock import TOLERANCE
-from stadf.market.exchanges.library import exchange_class, exchange_ids
 from stadf.market.exchanges.ranking import in_maintenance, rankable
 from stadf.market.exchanges.watchlist import unlisted
 from stadf.settings import Source
@@ -21,8 +20,10 @@ _RENAMED = {"coinbasepro": "coinbaseexchange", "gdax": "coinbaseexchange", "huob
 
 def check_exchanges(sources: Sequence[Source]) -> None:
     """Raise `SettingsError` for an exchange that ccxt lacks or that has no daily candles. Uses no network."""
+    import ccxt
+
     for name in dict.fromkeys(source.exchange for source in sources):
-        if name not in exchange_ids():
+        if name not in ccxt.exchanges:
             problem = f"ccxt knows no exchange {name!r}"
         elif not _has_daily_candles(name):
             problem = f"The exchange {name} offers no daily candles through ccxt"
@@ -36,12 +37,16 @@ def check_exchanges(sources: Sequence[Source]) -> None:
 
 @cache
 def _has_daily_candles(name: str) -> bool:
-    exchange = exchange_class(name)()
+    import ccxt
+
+    exchange = getattr(ccxt, name)()
     return bool(exchange.has.get("fetchOHLCV")) and "1d" in (exchange.timeframes or {})
 
 
 def _nearest(name: str) -> str:
-    ranked: list[str] = difflib.get_close_matches(name, exchange_ids(), n=len(exchange_ids()), cutoff=0)
+    import ccxt
+
+    ranked: list[str] = difflib.get_close_matches(name, ccxt.exchanges, n=len(ccxt.exchanges), cutoff=0)
     return _RENAMED.get(name) or next(other for other in ranked if _has_daily_candles(other))
 
 
@@ -80,7 +85,7 @@ def probe(source: Source, bans: Path | None = None) -> str:
         )
 
 
-def _halts(client: Client, named: Sequence[Market]) -> str:
+def _halts(client: Client, named: Sequence[TradedPair]) -> str:
     if in_maintenance(client):
         return " Nearly all of its markets are halted, as in maintenance."
     halted = [market.symbol for market in named if not market.active]

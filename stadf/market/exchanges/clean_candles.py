@@ -12,7 +12,7 @@ DAY_MS = 86_400_000
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
-class Row(NamedTuple):
+class RawCandle(NamedTuple):
     """A row as ccxt hands it over: only its opening time, in milliseconds, can be relied on."""
 
     time: int
@@ -35,7 +35,7 @@ def day_of(number: int) -> date:
     return date.fromordinal(number + _EPOCH)
 
 
-def clean(rows: Iterable[Row]) -> tuple[list[Candle], list[Flaw]]:
+def clean(rows: Iterable[RawCandle]) -> tuple[list[Candle], list[Flaw]]:
     """At most one candle a day, and one flaw a day of each kind. No move is too large to be a price."""
     rows = list(rows)
     if (candles := _flawless(rows)) is not None:
@@ -64,7 +64,7 @@ def clean(rows: Iterable[Row]) -> tuple[list[Candle], list[Flaw]]:
     return candles, [Flaw(day, kind, detail) for (day, kind), detail in sorted(flaws.items())]
 
 
-def _flawless(rows: list[Row]) -> list[Candle] | None:
+def _flawless(rows: list[RawCandle]) -> list[Candle] | None:
     """The usual case, quickly: midnights in order, and nothing missing or impossible."""
     candles, before, inf = [], -1, math.inf
     try:
@@ -79,7 +79,7 @@ def _flawless(rows: list[Row]) -> list[Candle] | None:
     return candles
 
 
-def _problem(row: Row) -> tuple[str, str] | None:
+def _problem(row: RawCandle) -> tuple[str, str] | None:
     if row.time % DAY_MS:
         opened = datetime.fromtimestamp(row.time // 1000, UTC)
         return "off-midnight", f"The day opens at {opened:%H:%M:%S} UTC, not at midnight"

@@ -10,11 +10,10 @@ from typing import Any, NamedTuple, TypeVar
 
 from stadf.market.exchanges.bans import Bans
 from stadf.market.exchanges.ccxt_patches import adapt
-from stadf.market.exchanges.clean_candles import DAY_MS, Row
+from stadf.market.exchanges.clean_candles import DAY_MS, RawCandle
 from stadf.market.exchanges.clock import Clock
 from stadf.market.exchanges.failures import Failure, Kind, Unreadable
-from stadf.market.exchanges.library import exchange_class
-from stadf.market.exchanges.pacing import Caller
+from stadf.market.exchanges.pacing import Pacer
 from stadf.market.exchanges.retry import Policy
 from stadf.market.exchanges.transport import Transport
 from stadf.market.exchanges.venues import venue_of
@@ -23,12 +22,12 @@ from stadf.settings import Source
 T = TypeVar("T")
 
 # After one market has failed every try, this many others get one short try each.
-_WITNESSES = 3
-_WITNESS_TIMEOUT = 4.0
+_PROBES = 3
+_PROBE_TIMEOUT = 4.0
 _MARKETS = "its markets"
 
 
-class Market(NamedTuple):
+class TradedPair(NamedTuple):
     symbol: str
     id: str
     base: str
@@ -44,15 +43,18 @@ class Ticker(NamedTuple):
 
 
 def _forbids_more(failure: Failure) -> bool:
-    return failure.kind is Kind.FATAL or failure.wait > _WITNESS_TIMEOUT
+    return failure.kind is Kind.FATAL or failure.wait > _PROBE_TIMEOUT
 
 
 class Client:
-    """Every method raises `Failure`. Unless its kind is FATAL, other markets are still worth asking for."""
+    """Every method may raise `Failure`. Unless its kind is FATAL, other markets can still be fetched."""
 
     def __init__(
         self, sources: Sequence[Source], stop: threading.Event | None = None, bans: Path | None = None
     ) -> None:
+        # Imported only when needed, since it loads a hundred exchanges.
+        import ccxt
+
         self.name = sources[0].exchange
         self.clock = Clock(self.name)
         self._stop = stop or threading.Event()
@@ -64,33 +66,31 @@ class Client:
         )
         paced = any(source.rate_limit for source in sources)
         self._transport = Transport(sources[0].base_url, self.clock)
-        self._exchange = exchange_class(self.name)({"session": self._transport, "enableRateLimit": paced})
+        self._exchange = getattr(ccxt, self.name)({"session": self._transport, "enableRateLimit": paced})
         self.venue = venue_of(self._exchange)
         self._quota = self.venue.quota if paced else None
         self._bans = Bans(bans, self.name, sources[0].base_url)
-        self._caller = Caller(self.name, self.venue, policy, self._transport, self._bans, self._stop)
-        self._markets: dict[str, Market] = {}
+        self._pacer = Pacer(self.name, self.venue, policy, self._transport, self._bans, self._stop)
+        self._markets: dict[str, TradedPair] = {}
         # What failed while the markets were read. If anything did, their list may be incomplete.
         self.listing_failures: list[Failure] = []
         self._asking = ""
         self._last_good: str | None = None
-        adapt(self._exchange, self.venue)
-        # One call can make several requests, so each is retried on its own.
-        self._exchange.fetch2 = partial(self._request, self._exchange.fetch2)
+        adapt(self._exchange, self.venue, self._request)
 
     def close(self) -> None:
         self._transport.close()
 
     # Not a cached_property: before Python 3.12 all instances share its lock, and so would wait in turn.
     @property
-    def markets(self) -> dict[str, Market]:
+    def markets(self) -> dict[str, TradedPair]:
         """Spot markets by symbol in upper case, or perpetual swaps where the exchange has no spot trade."""
         if not self._markets:
             self._bans.obey()
-            self._markets = self._persist(self._load_markets, _MARKETS)
+            self._markets = self._with_retries(self._load_markets, _MARKETS)
         return self._markets
 
-    def _load_markets(self) -> dict[str, Market]:
+    def _load_markets(self) -> dict[str, TradedPair]:
         self.listing_failures = []
         try:
             listed = self._exchange.load_markets(reload=True).values()
@@ -105,7 +105,7 @@ class Client:
                 raise self.listing_failures[-1] from None
             raise
         return {
-            m["symbol"].upper(): Market(
+            m["symbol"].upper(): TradedPair(
                 m["symbol"], str(m["id"]), m["base"], m["quote"], m["active"] is not False
             )
             for m in chosen
@@ -116,7 +116,7 @@ class Client:
         if not (self.venue.ticker_volume and self._exchange.has.get("fetchTickers")):
             return {}
         try:
-            tickers = self._persist(self._exchange.fetch_tickers, "its tickers")
+            tickers = self._with_retries(self._exchange.fetch_tickers, "its tickers")
         except Failure as failure:
             if _forbids_more(failure):
                 raise failure.for_all() from None
@@ -130,11 +130,11 @@ class Client:
                 known[symbol] = Ticker(price, turnover)
         return known
 
-    def page(self, market: Market, first: int | None, days: int) -> list[Row]:
+    def page(self, market: TradedPair, first: int | None, days: int) -> list[RawCandle]:
         """The rows sent for `days` days from day number `first`, or for the newest days."""
         since = None if first is None else first * DAY_MS
         try:
-            rows = self._persist(partial(self._rows, market.symbol, since, days), market.symbol)
+            rows = self._with_retries(partial(self._rows, market.symbol, since, days), market.symbol)
         except Failure as failure:
             if outage := self._outage(failure, market):
                 raise outage.for_all() from None
@@ -142,20 +142,20 @@ class Client:
         self._last_good = market.symbol
         return rows
 
-    def _rows(self, symbol: str, since: int | None, days: int) -> list[Row]:
-        rows = [Row._make(row[:6]) for row in self._exchange.fetch_ohlcv(symbol, "1d", since, days)]
+    def _rows(self, symbol: str, since: int | None, days: int) -> list[RawCandle]:
+        rows = [RawCandle._make(row[:6]) for row in self._exchange.fetch_ohlcv(symbol, "1d", since, days)]
         if not all(isinstance(row.time, int) for row in rows):
             raise Unreadable
         return rows
 
-    def _outage(self, failure: Failure, market: Market) -> Failure | None:
+    def _outage(self, failure: Failure, market: TradedPair) -> Failure | None:
         """Tell one broken market from a broken exchange, so that an outage is waited out only once."""
         if failure.kind is Kind.REFUSED:
             return None
         if _forbids_more(failure):
             return failure
-        wait, witnesses = failure.wait, self._witnesses(market)
-        for symbol in witnesses:
+        wait, probes = failure.wait, self._probe_symbols(market)
+        for symbol in probes:
             self._stop.wait(wait)
             answer = self._try_once(symbol)
             if answer is None or answer.kind is Kind.REFUSED:
@@ -163,20 +163,20 @@ class Client:
             if _forbids_more(answer):
                 return answer
             wait = answer.wait
-        return failure if witnesses else None
+        return failure if probes else None
 
-    def _witnesses(self, market: Market) -> list[str]:
+    def _probe_symbols(self, market: TradedPair) -> list[str]:
         """The last market that answered, then others from all over the list."""
         # In maintenance none is active, and each would be waited for in turn.
         rest = [other for other in self.markets.values() if other != market]
         others = [other.symbol for other in rest if other.active or not market.active]
         known = [self._last_good] if self._last_good and self._last_good != market.symbol else []
-        return list(dict.fromkeys(known + others[:: -max(1, len(others) // _WITNESSES)]))[:_WITNESSES]
+        return list(dict.fromkeys(known + others[:: -max(1, len(others) // _PROBES)]))[:_PROBES]
 
     def _try_once(self, symbol: str) -> Failure | None:
         try:
-            with self._caller.hurried(_WITNESS_TIMEOUT):
-                self._persist(partial(self._rows, symbol, None, 1), symbol)
+            with self._pacer.single_try(_PROBE_TIMEOUT):
+                self._with_retries(partial(self._rows, symbol, None, 1), symbol)
         except Failure as failure:
             return failure
         self._last_good = symbol
@@ -196,7 +196,7 @@ class Client:
             return body
 
         if self._asking != _MARKETS:
-            return self._caller.call(once, self._asking, self._quota)
+            return self._pacer.call(once, self._asking, self._quota)
         if any(word in f"{api} {path} {args}" for word in self.venue.unneeded):
             return []
         return self._listing_request(once, f"{_MARKETS} ({path})")
@@ -204,17 +204,17 @@ class Client:
     def _listing_request(self, once: Callable[[float], Any], what: str) -> Any:
         """ccxt asks for fees, networks and futures too. Whether a route was needed shows in the result."""
         # An outage is waited out once, not for each route.
-        patience = self._caller.hurried(_WITNESS_TIMEOUT) if self.listing_failures else nullcontext()
+        patience = self._pacer.single_try(_PROBE_TIMEOUT) if self.listing_failures else nullcontext()
         try:
             with patience:
-                return self._caller.call(once, what)
+                return self._pacer.call(once, what)
         except Failure as failure:
             if _forbids_more(failure):
                 raise
             self.listing_failures.append(failure)
             return []
 
-    def _persist(self, call: Callable[[], T], what: str) -> T:
+    def _with_retries(self, call: Callable[[], T], what: str) -> T:
         """Retry a ccxt call whose replies arrived but made no sense."""
         self._asking = what
-        return self._caller.call(lambda _: call(), what)
+        return self._pacer.call(lambda _: call(), what)

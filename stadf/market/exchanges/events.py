@@ -1,4 +1,4 @@
-"""What `pull` asks its caller, and what it tells it."""
+"""The events that `pull` yields."""
 
 from collections.abc import Callable, Sequence
 from datetime import date
@@ -53,7 +53,7 @@ class ClockWrong(NamedTuple):
 
 
 class Listing(NamedTuple):
-    """Every symbol that an exchange lists. Unless it is `sound`, it proves no halt and no delisting."""
+    """Every symbol that an exchange lists. `sound` is False if the list may be incomplete or stale."""
 
     exchange: str
     symbols: frozenset[str]

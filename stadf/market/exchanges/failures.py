@@ -8,12 +8,11 @@ import requests
 
 from stadf.errors import StadfError
 from stadf.market.exchanges.clock import moment
-from stadf.market.exchanges.library import errors
 from stadf.market.exchanges.venues import Venue
 
 
 class Kind(Enum):
-    PASSING = auto()  # worth every retry
+    TRANSIENT = auto()  # worth every retry
     DOUBTFUL = auto()  # worth one retry
     REFUSED = auto()  # this request will never work
     FATAL = auto()  # no request will work
@@ -26,12 +25,12 @@ class Failure(StadfError):
         super().__init__(f"{exchange} {cause}. {remedy}.")
         self.exchange, self.kind, self.cause, self.remedy, self.wait = exchange, kind, cause, remedy, wait
         # Whether a new run, a little later, could do better.
-        self.may_pass = kind in (Kind.PASSING, Kind.DOUBTFUL) and not self.lasts
+        self.is_transient = kind in (Kind.TRANSIENT, Kind.DOUBTFUL) and not self.lasts
 
     def for_all(self) -> "Failure":
         """The same failure, as the reason to give the exchange up."""
         fatal = Failure(self.exchange, Kind.FATAL, self.cause, self.remedy)
-        fatal.may_pass = self.may_pass
+        fatal.is_transient = self.is_transient
         return fatal
 
     @property
@@ -66,21 +65,23 @@ def diagnose(
 
 
 def _without_reply(error: Exception) -> tuple[Kind, str, str]:
+    import ccxt
+
     if isinstance(error.__cause__, requests.exceptions.SSLError):
         return (
             Kind.DOUBTFUL,
             "could not be reached over TLS",
             "Check the clock and base_url; behind a company proxy, set REQUESTS_CA_BUNDLE to its certificate",
         )
-    if isinstance(error, errors.RequestTimeout):
-        return Kind.PASSING, "did not answer in time", "Check the network, or raise timeout, and run again"
+    if isinstance(error, ccxt.RequestTimeout):
+        return Kind.TRANSIENT, "did not answer in time", "Check the network, or raise timeout, and run again"
     if isinstance(error.__cause__, OSError):
         return (
-            Kind.PASSING,
+            Kind.TRANSIENT,
             "could not be reached",
             "Check the network, and base_url or HTTPS_PROXY if you set them, and run again",
         )
-    if isinstance(error, errors.AuthenticationError):
+    if isinstance(error, ccxt.AuthenticationError):
         return _NEEDS_KEY
     if isinstance(error, OSError):
         return Kind.FATAL, "could not be called", "Check that REQUESTS_CA_BUNDLE names a certificate file"
@@ -95,6 +96,8 @@ _NEEDS_KEY = Kind.FATAL, "asks for a key or a password", "Check base_url, or cho
 
 
 def _from_reply(venue: Venue, error: Exception, reply: requests.Response) -> tuple[Kind, str, str]:
+    import ccxt
+
     status = reply.status_code
     if status == 418 or any(word in reply.text for word in venue.ban_words):
         return (
@@ -108,30 +111,30 @@ def _from_reply(venue: Venue, error: Exception, reply: requests.Response) -> tup
             f"Choose {venue.elsewhere}, if it goes on; a ban ends after about {venue.ban / 60:.0f} minutes"
         )
         return Kind.FATAL, _MAYBE_BANNED, remedy
-    if status in (403, 451) or isinstance(error, errors.RestrictedLocation):
+    if status in (403, 451) or isinstance(error, ccxt.RestrictedLocation):
         return Kind.FATAL, f"blocks this region or network (HTTP {status})", f"Choose {venue.elsewhere}"
     if status in (401, 407):
         return _NEEDS_KEY
-    if status == 429 or isinstance(error, errors.RateLimitExceeded | errors.DDoSProtection):
-        return Kind.PASSING, _TOO_MANY, _SLOWER
+    if status == 429 or isinstance(error, ccxt.RateLimitExceeded | ccxt.DDoSProtection):
+        return Kind.TRANSIENT, _TOO_MANY, _SLOWER
     if status >= 500 or status == 408:
-        return Kind.PASSING, f"answered with a server error (HTTP {status})", _LATER
+        return Kind.TRANSIENT, f"answered with a server error (HTTP {status})", _LATER
     if status >= 400:
         return (
             Kind.REFUSED,
             f"refused the request (HTTP {status})",
             "Check the symbol, and base_url if you set it; if they are right, upgrade ccxt",
         )
-    if isinstance(error, errors.OperationFailed):
-        return Kind.PASSING, "says that it is busy or under maintenance", _LATER
-    if isinstance(error, errors.BaseError):
+    if isinstance(error, ccxt.OperationFailed):
+        return Kind.TRANSIENT, "says that it is busy or under maintenance", _LATER
+    if isinstance(error, ccxt.BaseError):
         return (
-            Kind.DOUBTFUL if type(error) is errors.ExchangeError else Kind.REFUSED,
+            Kind.DOUBTFUL if type(error) is ccxt.ExchangeError else Kind.REFUSED,
             f"refused the request ({type(error).__name__})",
             "Check the symbol; if it is right, upgrade ccxt",
         )
     return (
-        Kind.PASSING,
+        Kind.TRANSIENT,
         "sent a web page, or a cut-off or unreadable reply, in place of data",
         "Check that no proxy or login page is in the way, and base_url if you set it, and run again",
     )

@@ -34,7 +34,7 @@ def fetch_asset(client: Client, symbol: str, wanted: Sequence[tuple[date, date]]
         if failure.kind is Kind.FATAL:
             raise
         # Some exchanges keep a halted market in their list but refuse its candles.
-        if market.active or failure.kind is Kind.PASSING:
+        if market.active or failure.kind is Kind.TRANSIENT:
             return AssetFailed(client.name, symbol, failure.about(symbol), unknown=False)
     candles, flaws = clean(pager.rows)
     if pager.beyond_history is not None:

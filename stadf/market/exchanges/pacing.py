@@ -23,7 +23,7 @@ class Stopped(BaseException):
     """Nobody wants the answer any more. Not an Exception, since ccxt swallows those in places."""
 
 
-class Caller:
+class Pacer:
     def __init__(
         self, name: str, venue: Venue, policy: Policy, transport: Transport, bans: Bans, stop: threading.Event
     ) -> None:
@@ -32,7 +32,7 @@ class Caller:
         self._sent: deque[float] = deque()
 
     @contextmanager
-    def hurried(self, timeout: float) -> Iterator[None]:
+    def single_try(self, timeout: float) -> Iterator[None]:
         """Give each call one short try."""
         policy = self._policy
         self._policy = Policy(min(policy.timeout, timeout), retries=0, backoff=0)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from stadf.market.exchanges.clean_candles import DAY_MS, Row
+from stadf.market.exchanges.clean_candles import DAY_MS, RawCandle
 from stadf.market.exchanges.venues import Venue
 
 Span = tuple[int, int]
@@ -22,13 +22,13 @@ def merged(spans: Iterable[Span]) -> list[Span]:
 class Pager:
     """Collects one market's rows. A page vouches only for the days from its first row to its last."""
 
-    def __init__(self, venue: Venue, page: Callable[[int, int], list[Row]]) -> None:
+    def __init__(self, venue: Venue, page: Callable[[int, int], list[RawCandle]]) -> None:
         self._venue = venue
         self._page = page
         self._days: set[int] = set()
         # The most days that any page has covered, and so a size the server is known to honour.
         self._reach = 1
-        self.rows: list[Row] = []
+        self.rows: list[RawCandle] = []
         # The newest wanted day that the exchange no longer keeps.
         self.beyond_history: int | None = None
 
@@ -67,7 +67,7 @@ class Pager:
                 due.append((start + days, end))
         return merged(silent)
 
-    def _keep(self, rows: list[Row]) -> Span:
+    def _keep(self, rows: list[RawCandle]) -> Span:
         days = {row.time // DAY_MS for row in rows}
         self.rows += rows
         self._days |= days
@@ -75,7 +75,7 @@ class Pager:
         self._reach = max(self._reach, newest - oldest + 1)
         return oldest, newest
 
-    def _note_history_limit(self, sent: list[Row], start: int, end: int) -> None:
+    def _note_history_limit(self, sent: list[RawCandle], start: int, end: int) -> None:
         # A young market starts late too, but does not fill the page.
         if self._venue.history and len(sent) >= self._venue.history:
             oldest = min(row.day for row in sent)

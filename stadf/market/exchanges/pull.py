@@ -1,12 +1,10 @@
-"""Fetch exchanges side by side, one thread each, and hand the events to the caller's thread."""
+"""Download on a thread for each exchange, so that the caller can store one symbol while the next arrives."""
 
 import queue
 import threading
 from collections.abc import Callable, Collection, Generator, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
-from functools import partial
 from pathlib import Path
-from typing import cast
 
 from stadf.market.exchanges.checks import check_exchanges
 from stadf.market.exchanges.clean_candles import day_number, day_of
@@ -51,9 +49,9 @@ def pull(
     it does not name are skipped. `previous` is the last top N, for an exchange that cannot be ranked.
     `bans` is a file in which bans are remembered. Closing the generator stops the threads.
     """
-    choice = partial(_choice, keep=keep, only=only, previous=previous, skip=None)
-    events = _pull(_groups(sources, only), choice, wanted, bans, None, notices=False)
-    return cast(Generator[Event, None, None], events)
+    stream = pull_with_notices(sources, wanted=wanted, keep=keep, only=only, previous=previous, bans=bans)
+    with closing(stream):
+        yield from (event for event in stream if isinstance(event, Event))
 
 
 def pull_with_notices(
@@ -71,50 +69,23 @@ def pull_with_notices(
 
     `skip` takes symbols off a watchlist. Setting `cancel` ends the events early.
     """
-    choice = partial(_choice, keep=keep, only=only, previous=previous, skip=skip)
-    return _pull(_groups(sources, only), choice, wanted, bans, cancel, notices=True)
-
-
-def _groups(sources: Sequence[Source], only: _Symbols) -> dict[str, list[Source]]:
     groups: dict[str, list[Source]] = {}
     for source in sources:
         if only is None or source.exchange in only:
             groups.setdefault(source.exchange, []).append(source)
-    return groups
-
-
-def _choice(
-    sources: Sequence[Source],
-    client: Client,
-    keep: _Symbols,
-    only: _Symbols,
-    previous: _Symbols,
-    skip: _Symbols,
-) -> Choice:
-    name = client.name
-    if only is not None:
-        return Choice(tuple(sorted(set(only[name]))))
-    symbols, failure = choose(client, sources, (keep or {}).get(name, ()), (previous or {}).get(name, ()))
-    skipped = (skip or {}).get(name, ())
-    return Choice(tuple(symbol for symbol in symbols if symbol not in skipped), failure)
-
-
-def _pull(
-    groups: Mapping[str, Sequence[Source]],
-    choice: Callable[[Sequence[Source], Client], Choice],
-    wanted: Wanted,
-    bans: Path | None,
-    cancel: threading.Event | None,
-    *,
-    notices: bool,
-) -> _Stream:
     check_exchanges([group[0] for group in groups.values()])
+
+    def choice(client: Client) -> Choice:
+        name = client.name
+        if only is not None:
+            return Choice(tuple(sorted(set(only[name]))))
+        kept, last_top, skipped = ((given or {}).get(name, ()) for given in (keep, previous, skip))
+        symbols, failure = choose(client, groups[name], kept, last_top)
+        return Choice(tuple(symbol for symbol in symbols if symbol not in skipped), failure)
+
     stop = threading.Event()
-    streams = {
-        name: _events(Client(group, stop, bans), partial(choice, group), wanted)
-        for name, group in groups.items()
-    }
-    yield from _side_by_side(streams, stop, cancel or stop, notices)
+    streams = {name: _events(Client(group, stop, bans), choice, wanted) for name, group in groups.items()}
+    yield from _side_by_side(streams, stop, cancel or stop)
 
 
 def _events(client: Client, choice: Callable[[Client], Choice], wanted: Wanted) -> _Stream:
@@ -127,7 +98,7 @@ def _events(client: Client, choice: Callable[[Client], Choice], wanted: Wanted) 
             if unranked:
                 raise unranked
         except Failure as failure:
-            if failure.may_pass:
+            if failure.is_transient:
                 yield Outage(client.name)
             yield SourceFailed(client.name, str(failure))
 
@@ -147,7 +118,7 @@ def _fetch(client: Client, symbols: Sequence[str], wanted: Wanted) -> _Stream:
 
 
 def _side_by_side(
-    streams: Mapping[str, _Stream], stop: threading.Event, cancel: threading.Event, notices: bool
+    streams: Mapping[str, _Stream], stop: threading.Event, cancel: threading.Event
 ) -> Iterator[Event | Notice]:
     messages: queue.Queue[_Message] = queue.Queue(BACKLOG)
 
@@ -167,8 +138,7 @@ def _side_by_side(
         with suppress(Stopped), closing(stream):
             try:
                 for event in stream:
-                    if notices or isinstance(event, Event):
-                        send(event)
+                    send(event)
             except BaseException as error:
                 send(error)
             send(None)

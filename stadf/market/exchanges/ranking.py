@@ -7,7 +7,7 @@ from itertools import islice
 
 from stadf.market.candles import Candle
 from stadf.market.exchanges.clean_candles import clean
-from stadf.market.exchanges.client import Client, Market, Ticker
+from stadf.market.exchanges.client import Client, Ticker, TradedPair
 from stadf.market.exchanges.failures import Failure, Kind
 from stadf.market.names import is_currency, is_leveraged, is_wrapped
 
@@ -26,7 +26,7 @@ class Unranked(Failure):
         super().__init__(exchange, Kind.FATAL, cause, remedy)
 
 
-def _real(client: Client) -> list[Market]:
+def _real(client: Client) -> list[TradedPair]:
     """Without test markets, such as Binance's 123/456."""
     return [market for market in client.markets.values() if not market.quote.isdigit()]
 
@@ -37,7 +37,7 @@ def in_maintenance(client: Client) -> bool:
     return len(client.markets) > 1 and 20 * sum(market.active for market in markets) <= len(markets)
 
 
-def rankable(client: Client, quote: str) -> list[Market]:
+def rankable(client: Client, quote: str) -> list[TradedPair]:
     """The markets that may enter a top N, going by their names."""
     bases, paused = {market.base for market in client.markets.values()}, in_maintenance(client)
     coins = [
@@ -92,7 +92,7 @@ class Ranking:
         free = (market for market in traded if not self._is_pegged(market, tickers))
         return [market.symbol.upper() for market in (*islice(free, count), *unread)]
 
-    def _from_candles(self, markets: list[Market], tickers: Mapping[str, Ticker]) -> dict[str, Ticker]:
+    def _from_candles(self, markets: list[TradedPair], tickers: Mapping[str, Ticker]) -> dict[str, Ticker]:
         """Stand-ins for missing tickers, from the newest closed day that any of the markets has."""
         told = [market for market in markets if market.symbol in tickers]
         if not any(tickers[market.symbol].turnover for market in told):
@@ -109,7 +109,7 @@ class Ranking:
             if candle.day == newest and candle.volume and market not in largest
         }
 
-    def _candles(self, market: Market) -> list[Candle]:
+    def _candles(self, market: TradedPair) -> list[Candle]:
         """Its newest closed days."""
         if market.symbol not in self._recent:
             closed = self._client.clock.last_closed_day
@@ -121,10 +121,10 @@ class Ranking:
             except Failure as failure:
                 if failure.kind is Kind.FATAL:
                     raise
-                self._recent[market.symbol] = None if failure.kind is Kind.PASSING else []
+                self._recent[market.symbol] = None if failure.kind is Kind.TRANSIENT else []
         return self._recent[market.symbol] or []
 
-    def _is_pegged(self, market: Market, tickers: Mapping[str, Ticker]) -> bool:
+    def _is_pegged(self, market: TradedPair, tickers: Mapping[str, Ticker]) -> bool:
         for anchor in self._anchors(market, tickers):
             closes = {candle.day: candle.close for candle in self._candles(market)}
             levels = dict.fromkeys(closes, 1.0) if anchor is None else self._closes(anchor)
@@ -132,10 +132,10 @@ class Ranking:
                 return True
         return False
 
-    def _closes(self, market: Market) -> dict[date, float]:
+    def _closes(self, market: TradedPair) -> dict[date, float]:
         return {candle.day: candle.close for candle in self._candles(market)}
 
-    def _anchors(self, market: Market, tickers: Mapping[str, Ticker]) -> Iterator[Market | None]:
+    def _anchors(self, market: TradedPair, tickers: Mapping[str, Ticker]) -> Iterator[TradedPair | None]:
         """What its name or price hints that it follows; None is its quote currency. Each costs a request."""
         price = tickers[market.symbol].price
         if 1 / _NEAR < price < _NEAR or "USD" in market.base or market.quote in market.base:

@@ -43,14 +43,14 @@ class Attempts:
         self._doubts += failure.kind is Kind.DOUBTFUL
         self._asked_to_wait += failure.wait
         pause = max(self._policy.pause(self._failures), failure.wait)
-        hopeless = (
+        give_up = (
             failure.kind in (Kind.REFUSED, Kind.FATAL)
             or self._failures > self._policy.retries
             or self._doubts > 1
             or self._asked_to_wait > LONGEST_PAUSE
             or pause >= self._time_left(elapsed)
         )
-        return None if hopeless else pause
+        return None if give_up else pause
 
     def _time_left(self, elapsed: float) -> float:
         return self._policy.patience + self._asked_to_wait - elapsed

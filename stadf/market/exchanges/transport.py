@@ -1,4 +1,7 @@
-"""The HTTP session under ccxt: it applies base_url, cuts off slow replies and remembers the last reply."""
+"""The HTTP session under ccxt: it applies base_url, cuts off slow replies and remembers the last reply.
+
+The cut-off reaches into urllib3, which is the reason for the upper bound on its version.
+"""
 
 import http.client
 import io

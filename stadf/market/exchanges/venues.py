@@ -12,13 +12,6 @@ class Quota(NamedTuple):
     seconds: float
 
 
-class Columns(NamedTuple):
-    """Where a raw row holds time, open, high, low, close and volume, and its unit of time."""
-
-    order: tuple[int, ...] = (0, 1, 2, 3, 4, 5)
-    milliseconds: int = 1
-
-
 @dataclass(frozen=True)
 class Venue:
     # The most days one request may ask for.
@@ -29,8 +22,6 @@ class Venue:
     history: int | None = None
     # Without a volume in its tickers, markets are ranked by their candles.
     ticker_volume: bool = True
-    # Known columns are read without ccxt's slow parser.
-    columns: Columns | None = None
     # Whether ccxt may need its list of currencies to name its markets.
     currencies: bool = False
     # Words in those requests for its markets that spot prices do not need.
@@ -54,22 +45,18 @@ VENUES = {
     "binance": Venue(
         1000,
         skips_ahead=True,
-        columns=Columns(),
         ban_words=("IP banned until",),
         bans_with_403=True,
         elsewhere="another exchange, such as binanceus or coinbaseexchange in the US",
     ),
     # Its minute is padded, since requests do not arrive as evenly as they leave.
-    "bitfinex": Venue(
-        10000, skips_ahead=True, columns=Columns((0, 1, 3, 4, 2, 5)), quota=Quota(30, 63), block=61
-    ),
+    "bitfinex": Venue(10000, skips_ahead=True, quota=Quota(30, 63), block=61),
     "bitstamp": Venue(1000, elsewhere="another exchange, such as coinbaseexchange or kraken"),
-    "bybit": Venue(1000, columns=Columns(), bans_with_403=True, options={"defaultType": "spot"}),
+    "bybit": Venue(1000, bans_with_403=True, options={"defaultType": "spot"}),
     "coinbase": Venue(300, unneeded=("FUTURE",), elsewhere="another exchange, such as bitstamp or kraken"),
     "coinbaseexchange": Venue(
         300,
         ticker_volume=False,
-        columns=Columns((0, 3, 2, 1, 4, 5), 1000),
         elsewhere="another exchange, such as bitstamp or kraken",
     ),
     "gate": Venue(1000, unneeded=("margin",)),
@@ -77,13 +64,12 @@ VENUES = {
         720,
         skips_ahead=True,
         history=720,
-        columns=Columns((0, 1, 2, 3, 4, 6), 1000),
         currencies=True,
         ban=900,
         ban_words=("EGeneral:Temporary lockout",),
     ),
     "kucoin": Venue(1500, unneeded=("allTickers",), block=30),
-    "okx": Venue(300, columns=Columns(), elsewhere="okxus in the US, myokx in the EEA, or another exchange"),
+    "okx": Venue(300, elsewhere="okxus in the US, myokx in the EEA, or another exchange"),
 }
 
 

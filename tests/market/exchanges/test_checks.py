@@ -2,10 +2,10 @@ import pytest
 
 from stadf.errors import SettingsError, StadfError
 from stadf.market.candles import Candle
-from stadf.market.exchanges import check_exchanges, probe, pull
+from stadf.market.exchanges import check_exchanges, probe
 from stadf.market.exchanges.venues import VENUES
 from stadf.market.practice import Reply
-from tests.support.exchange_markets import BTC, day, on_all_four, source, spanning
+from tests.support.exchange_markets import BTC, day, on_all_four, pulled, source, spanning
 
 
 def test_the_ten_known_exchanges_pass_without_a_request(practice):
@@ -18,7 +18,7 @@ def test_the_ten_known_exchanges_pass_without_a_request(practice):
 )
 def test_an_unknown_exchange_names_the_nearest(practice, typed, meant):
     with pytest.raises(SettingsError, match=f"no exchange '{typed}'; the nearest id .* is {meant}"):
-        list(pull([source(practice, typed)], wanted=spanning(0, 9)))
+        pulled([source(practice, typed)], wanted=spanning(0, 9))
 
 
 def test_an_exchange_without_daily_candles_is_refused(practice):

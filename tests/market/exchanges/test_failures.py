@@ -253,5 +253,5 @@ def test_the_default_settings_give_up_on_a_request_within_about_half_a_minute(la
         elapsed += pause
         elapsed += min(latency, attempts.timeout(elapsed))
         tries += 1
-        pause = attempts.pause_after(Failure("binance", Kind.PASSING, "failed", "Wait"), elapsed)
+        pause = attempts.pause_after(Failure("binance", Kind.TRANSIENT, "failed", "Wait"), elapsed)
     assert tries >= 2 and elapsed <= 31

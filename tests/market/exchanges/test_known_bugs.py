@@ -6,7 +6,7 @@ import ccxt
 import pytest
 
 from stadf.market.candles import Candle
-from stadf.market.exchanges import AssetFailed, SourceFailed, Watchlist, pull
+from stadf.market.exchanges import AssetFailed, SourceFailed, Watchlist
 from stadf.market.practice import Reply
 from tests.support.exchange_markets import (
     BTC,
@@ -16,6 +16,7 @@ from tests.support.exchange_markets import (
     events,
     on_all_four,
     outcome,
+    pulled,
     series,
     source,
     today,
@@ -85,7 +86,7 @@ def test_the_clock_decides_which_candle_is_finished(practice, exchange, sends_op
     practice.market[BTC] = closed + [Candle(now, 99.0)] * sends_open_candle
     practice.halted.add(BTC)  # so that the server adds no candle of its own
     span = [(now - timedelta(5), now + timedelta(5))]
-    *_, fetched = pull([source(practice, exchange)], wanted=lambda *_: span)
+    *_, fetched = pulled([source(practice, exchange)], wanted=lambda *_: span)
     assert fetched.candles == closed or today() != now
 
 

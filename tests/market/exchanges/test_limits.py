@@ -9,7 +9,7 @@ import pytest
 import time_machine
 
 from stadf.errors import StadfError
-from stadf.market.exchanges import Fetched, SourceFailed, probe, pull
+from stadf.market.exchanges import Fetched, SourceFailed, probe
 from stadf.market.exchanges import pacing as caller
 from stadf.market.exchanges.client import Client
 from stadf.market.exchanges.fetch_symbol import fetch_asset
@@ -19,6 +19,7 @@ from tests.support.exchange_markets import (
     answer_candles,
     break_candles,
     outcome,
+    pulled,
     series,
     source,
     spanning,
@@ -82,7 +83,7 @@ def test_nothing_is_sent_until_a_ban_ends(practice, tmp_path, ban):
     watched, file, end = source(practice, exchange), tmp_path / "bans.json", NOON + timedelta(minutes=minutes)
 
     def run(source=watched):
-        return list(pull([source], wanted=spanning(0, 9), bans=file))[-1]
+        return pulled([source], wanted=spanning(0, 9), bans=file)[-1]
 
     with time_machine.travel(NOON, tick=False) as clock:
         answer_candles(practice, reply)

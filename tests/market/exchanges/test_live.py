@@ -4,10 +4,10 @@ from datetime import timedelta
 
 import pytest
 
-from stadf.market.exchanges import Fetched, SourceFailed, pull
+from stadf.market.exchanges import Fetched, SourceFailed
 from stadf.market.exchanges.venues import VENUES
 from stadf.settings.model import Source
-from tests.support.exchange_markets import today
+from tests.support.exchange_markets import pulled, today
 from tests.support.live_checks import DEFAULT, prove_named, prove_top
 
 pytestmark = pytest.mark.live
@@ -17,7 +17,7 @@ IN_DOLLARS = {"bitfinex", "bitstamp", "coinbase", "coinbaseexchange", "kraken"}
 
 def live(source, days):
     now = today()
-    events = list(pull([source], wanted=lambda *_: [(now - timedelta(days), now)]))
+    events = pulled([source], wanted=lambda *_: [(now - timedelta(days), now)])
     if isinstance(events[-1], SourceFailed) and "blocks this region" in events[-1].reason:
         pytest.skip(events[-1].reason)
     assert isinstance(events[-1], Fetched), events[-1].reason

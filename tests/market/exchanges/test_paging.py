@@ -5,7 +5,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stadf.market.candles import Candle
-from stadf.market.exchanges import pull
 from stadf.market.exchanges.clean_candles import DAY_MS, Row
 from stadf.market.exchanges.paging import Pager, merged
 from stadf.market.exchanges.venues import Venue
@@ -17,6 +16,7 @@ from tests.support.exchange_markets import (
     day,
     on_all_four,
     outcome,
+    pulled,
     series,
     source,
     today,
@@ -42,7 +42,7 @@ def test_an_ordinary_night_is_one_request(practice, exchange):
     now = today()
     practice.market[BTC] = [Candle(now - timedelta(ago), 5.0) for ago in range(900, 0, -1)]
     span = [(now - timedelta(4), now - timedelta(1))]
-    *_, fetched = pull([source(practice, exchange)], wanted=lambda *_: span)
+    *_, fetched = pulled([source(practice, exchange)], wanted=lambda *_: span)
     assert (fetched.candles, fetched.flaws) == (practice.market[BTC][-4:], [])
     assert len(candle_requests(practice)) == 1
 
@@ -72,7 +72,7 @@ def test_an_only_page_that_is_empty_once_is_asked_for_again(practice, exchange):
 @on_all_four
 def test_only_the_wanted_days_arrive_and_each_once(practice, exchange):
     spans = [(day(7), day(8)), (day(1), day(3)), (day(2), day(4)), (day(6), day(5))]
-    *_, fetched = pull([source(practice, exchange)], wanted=lambda *_: spans)
+    *_, fetched = pulled([source(practice, exchange)], wanted=lambda *_: spans)
     assert (fetched.candles, fetched.flaws) == (series([1, 2, 3, 4, 7, 8]), [])
 
 
@@ -86,13 +86,13 @@ def test_a_repeat_of_the_last_wanted_day_is_not_hidden(practice, exchange):
 
 
 def test_wanting_nothing_fetches_nothing(practice):
-    *_, fetched = pull([source(practice)], wanted=lambda *_: [])
+    *_, fetched = pulled([source(practice)], wanted=lambda *_: [])
     assert (fetched.symbol, fetched.market_id, fetched.candles) == (BTC, "BTCUSDT", [])
     assert candle_requests(practice) == []
 
 
 def test_a_span_without_limits_is_cut_to_days_that_can_exist(practice):
-    *_, fetched = pull([source(practice, "coinbaseexchange")], wanted=lambda *_: [(date.min, date.max)])
+    *_, fetched = pulled([source(practice, "coinbaseexchange")], wanted=lambda *_: [(date.min, date.max)])
     assert fetched.candles == series(range(10))
     starts = [request.query["start"][:10] for request in candle_requests(practice)]
     assert min(starts) == "2009-01-03" and max(starts) < today().isoformat()

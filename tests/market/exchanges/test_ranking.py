@@ -6,10 +6,10 @@ import math
 import pytest
 
 from stadf.market.candles import Candle
-from stadf.market.exchanges import Fetched, SourceFailed, probe, pull
+from stadf.market.exchanges import Fetched, SourceFailed, probe
 from stadf.market.exchanges.ranking import is_steady
 from stadf.market.names import is_currency
-from tests.support.exchange_markets import BTC, day, events, on_all_four, source, spanning
+from tests.support.exchange_markets import BTC, day, events, on_all_four, pulled, source, spanning
 
 TOP = (BTC, "ETH/USDT", "SOL/USDT")
 
@@ -86,7 +86,7 @@ def test_in_maintenance_the_named_symbols_and_the_last_top_are_fetched(listed, t
         listed.market["123/456"] = priced(5, 1e9)
     watched = source(listed, top=2, quote="USDT", symbols=["ADA/USDT"])
     previous = {"binance": ["SOL/USDT", BTC, "ETH/BTC"]}
-    watchlist, *rest = pull([watched], wanted=spanning(0, 39), previous=previous)
+    watchlist, *rest = pulled([watched], wanted=spanning(0, 39), previous=previous)
     assert watchlist.symbols == ("ADA/USDT", BTC, "SOL/USDT")
     assert [event.candles for event in rest] == [listed.market[symbol] for symbol in watchlist.symbols]
     assert events(listed, top=2, quote="USDT")[0].symbols == TOP[:2]

@@ -5,9 +5,8 @@ from datetime import date
 
 import pytest
 
-from stadf.market.exchanges import pull
 from stadf.market.practice import Faults, PracticeExchange, folder_market
-from tests.support.exchange_markets import FOUR, source
+from tests.support.exchange_markets import FOUR, pulled, source
 
 AWKWARD = ["BTC/USDT", "LUNA/USDT", "COCOS/USDT", "ETHDOWN/USDT", "SHIB/USDT", "USDC/USDT"]
 
@@ -27,7 +26,7 @@ def rows_on_disk(folder, symbol):
 def check(folder, exchange, symbols, timeout):
     everything = [(date(2017, 1, 1), date(2026, 1, 1))]
     with PracticeExchange(folder_market(folder, symbols), Faults(0.2, seed=1, hang=60)) as practice:
-        _, *fetched = pull([source(practice, exchange, timeout=timeout)], wanted=lambda *_: everything)
+        _, *fetched = pulled([source(practice, exchange, timeout=timeout)], wanted=lambda *_: everything)
     assert [event.symbol for event in fetched] == list(practice.market)
     for event in fetched:
         expected = rows_on_disk(folder, event.symbol)

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from stadf.market.exchanges import pull
+from stadf.market.exchanges import pull_with_notices
 from stadf.market.practice import PracticeExchange
 from tests.support.exchange_markets import series, source, spanning
 
@@ -14,8 +14,8 @@ from tests.support.exchange_markets import series, source, spanning
 def test_one_request_per_asset(assets, days):
     candles = series(range(900))
     with PracticeExchange({f"C{n}/USDT": candles for n in range(assets)}) as practice:
-        stream = pull([source(practice)], wanted=spanning(900 - days, 899))
-        next(stream)
+        stream = pull_with_notices([source(practice)], wanted=spanning(900 - days, 899))
+        next(stream), next(stream)
         began = time.process_time()
         assert sum(event.candles == candles[-days:] for event in stream) == assets
         print(f"{assets} assets, {days} days: {time.process_time() - began:.1f} CPU seconds")

@@ -1,6 +1,6 @@
 import pytest
 
-from stadf.market.exchanges import AssetFailed, Fetched, SourceFailed, Watchlist, pull
+from stadf.market.exchanges import AssetFailed, Fetched, SourceFailed, Watchlist
 from stadf.market.practice import Reply
 from tests.support.exchange_markets import (
     BTC,
@@ -8,6 +8,7 @@ from tests.support.exchange_markets import (
     events,
     on_all_four,
     outcome,
+    pulled,
     series,
     source,
     spanning,
@@ -52,7 +53,7 @@ def test_kept_and_named_symbols_join_the_top_once_each(listed):
         source(listed, top=1, quote="BTC"),
     ]
     keep = {"binance": {"DUST/USDT", BTC}, "okx": {"ETH/USDT"}}
-    watchlist, *rest = pull(sources, wanted=spanning(0, 9), keep=keep)
+    watchlist, *rest = pulled(sources, wanted=spanning(0, 9), keep=keep)
     assert watchlist.symbols == ("USDC/USDT", BTC, "ETH/BTC", "DUST/USDT")
     assert tuple(event.symbol for event in rest if isinstance(event, Fetched)) == watchlist.symbols
     assert sum(request.path.endswith("exchangeInfo") for request in listed.requests) == 1
@@ -61,10 +62,10 @@ def test_kept_and_named_symbols_join_the_top_once_each(listed):
 def test_only_replaces_the_watchlists(listed):
     sources = [source(listed, top=3, quote="USDT"), source(listed, "okx")]
     only, keep = {"binance": ["DUST/USDT"]}, {"binance": [BTC]}
-    watchlist, fetched = pull(sources, wanted=spanning(0, 9), only=only, keep=keep)
+    watchlist, fetched = pulled(sources, wanted=spanning(0, 9), only=only, keep=keep)
     assert (watchlist, fetched.symbol) == (Watchlist("binance", ("DUST/USDT",)), "DUST/USDT")
     assert len(listed.requests) == 2
-    assert list(pull(sources, wanted=spanning(0, 9), only={})) == []
+    assert pulled(sources, wanted=spanning(0, 9), only={}) == []
 
 
 def test_candles_rank_the_markets_when_tickers_are_refused(listed):

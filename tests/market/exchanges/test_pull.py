@@ -3,7 +3,7 @@ import threading
 import ccxt
 import pytest
 
-from stadf.market.exchanges import Fetched, SourceFailed, Watchlist, pull
+from stadf.market.exchanges import Fetched, SourceFailed, Watchlist, pull, pull_with_notices
 from stadf.market.exchanges.pull import BACKLOG
 from stadf.market.practice import Reply
 from tests.support.exchange_markets import BTC, FOUR, break_candles, candle_requests, series, source, spanning
@@ -73,8 +73,8 @@ def test_a_slow_caller_holds_the_download_back_and_closing_ends_it(practice):
     practice.market = {f"C{n}/USDT": series(range(10)) for n in range(100)}
     full = threading.Event()
     practice.intercept = lambda request: full.set() if len(candle_requests(practice)) > BACKLOG else None
-    stream = pull([source(practice)], wanted=spanning(0, 9))
-    next(stream)
+    stream = pull_with_notices([source(practice)], wanted=spanning(0, 9))
+    next(stream), next(stream)
     threads = workers()
     assert full.wait(30)
     threads[0].join(0.5)  # leaves room to run ahead, if it could
