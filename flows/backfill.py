@@ -5,14 +5,12 @@ from datetime import date
 from prefect import flow
 from prefect.runtime import flow_run
 
-from stadf.errors import StadfError
 from stadf.job.backfill import run_backfill
 from stadf.job.run.summary import Summary
 from stadf.model.closed_days import yesterday
 from stadf.settings import load_settings
 
-from .run_display import current_progress, ending, leave_artifact, run_log
-from .runners import prefect_runner
+from .job_in_flow import run_in_flow
 
 
 def _run_name() -> str:
@@ -32,11 +30,10 @@ def backfill(
         assets: Names such as binance:BTC/USDT; by default all that a night would take.
         home: The folder that holds stadf.toml.
     """
-    try:
-        settings = load_settings(home)
-        with run_log(), prefect_runner(settings) as runner:
-            summary = run_backfill(settings, first_day, last_day, assets or (), runner, current_progress())
-    except StadfError as error:
-        leave_artifact("backfill", "The run failed.", str(error))
-        raise
-    return ending("backfill", summary)
+    return run_in_flow(
+        "backfill",
+        lambda: load_settings(home),
+        lambda settings, runner, progress: run_backfill(
+            settings, first_day, last_day, assets or (), runner, progress
+        ),
+    )

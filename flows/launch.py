@@ -1,6 +1,7 @@
 """Start a flow from the terminal. If Prefect fails, the work is done without it."""
 
 import gc
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from datetime import date
@@ -9,24 +10,25 @@ from typing import TYPE_CHECKING
 
 from stadf.errors import StadfError
 from stadf.job.run.progress import Progress
+from stadf.job.run.summary import Summary
 from stadf.redaction import redact
 from stadf.settings import Settings
 
-from .prefect_server.environment import silence_consoles
+from .prefect_server.internals import silence_consoles
 from .prefect_server.start import PrefectError, check_configured_server, configured_url, temporary_server
+from .terminal_link import TerminalLink, terminal_link
 
 if TYPE_CHECKING:
     from stadf.job.compute.runner import Runner
-    from stadf.job.run.summary import Summary
 
 
 class Launcher:
-    """`trouble` says why Prefect cannot be used."""
+    """Runs nights and backfills as flows, or without Prefect once `trouble` says why it cannot be used."""
 
     def __init__(self, settings: Settings, progress: Progress, trouble: str | None) -> None:
         self._settings, self._progress, self._trouble = settings, progress, trouble
 
-    def night(self, day: date, *, send: bool = False) -> "Summary":
+    def night(self, day: date, *, send: bool = False) -> Summary:
         from stadf.job.nightly import run_night
         from stadf.notify.failures import announce_killed_nights
 
@@ -39,7 +41,7 @@ class Launcher:
             lambda runner: run_night(self._settings, day, runner, self._progress, send=send),
         )
 
-    def backfill(self, first: date, last: date, assets: Sequence[str]) -> "Summary":
+    def backfill(self, first: date, last: date, assets: Sequence[str]) -> Summary:
         from stadf.job.backfill import run_backfill
 
         from .backfill import backfill
@@ -49,23 +51,26 @@ class Launcher:
             lambda runner: run_backfill(self._settings, first, last, assets, runner, self._progress),
         )
 
-    def _run(self, as_flow: Callable[[], "Summary"], plainly: Callable[["Runner"], "Summary"]) -> "Summary":
+    def _run(self, as_flow: Callable[[], Summary], plainly: Callable[["Runner"], Summary]) -> Summary:
         from stadf.job.compute.runner import Runner
 
-        from .run_display import terminal
-
         if not self._trouble:
-            token = terminal.set(self._progress)
+            link = TerminalLink(self._progress)
+            token = terminal_link.set(link)
             try:
                 return as_flow()
             except StadfError:
                 raise
             except Exception as error:
-                # The job raises only StadfError, so this is Prefect's. Repeating the job is harmless.
                 cause = redact(f"{type(error).__name__}: {error}", self._settings).partition("\n")[0]
                 self._trouble = f"Prefect failed ({cause}). Check its server."
             finally:
-                terminal.reset(token)
+                terminal_link.reset(token)
+            # A job that has ended, well or badly, may have sent mail, so it is not repeated.
+            if link.outcome.done():
+                summary = link.outcome.result()
+                summary.problems.append(f"{self._trouble} The run's work was done by then.")
+                return summary
         with closing(Runner(self._settings)) as runner:
             runner.problems.append(f"{self._trouble} The run went ahead without Prefect.")
             return plainly(runner)
@@ -73,8 +78,12 @@ class Launcher:
 
 @contextmanager
 def launcher(settings: Settings, progress: Progress, *, own_server: bool = False) -> Iterator[Launcher]:
+    """Get Prefect ready for a command. Only a command may call this, since it tunes the whole process."""
     progress.start("Starting Prefect")
     with ExitStack() as stack:
+        # By default a thread back from a kernel waits up to 5 ms for the GIL, longer than the kernel ran.
+        stack.callback(sys.setswitchinterval, sys.getswitchinterval())
+        sys.setswitchinterval(0.0002)
         trouble = None
         try:
             if configured_url() and not own_server:
@@ -91,10 +100,11 @@ def launcher(settings: Settings, progress: Progress, *, own_server: bool = False
 
 
 def _load_and_warm_up() -> None:
-    """The server takes longer to start than the flows take to import, so the kernels load for free."""
-    _load()
+    """The server takes longer to start than the flows take to import, so ccxt and the kernels load too."""
     from stadf.job.compute.workers import warm_up
 
+    import_module("ccxt")
+    _load()
     warm_up()
 
 

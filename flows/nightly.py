@@ -15,8 +15,7 @@ from stadf.model.closed_days import yesterday
 from stadf.notify.failures import announce_failure, load_or_announce
 from stadf.settings import load_settings
 
-from .run_display import current_progress, ending, leave_artifact, run_log
-from .runners import prefect_runner
+from .job_in_flow import run_in_flow
 
 
 def announce_crash(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
@@ -42,12 +41,8 @@ def nightly(home: str | None = None, as_of: date | None = None, send: bool = Fal
         as_of: The last closed UTC day to include; by default yesterday.
         send: Mail the day even if it is older than the latest night, or was mailed before.
     """
-    try:
-        with run_log():
-            settings = load_or_announce(home)
-            with prefect_runner(settings) as runner:
-                summary = run_night(settings, as_of, runner, current_progress(), send=send)
-    except StadfError as error:
-        leave_artifact("nightly", "The run failed.", str(error))
-        raise
-    return ending("nightly", summary)
+    return run_in_flow(
+        "nightly",
+        lambda: load_or_announce(home),
+        lambda settings, runner, progress: run_night(settings, as_of, runner, progress, send=send),
+    )

@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar, copy_context
+from contextvars import copy_context
 from typing import cast
 
 import httpx
@@ -19,15 +19,14 @@ from stadf.job.run.summary import Summary
 from stadf.logs import Redacting, logging_to
 from stadf.report.text.formats import counted, one_line
 
-# The command line puts its display here. A flow's parameters are stored, so it cannot be one.
-terminal: ContextVar[Progress | None] = ContextVar("terminal", default=None)
-
 # Automations match it as the event prefect.flow-run.CompletedWithProblems.
 PROBLEM_STATE = "CompletedWithProblems"
 _LOG_EVERY_SECONDS = 30
 
 
 class LogProgress(Progress):
+    """Shows progress in Prefect's log, for a flow that has no terminal."""
+
     def __init__(self) -> None:
         self._log = get_run_logger()
         self._label, self._done, self._total, self._logged = "", 0, 0, 0.0
@@ -45,10 +44,6 @@ class LogProgress(Progress):
         if time.monotonic() - self._logged > _LOG_EVERY_SECONDS:
             self._logged = time.monotonic()
             self.say(f"{self._label}: {self._done:,} of {self._total:,}")
-
-
-def current_progress() -> Progress:
-    return terminal.get() or LogProgress()
 
 
 class _RunLog(logging.Handler):
@@ -74,7 +69,7 @@ def run_log() -> Iterator[None]:
         yield
 
 
-def ending(kind: str, summary: Summary) -> Summary:
+def final_state(kind: str, summary: Summary) -> Summary:
     """What a flow returns. Prefect gives a returned state to the run, and the summary in it to the caller."""
     _leave_summary(kind, summary)
     if not summary.problems:

@@ -1,25 +1,25 @@
 """Run the stages and their batches as Prefect tasks, on threads or on a Dask cluster."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from contextvars import copy_context
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from prefect import allow_failure
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from stadf.job.compute.runner import Runner, stopping_on_error
+from stadf.job.compute.runner import FETCH, RECORD_UNIVERSE, Runner, Stage, for_each_exchange
 from stadf.job.compute.workers import Batch
 from stadf.job.run.context import RunContext
-from stadf.job.stages.fetch.exchange import FetchRequest
+from stadf.job.stages.fetch.records import FetchRequest
 from stadf.job.stages.fetch.universe import Watched
 from stadf.redaction import redact
 from stadf.settings import Settings
 
 from . import tasks
-from .prefect_server.environment import silence_consoles
-from .run_display import terminal
+from .prefect_server.internals import silence_consoles
+from .terminal_link import terminal_link
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -29,6 +29,8 @@ NO_WORKER_SECONDS = 60
 
 
 class ThreadRunner(Runner):
+    """Makes a task of each stage, and of each batch, which runs on a thread of this machine."""
+
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._settings = settings
@@ -36,26 +38,16 @@ class ThreadRunner(Runner):
         self._local: ThreadPoolTaskRunner[Any] = ThreadPoolTaskRunner(max_workers=self.workers)
         self._open.enter_context(self._local)
 
-    def stage(self, work: Callable[[RunContext, A], B], run: RunContext, given: A) -> B:
-        with tasks.working_on(run):
-            return cast(B, tasks.STAGES[work.__name__](given))
+    def execute(self, stage: Stage[A, B], run: RunContext, given: A, subject: object = "") -> B:
+        return tasks.stage_task(stage.name, stage, run, subject)(given)
 
     def fetch(self, run: RunContext, requests: Sequence[FetchRequest]) -> Watched:
-        with ExitStack() as stack:
-            stack.enter_context(tasks.working_on(run))
-            if len(requests) == 1:
-                # On this thread, so that Ctrl-C stops it at once.
-                results: list[Any] = [tasks.fetch_for(run, requests[0])(requests[0], return_state=True)]
-            else:
-                threads: ThreadPoolTaskRunner[Any] = stack.enter_context(
-                    ThreadPoolTaskRunner(len(requests) or 1)
-                )
-                stack.enter_context(stopping_on_error(run))
-                results = [
-                    threads.submit(tasks.fetch_for(run, request), {"request": request})
-                    for request in requests
-                ]
-            return tasks.record_universe([allow_failure(result) for result in results])
+        def fetch_one(request: FetchRequest) -> Any:
+            fetch = tasks.stage_task(FETCH.name, tasks.fetch_or_fail, run, request.exchange)
+            return allow_failure(fetch(request, return_state=True))
+
+        record = tasks.stage_task(RECORD_UNIVERSE.name, tasks.record_fetched, run)
+        return record(for_each_exchange(run, requests, fetch_one))
 
     def submit(self, batch: Batch[A, B]) -> Callable[[], list[B]]:
         future = self._local.submit(tasks.compute_batch, {"batch": batch})
@@ -80,7 +72,7 @@ class DaskRunner(ThreadRunner):
         try:
             from prefect_dask.task_runners import DaskTaskRunner
 
-            if terminal.get():
+            if terminal_link.get():
                 silence_consoles()
             runner = DaskTaskRunner(address=settings.compute.dask_address, client_kwargs={"timeout": 20})
             self._cluster = self._open.enter_context(runner)
@@ -110,15 +102,15 @@ class DaskRunner(ThreadRunner):
 
         return result
 
-    def _wait(self, future: Any) -> tasks.Computed:
-        staffed = time.monotonic()
-        while self._cluster and time.monotonic() - staffed < NO_WORKER_SECONDS:
+    def _wait(self, future: Any) -> tasks.BatchResults:
+        last_worker_seen = time.monotonic()
+        while self._cluster and time.monotonic() - last_worker_seen < NO_WORKER_SECONDS:
             try:
-                scored: tasks.Computed = future.result(timeout=2)
-                return scored
+                results: tasks.BatchResults = future.result(timeout=2)
+                return results
             except TimeoutError:
                 if self._threads_on_cluster():
-                    staffed = time.monotonic()
+                    last_worker_seen = time.monotonic()
         raise TimeoutError(f"it had no worker for {NO_WORKER_SECONDS} seconds")
 
     def _threads_on_cluster(self) -> int:
@@ -134,7 +126,5 @@ class DaskRunner(ThreadRunner):
             self.problems.append(redact(problem, self._settings))
 
 
-@contextmanager
-def prefect_runner(settings: Settings) -> Iterator[Runner]:
-    with closing(DaskRunner(settings) if settings.compute.dask_address else ThreadRunner(settings)) as runner:
-        yield runner
+def prefect_runner(settings: Settings) -> Runner:
+    return DaskRunner(settings) if settings.compute.dask_address else ThreadRunner(settings)

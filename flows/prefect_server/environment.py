@@ -1,8 +1,6 @@
 """Prefect's settings. It reads them when first imported, so this runs before that."""
 
-import logging
 import os
-import sys
 
 _DEFAULTS = {
     # Prefect reports usage to its vendor unless each of these says no.
@@ -24,22 +22,3 @@ def prepare_prefect() -> None:
     direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
     if "127.0.0.1" not in direct and direct != "*":
         os.environ["no_proxy"] = os.environ["NO_PROXY"] = f"{direct},127.0.0.1".lstrip(",")
-
-
-def silence_consoles() -> None:
-    """For the terminal, which shows its own progress and errors. PREFECT_LOGGING_LEVEL undoes it.
-
-    Call it after importing Prefect or Dask, which add their handlers then. Prefect's run log is left alone.
-    """
-    if "PREFECT_LOGGING_LEVEL" in os.environ:
-        return
-    logging.lastResort = logging.NullHandler()
-    for logger in (logging.root, *logging.root.manager.loggerDict.values()):
-        for handler in getattr(logger, "handlers", ()):
-            # A filter, since Prefect resets the levels whenever it sets its logging up again.
-            if isinstance(handler, logging.StreamHandler) and handler.stream in (sys.stderr, sys.stdout):
-                handler.addFilter(_nothing)
-
-
-def _nothing(_record: logging.LogRecord) -> bool:
-    return False

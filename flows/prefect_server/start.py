@@ -1,24 +1,23 @@
 """Give the flows a Prefect server: the configured one, or one of our own on loopback."""
 
 import os
-import re
-import shutil
 import socket
-import sqlite3
 import subprocess
 import sys
 import tempfile
 import time
-import tomllib
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
-from importlib.metadata import version
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Literal
 
 import httpx
 
 from stadf.errors import StadfError
-from stadf.stats.cache import cache_folder
+
+from .internals import flush_logs_and_events
+
+_Lifetime = Literal["temporary", "lasting"]
 
 _START_SECONDS = 180
 # A run has no automations, and nobody watches or queries its events.
@@ -29,8 +28,6 @@ _FOR_ONE_RUN = {
     # Written one event at a time, a task run costs the server six times as much.
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "2",
-    # A library of Prefect's would compile type checks for methods that a run never calls.
-    "PY_KEY_VALUE_DISABLE_BEARTYPE": "true",
 }
 
 
@@ -39,29 +36,9 @@ class PrefectError(StadfError):
 
 
 def configured_url() -> str | None:
-    # Importing Prefect takes a second, which our own server can spend starting.
-    if "prefect" not in sys.modules and not _may_be_configured():
-        return None
     from prefect.settings import get_current_settings
 
     return get_current_settings().api.url
-
-
-def _may_be_configured() -> bool:
-    """Whether anything is in a place from which Prefect could take an address."""
-    names = [name.upper() for name in os.environ]
-    if any(re.match("PREFECT_(API(_URL)?$|.*(PROFILE|PLUGIN))", name) for name in names):
-        return True
-    try:
-        home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser()
-        if (home / "profiles.toml").exists() or Path("prefect.toml").exists():
-            return True
-        variables, project = Path(".env"), Path("pyproject.toml")
-        if variables.is_file() and b"prefect" in variables.read_bytes().lower():
-            return True
-        return project.is_file() and "prefect" in tomllib.loads(project.read_text("utf-8")).get("tool", {})
-    except (OSError, RuntimeError, ValueError):
-        return True
 
 
 def printable_url() -> str:
@@ -86,16 +63,12 @@ def check_configured_server() -> str:
 
 @contextmanager
 def temporary_server(meanwhile: Callable[[], object]) -> Iterator[None]:
-    """A server for one run. Its database is thrown away, so no crash or second run can spoil it."""
-    empty = cache_folder() / f"prefect-{version('prefect')}-empty.db"
-    with tempfile.TemporaryDirectory(prefix="stadf-prefect-", ignore_cleanup_errors=True) as name:
-        folder = Path(name)
-        # Creating Prefect's tables takes as long as all the rest of its start-up.
-        copied = _take_copy(empty, folder / "prefect.db")
-        with _running(folder, _free_port(0), "temporary", meanwhile):
-            if not copied:
-                _keep_copy(folder / "prefect.db", empty)
-            yield
+    """A server for one run, whose database is thrown away. `meanwhile` is called while it starts."""
+    with (
+        tempfile.TemporaryDirectory(prefix="stadf-prefect-", ignore_cleanup_errors=True) as folder,
+        _running(Path(folder), _free_port(0), "temporary", meanwhile),
+    ):
+        yield
 
 
 @contextmanager
@@ -108,7 +81,7 @@ def lasting_server(folder: Path, port: int) -> Iterator[subprocess.Popen[bytes]]
 
 @contextmanager
 def _running(
-    folder: Path, port: int, kind: str, meanwhile: Callable[[], object]
+    folder: Path, port: int, kind: _Lifetime, meanwhile: Callable[[], object]
 ) -> Iterator[subprocess.Popen[bytes]]:
     url = f"http://127.0.0.1:{port}/api"
     log = folder / "server.log"
@@ -138,16 +111,14 @@ def _running(
         process.communicate()
 
 
-def _server_environment(folder: Path, url: str, kind: str) -> dict[str, str]:
+def _server_environment(folder: Path, url: str, kind: _Lifetime) -> dict[str, str]:
     inherited = {
         name: value
         for name, value in os.environ.items()
         if not name.startswith(("STADF_", "PREFECT_API_DATABASE_", "PREFECT_SERVER_DATABASE_"))
     }
     if kind == "temporary":
-        # The copy was made by this very version, so it has no migration to wait for.
-        migrate = not (folder / "prefect.db").exists()
-        inherited |= _FOR_ONE_RUN | {"PREFECT_SERVER_DATABASE_MIGRATE_ON_START": str(migrate)}
+        inherited |= _FOR_ONE_RUN
     return inherited | {
         "PREFECT_HOME": str(folder),
         "PREFECT_API_URL": url,
@@ -192,38 +163,10 @@ def _wait_until_ready(process: subprocess.Popen[bytes], url: str, log: Path) -> 
 
 @contextmanager
 def _pointed_at(url: str) -> Iterator[None]:
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
     with temporary_settings({PREFECT_API_URL: url}):
         try:
             yield
         finally:
-            # Left to exit, these would keep calling a server that is gone.
-            APILogWorker.drain_all(timeout=5)
-            EventsWorker.drain_all(timeout=5)
-
-
-def _take_copy(copy: Path, database: Path) -> bool:
-    """Whether there was a sound copy to take."""
-    with suppress(OSError, sqlite3.Error):
-        shutil.copyfile(copy, database)
-        with closing(sqlite3.connect(database)) as taken:
-            migrated = taken.execute("SELECT * FROM alembic_version").fetchall()
-            if migrated and taken.execute("PRAGMA quick_check").fetchall() == [("ok",)]:
-                return True
-    database.unlink(missing_ok=True)
-    return False
-
-
-def _keep_copy(database: Path, copy: Path) -> None:
-    draft = copy.with_suffix(f".{os.getpid()}.part")
-    with suppress(OSError, sqlite3.Error):
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with closing(sqlite3.connect(database)) as source:
-                source.execute("VACUUM INTO ?", (str(draft),))
-            draft.replace(copy)
-        finally:
-            draft.unlink(missing_ok=True)
+            flush_logs_and_events()

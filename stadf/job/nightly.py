@@ -8,7 +8,7 @@ from stadf.job.pipeline import compute_verdicts, publish_and_deliver
 from stadf.job.run.context import RunContext
 from stadf.job.run.error_boundary import guarded
 from stadf.job.run.progress import Progress
-from stadf.job.run.run_log import audited
+from stadf.job.run.run_log import recorded_run
 from stadf.job.run.summary import Summary
 from stadf.market.exchanges import check_exchanges
 from stadf.model.closed_days import closed_day
@@ -24,11 +24,11 @@ from stadf.store.runs import first_missed_day, last_night
 def run_night(
     settings: Settings, as_of: date | None, runner: Runner, progress: Progress, *, send: bool = False
 ) -> Summary:
-    """Raises only StadfError, and only after the readers have been told.
+    """Run one night. It raises only StadfError, and notifies the readers before it does.
 
-    A day before the latest night is the operator's own affair: without `send`, nobody hears of it.
+    For a day before the latest night, nobody is notified of anything unless `send` is set.
     """
-    day, quiet = closed_day(as_of), False
+    day, silent = closed_day(as_of), False
     try:
         with guarded(settings):
             check_exchanges(settings.sources)
@@ -37,10 +37,19 @@ def run_night(
                     summary = Summary(Span(first_missed_day(connection, day), day))
                     latest = last_night(connection, finished=True)
                 is_old = latest is not None and day < latest.last_day
-                quiet = is_old and not send
-                with audited(database, settings, "nightly", summary) as config:
+                silent = is_old and not send
+                with recorded_run(database, settings, "nightly", summary) as config:
                     run = RunContext(
-                        settings, database, config, summary, runner, progress, None, not is_old, quiet, send
+                        settings=settings,
+                        database=database,
+                        config=config,
+                        workers=runner,
+                        progress=progress,
+                        span=summary.span,
+                        summary=summary,
+                        is_latest=not is_old,
+                        silent=silent,
+                        resend=send,
                     )
                     publish_and_deliver(run, runner, compute_verdicts(run, runner))
             return summary
@@ -50,6 +59,6 @@ def run_night(
             progress.say(line)
         raise
     except StadfError as error:
-        for line in () if quiet else announce_failure(settings, day, str(error)):
+        for line in () if silent else announce_failure(settings, day, str(error)):
             progress.say(line)
         raise

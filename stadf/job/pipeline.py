@@ -1,6 +1,6 @@
 """The order of the stages. Each lives in the module of its name, and docs/architecture.md describes them."""
 
-from stadf.job.compute.runner import Runner
+from stadf.job.compute.runner import Runner, Stage
 from stadf.job.run.context import RunContext
 from stadf.job.stages.fetch.universe import plan_fetches
 from stadf.job.stages.judge import Judgement, judge
@@ -12,9 +12,9 @@ def compute_verdicts(run: RunContext, runner: Runner) -> Judgement:
     """Fetch, measure, pool and judge: all that a night and a backfill share."""
     run.progress.start("Fetching prices", 0)
     watched = runner.fetch(run, plan_fetches(run))
-    measures = runner.stage(measure, run, watched)
-    pooled = runner.stage(pool, run, measures)
-    judgement = runner.stage(judge, run, pooled)
+    measures = runner.execute(Stage("measure", measure), run, watched)
+    pooled = runner.execute(Stage("pool", pool), run, measures)
+    judgement = runner.execute(Stage("judge", judge), run, pooled)
     run.summary.problems += runner.problems
     watched.require_prices()
     return judgement
@@ -26,4 +26,6 @@ def publish_and_deliver(run: RunContext, runner: Runner, judgement: Judgement) -
     from stadf.job.stages.deliver import deliver
     from stadf.job.stages.publish import publish
 
-    runner.stage(deliver, run, runner.stage(publish, run, judgement))
+    day = judgement.span.last
+    published = runner.execute(Stage("publish", publish), run, judgement, day)
+    runner.execute(Stage("deliver", deliver), run, published, day)

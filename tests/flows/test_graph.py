@@ -75,7 +75,7 @@ def test_a_night_shows_its_stages_edges_retries_log_and_problem_state(stack, one
         (tasks[name]["state_type"], tasks[name]["run_count"]) for name in ("fetch binance", "fetch okx")
     ] == [
         ("COMPLETED", 1),
-        ("FAILED", 2),
+        ("FAILED", 1),
     ]
     logs = logs_of(stack, run)
     assert any(
@@ -83,6 +83,9 @@ def test_a_night_shows_its_stages_edges_retries_log_and_problem_state(stack, one
         for log in logs
     )
     assert any(RETRY in log["message"] for log in logs)
+    assert [log["task_run_id"] for log in logs if "Fetching it again" in log["message"]] == [
+        tasks["fetch okx"]["id"]
+    ]
     assert one_source_down.statuses()[named("bubble")] == "alert"
 
 

@@ -18,7 +18,7 @@ from stadf.market.practice import ROLES, Reply, simulated_market
 from stadf.model.closed_days import yesterday
 from tests.support.mail_server import MailServer
 from tests.support.postgres import PASSWORD
-from tests.support.prefect_services import PREFECT_PASSWORD, Stack, free_port, kill, wait_for
+from tests.support.prefect_services import PREFECT_PASSWORD, Relay, Stack, free_port, kill, wait_for
 from tests.support.site import DAY, ago, body, named
 
 MAIL_PASSWORD = "mail-s3cret"
@@ -111,6 +111,19 @@ def test_the_night_goes_out_when_prefect_is_down(site):
     done = site.run("run", "--as-of", DAY, env={"PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"})
     assert (done.returncode, "went ahead without Prefect" in done.stderr) == (3, True)
     assert len(site.outbox()) == 1
+
+
+@pytest.mark.parametrize("succeeds", [True, False], ids=["a good night", "a failed night"])
+def test_prefect_failing_after_the_work_does_not_repeat_it(stack, site, exchange, mail, succeeds):
+    if not succeeds:
+        exchange.intercept = lambda request: Reply.html(451)
+    with Relay(stack.ports["4200"]) as relay:
+        mail.on_message = lambda *_: relay.cut()
+        through = {"PREFECT_API_URL": f"http://127.0.0.1:{relay.port}/api", "PREFECT_CLIENT_MAX_RETRIES": "0"}
+        done = site.mail_to(mail).run("run", "--as-of", DAY, "--send", env=stack.client | through)
+    assert (len(mail.messages), len(site.sql("SELECT id FROM runs"))) == (1, 1), done.stderr
+    status, words = (3, "work was done by then") if succeeds else (1, "No asset could be fetched")
+    assert (done.returncode, words in done.stderr, "Traceback" in done.stderr) == (status, True, False)
 
 
 def test_dask_gives_the_same_rows_though_a_worker_is_killed(stack, site, tmp_path):
@@ -275,6 +288,7 @@ def test_a_stopped_run_leaves_no_server_behind(site, tmp_path, stop):
 
 COUNT_WHAT_A_FLOW_HOLDS = """
 import gc, sys
+from contextlib import closing
 from datetime import date
 from stadf.flows.runners import prefect_runner
 from prefect import flow
@@ -291,7 +305,7 @@ class Census(Progress):
 @flow
 def held(home, first, last):
     settings, census = load_settings(home), Census()
-    with prefect_runner(settings) as runner:
+    with closing(prefect_runner(settings)) as runner:
         summary = run_backfill(settings, *map(date.fromisoformat, (first, last)), (), runner, census)
     return summary.scored, census.held
 

@@ -8,13 +8,8 @@ import time_machine
 
 from stadf.commands.check import run_checks
 from stadf.errors import StadfError
-from stadf.job.run.context import RunContext
-from stadf.job.run.progress import Progress
-from stadf.job.stages.fetch.exchange import FetchRequest, fetch
 from stadf.market.exchanges import pull_with_notices
 from stadf.market.practice import ROLES, PracticeExchange, Reply
-from stadf.model.spans import Span
-from stadf.store.db.connection import open_database
 from tests.support.site import DAY, Site, ago, named
 
 SURGE = ROLES["surge"]
@@ -92,15 +87,31 @@ def test_a_ban_is_kept_by_the_next_night_and_by_check(site, exchange):
     assert len(exchange.requests) == 1
 
 
-@pytest.mark.parametrize(("status", "passing"), [(503, True), (451, False), (418, False)])
-def test_only_an_outage_is_worth_another_fetch(site, exchange, status, passing):
-    exchange.intercept = lambda request: Reply.html(status) if request.symbol else None
-    with open_database(site.settings, "write") as database:
-        haul = fetch(
-            RunContext(site.settings, database, None, None, None, Progress()),
-            FetchRequest("binance", Span(DAY, DAY)),
-        )
-    assert (bool(haul.down), haul.passing) == (True, passing)
+def fail_the_first_fetch(exchange, status):
+    """Refuse all candles until the markets are asked for again, which only a new fetch does."""
+    listings = []
+
+    def intercept(request):
+        if request.path.endswith("exchangeInfo"):
+            listings.append(request)
+        return Reply.html(status) if request.symbol and len(listings) == 1 else None
+
+    exchange.intercept = intercept
+    return listings
+
+
+def test_a_second_fetch_outlasts_an_outage(site, exchange):
+    listings = fail_the_first_fetch(exchange, 503)
+    summary = site.backfill(DAY)
+    assert (len(listings), summary.problems, summary.prices_added) == (2, [], len(site.rows("prices")))
+
+
+@pytest.mark.parametrize(("status", "retries"), [(451, 1), (418, 1), (503, 0)])
+def test_there_is_no_second_fetch_after_a_block_a_ban_or_with_retries_off(site, exchange, status, retries):
+    listings = fail_the_first_fetch(exchange, status)
+    with pytest.raises(StadfError, match="No asset could be fetched"):
+        site.watch(symbols=[SURGE], retries=retries).backfill(DAY)
+    assert len(listings) == 1
 
 
 def test_a_fetch_that_is_cancelled_does_not_sit_out_a_pause(site, exchange):

@@ -2,10 +2,13 @@
 
 import os
 import re
+import select
 import signal
 import socket
+import socketserver
 import subprocess
 import sys
+import threading
 import time
 from collections import defaultdict
 from contextlib import suppress
@@ -38,6 +41,32 @@ def kill(process):
     with suppress(ProcessLookupError):
         os.killpg(process.pid, signal.SIGKILL)
     process.wait()
+
+
+class Relay(socketserver.ThreadingTCPServer):
+    """Passes connections on to a port until it is cut, so that one client loses a shared server."""
+
+    daemon_threads = True
+
+    def __init__(self, target):
+        super().__init__(("127.0.0.1", 0), None)
+        self.target, self.port, self._is_cut = target, self.server_address[1], False
+        threading.Thread(target=self.serve_forever, args=(0.05,), daemon=True).start()
+
+    def __exit__(self, *error):
+        self.shutdown()
+        self.server_close()
+
+    def cut(self):
+        self._is_cut = True
+
+    def finish_request(self, client, address):
+        with socket.create_connection(("127.0.0.1", self.target)) as server, suppress(OSError):
+            while True:
+                for source in select.select([client, server], [], [])[0]:
+                    if not (data := source.recv(65536)) or self._is_cut:
+                        return
+                    (server if source is client else client).sendall(data)
 
 
 class Stack:

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from stadf.job.compute.workers import Batch, short_turns
+from stadf.job.compute.workers import Batch
 from stadf.job.run.context import RunContext
 from stadf.redaction import redact
 from stadf.rules.worker_messages import Measured
@@ -30,7 +30,6 @@ class WorkItem(NamedTuple, Generic[J]):
     days: int
 
 
-@short_turns()
 def work_through(
     run: RunContext,
     items: Iterable[WorkItem[J]],

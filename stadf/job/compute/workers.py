@@ -1,10 +1,8 @@
 """Where batches of work are computed."""
 
 import os
-import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from typing import Generic, TypeVar
 
 from stadf.errors import StadfError
@@ -16,7 +14,7 @@ B = TypeVar("B")
 
 
 class Batch(Generic[A, B]):
-    """Jobs that travel together. Not a dataclass, since Prefect would walk through every field of one."""
+    """Jobs sent to one worker. Not a dataclass, since Prefect would walk through every field of one."""
 
     def __init__(self, work: Callable[[A], B], jobs: Sequence[A]) -> None:
         self.work, self.jobs = work, jobs
@@ -39,7 +37,7 @@ class Workers:
     def __init__(self, settings: Settings) -> None:
         self.workers = worker_count(settings)
         self.problems: list[str] = []
-        self._threads = ThreadPoolExecutor(self.workers, "score")
+        self._threads = ThreadPoolExecutor(self.workers, "compute")
 
     def submit(self, batch: Batch[A, B]) -> Callable[[], list[B]]:
         """Start a batch. Calling what this returns waits for it."""
@@ -47,17 +45,6 @@ class Workers:
 
     def close(self) -> None:
         self._threads.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def short_turns() -> Iterator[None]:
-    """A thread back from a kernel waits up to 5 ms for the GIL, which is longer than the kernel ran."""
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(0.0002)
-    try:
-        yield
-    finally:
-        sys.setswitchinterval(usual)
 
 
 def worker_count(settings: Settings) -> int:

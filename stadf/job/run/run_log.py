@@ -14,8 +14,8 @@ from stadf.store.settings_sets import add_config
 
 
 @contextmanager
-def audited(database: Database, settings: Settings, kind: Kind, summary: Summary) -> Iterator[Config]:
-    """Yields the ids of the settings in use."""
+def recorded_run(database: Database, settings: Settings, kind: Kind, summary: Summary) -> Iterator[Config]:
+    """Record the run's start and its end. Yields the ids of the settings in use."""
     with database.begin() as connection:
         config = add_config(connection, settings.method)
         run = start_run(connection, kind, summary.span, config.id)

@@ -20,7 +20,7 @@ class Delivered:
 
 
 def deliver(run: RunContext, published: Published) -> Delivered:
-    if run.quiet:
+    if run.silent:
         return Delivered(0)
     summary = run.summary
     if published.chat_pending:

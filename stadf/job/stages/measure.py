@@ -50,7 +50,7 @@ def measure(run: RunContext, watched: Watched) -> Measures:
         invalidate_changed_prices(connection)
         assets = list_assets(connection)
         members = load_universe(connection).spans if run.only is None else {}
-        covered = load_coverage(connection, run.config.measure_id) if run.decides else {}
+        covered = load_coverage(connection, run.config.measure_id) if run.is_latest else {}
     asked = {
         asset.id: [watched.span]
         if asset.name in watched.problems

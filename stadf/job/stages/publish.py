@@ -60,7 +60,7 @@ def publish(run: RunContext, judgement: Judgement) -> Published:
         rendered = write_pages(night, days, settings, None, summary)
     if all(entry.result.close is None for entry in night.assets):
         summary.problems.append(f"No asset has a close for {day}. Check the sources, or --as-of.")
-    if run.quiet:
+    if run.silent:
         summary.mail.append("This day is older than the latest night, so nobody is mailed. --send mails it.")
         reason, chat_pending = None, False
     else:
@@ -82,7 +82,7 @@ def _queue_if_due(connection: Connection, run: RunContext, night: Night, rendere
     """Record the report, and queue its mail if there is a reason to. Returns that reason."""
     issued = reports_of(connection, night.day)
     if night.revision < len(issued):
-        if run.insists:
+        if run.resend:
             queue_copy(connection, run.settings, night.day, rendered)
             return "asked for"
         run.summary.mail.append(
@@ -92,7 +92,7 @@ def _queue_if_due(connection: Connection, run: RunContext, night: Night, rendere
     last = outbox.last_queued(connection)
     reason = reason_to_mail(
         night,
-        "always" if run.insists else run.settings.email.send,
+        "always" if run.resend else run.settings.email.send,
         first=night.first,
         correcting=any(report.mailed for report in issued),
         recovered=last is not None and last[1] == "failure",

@@ -1,19 +1,14 @@
 """Many rows in one statement, on either engine."""
 
-import sqlite3
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from datetime import date
 from functools import cache
 from typing import Any, Literal
 
-from sqlalchemy import Connection, Insert, Table
+from sqlalchemy import Connection, Date, Insert, Table
 from sqlalchemy.dialects import postgresql, sqlite
 
 Clash = Literal["replace", "keep", "earlier"]
-
-# The form in which SQLAlchemy stores a day. The driver's own adapter is deprecated, and slower.
-sqlite3.register_adapter(date, date.isoformat)
 
 
 def upsert(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
@@ -42,8 +37,16 @@ def put(
 
     `clash` settles a row whose key is stored; "earlier" keeps the earlier `first_day`.
     """
-    if rows:
-        connection.exec_driver_sql(_sql(connection.dialect.name, table, columns, clash), list(rows))
+    if not rows:
+        return
+    if connection.dialect.name == "sqlite":
+        # Days go as text, as SQLAlchemy stores them. The driver's own adapter for them is deprecated.
+        by_column = [
+            [day and str(day) for day in values] if isinstance(table.c[name].type, Date) else values
+            for name, values in zip(columns, zip(*rows, strict=True), strict=True)
+        ]
+        rows = list(zip(*by_column, strict=True))
+    connection.exec_driver_sql(_sql(connection.dialect.name, table, columns, clash), list(rows))
 
 
 @cache

@@ -1,5 +1,6 @@
 """The fetch stage: download the candles that the database lacks from one exchange, and store each asset's."""
 
+import logging
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -7,8 +8,7 @@ from datetime import date, timedelta
 
 from stadf.job.run.context import RunContext
 from stadf.job.stages.fetch.merge_prices import PriceMerger, missing_spans, record_listing_event
-from stadf.job.stages.fetch.records import FetchRequest as FetchRequest
-from stadf.job.stages.fetch.records import FetchResult as FetchResult
+from stadf.job.stages.fetch.records import FetchRequest, FetchResult
 from stadf.market.exchanges import (
     BANS_FILE,
     AssetFailed,
@@ -30,6 +30,10 @@ from stadf.rules.worker_messages import LEAD_IN_DAYS
 from stadf.settings import Source
 from stadf.store.assets import Asset, add_assets, list_assets
 
+log = logging.getLogger(__name__)
+
+# An exchange that was given up is asked once more after this many of its `backoff`: 30 s by default.
+_BACKOFFS_BEFORE_RETRY = 60
 _DELISTED = "{name} is delisted. Its history is kept, and later nights do not count this as a problem."
 _DOUBTED = (
     "{exchange} does not list it, but its list of markets looks incomplete. Run again later; if it was "
@@ -38,6 +42,19 @@ _DOUBTED = (
 
 
 def fetch(run: RunContext, request: FetchRequest) -> FetchResult:
+    """Fetch one exchange. Its client retries each request, and a second fetch outlasts a longer outage."""
+    first, source = _fetch_closed_days(run, request), _sources_of(run, request)[0]
+    if not (first.down and first.transient and source.retries):
+        return first
+    pause = _BACKOFFS_BEFORE_RETRY * source.backoff
+    log.warning("%s Fetching it again in %.0f s.", first.down, pause)
+    if run.stopping.wait(pause):
+        return first
+    second = _fetch_closed_days(run, request)
+    return replace(second, added=first.added + second.added, revised=first.revised + second.revised)
+
+
+def _fetch_closed_days(run: RunContext, request: FetchRequest) -> FetchResult:
     result = _Fetch(run, request).run()
     if result.last_closed is None or result.last_closed == request.span.last:
         return result
@@ -48,7 +65,7 @@ def fetch(run: RunContext, request: FetchRequest) -> FetchResult:
     )
 
 
-def sources_of(run: RunContext, request: FetchRequest) -> list[Source]:
+def _sources_of(run: RunContext, request: FetchRequest) -> list[Source]:
     """An exchange that the settings do not have is asked with the defaults."""
     configured = [source for source in run.settings.sources if source.exchange == request.exchange]
     return configured or [Source(exchange=request.exchange, symbols=request.only or ())]
@@ -57,8 +74,8 @@ def sources_of(run: RunContext, request: FetchRequest) -> list[Source]:
 class _Fetch:
     def __init__(self, run: RunContext, request: FetchRequest) -> None:
         self.database, self.settings, self.progress = run.database, run.settings, run.progress
-        self.request, self.sources, self.stopping = request, sources_of(run, request), run.stopping
-        self.decides, self.day = run.decides, request.span.last
+        self.request, self.sources, self.stopping = request, _sources_of(run, request), run.stopping
+        self.is_latest, self.day = run.is_latest, request.span.last
         history = timedelta(LEAD_IN_DAYS + sample_lookback(max(self.settings.analysis.windows)))
         self.needed = Span(request.span.first - history, self.day)
         with self.database.begin() as connection:
@@ -79,7 +96,7 @@ class _Fetch:
             self._pull(
                 tuple(self.again), lambda symbol: [(self.again[symbol].first, self.again[symbol].last)]
             )
-        if self.result.last_closed == self.day and self.decides:
+        if self.result.last_closed == self.day and self.is_latest:
             self._note_departures()
         return self.result
 
@@ -117,7 +134,7 @@ class _Fetch:
                     case AssetFailed():
                         self._fail(event.symbol, event.reason)
                     case Outage():
-                        self.result.passing = True
+                        self.result.transient = True
                     case SourceFailed():
                         self._give_up(event)
 
@@ -148,7 +165,7 @@ class _Fetch:
                 self.again[event.symbol] = whole
                 return None
             saved = merger.store(whole=event.symbol in self.again)
-            if self.decides:
+            if self.is_latest:
                 merger.record_listing_events(
                     self.request.span, halted=self.listing.sound and not event.active
                 )
@@ -159,7 +176,7 @@ class _Fetch:
     def _miss(self, asset: Asset, reason: str) -> None:
         """A symbol that never had a price is a mistake, and one that had is a delisting."""
         life, since = life_on(asset.listing_events, date.max)
-        if life != "delisted" and not (asset.last_price and self.listing.sound and self.decides):
+        if life != "delisted" and not (asset.last_price and self.listing.sound and self.is_latest):
             if asset.last_price and not self.listing.sound:
                 reason = _DOUBTED.format(exchange=asset.source)
             else:
@@ -169,7 +186,7 @@ class _Fetch:
         if life != "delisted":
             with self.database.begin() as connection:
                 record_listing_event(connection, asset, ListingEvent(since := self.day, "delisted"))
-        if since == self.day and self.decides and asset.symbol in self.named:
+        if since == self.day and self.is_latest and asset.symbol in self.named:
             self.result.remarks.append(_DELISTED.format(name=asset.name))
         self.result.gone.add(asset.name)
         return self._done(asset.symbol)

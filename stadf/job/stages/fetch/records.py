@@ -24,7 +24,7 @@ class FetchResult:
 
     Of those that the exchange does not list, `gone` are delisted and `unknown` are not known to be.
     `remarks` are problems of the run that fail no asset.
-    `down` says why the whole exchange was given up, and `passing` whether another try could help.
+    `down` says why the whole exchange was given up, and `transient` whether another try could help.
     `last_closed` is the order's last day that has closed by the exchange's clock, if it answered.
     `clock` says how this machine's is wrong.
     """
@@ -38,7 +38,7 @@ class FetchResult:
     added: int = 0
     revised: int = 0
     down: str | None = None
-    passing: bool = False
+    transient: bool = False
     last_closed: date | None = None
     clock: str | None = None
 

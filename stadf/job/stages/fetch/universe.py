@@ -45,7 +45,7 @@ class Watched:
 
 def plan_fetches(run: RunContext) -> list[FetchRequest]:
     """An asset in alert or in a surge outstays its place in a ranking, so that the end is told."""
-    span = run.summary.span
+    span = run.span
     if run.only is not None:
         named = _by_source(run.only)
         return [
@@ -67,8 +67,7 @@ def plan_fetches(run: RunContext) -> list[FetchRequest]:
 
 
 def record_universe(run: RunContext, results: Sequence[FetchResult]) -> Watched:
-    _believe_clocks(run, results)
-    summary, span = run.summary, run.summary.span
+    summary, span = run.summary, _closed_days(run, results)
     problems = {name: problem for result in results for name, problem in result.problems.items()}
     unknown = {name for result in results for name in result.unknown}
     with run.database.begin() as connection:
@@ -85,8 +84,8 @@ def record_universe(run: RunContext, results: Sequence[FetchResult]) -> Watched:
                 "or use `stadf import` or `stadf watch`."
             )
         if run.only is None:
-            _record(connection, run, assets, names)
-        if run.decides:
+            _record(connection, run, span, assets, names)
+        if run.is_latest:
             _record_listing_events(connection, assets.values(), names, span.last)
     summary.assets = len(names)
     summary.prices_added = sum(result.added for result in results)
@@ -107,20 +106,21 @@ def record_universe(run: RunContext, results: Sequence[FetchResult]) -> Watched:
     )
 
 
-def _believe_clocks(run: RunContext, results: Sequence[FetchResult]) -> None:
+def _closed_days(run: RunContext, results: Sequence[FetchResult]) -> Span:
     """Leave out the days that no exchange has seen close, since their verdicts would outdate real nights."""
     complaint = next((result.clock for result in results if result.clock), None)
     if complaint is None:
-        return
-    span, last = run.summary.span, max(result.last_closed or date.min for result in results)
+        return run.span
+    span, last = run.span, max(result.last_closed or date.min for result in results)
     if last < span.last:
-        run.summary.span = Span(min(span.first, last), last)
+        span = run.summary.span = Span(min(span.first, last), last)
         with run.database.begin() as connection:
             latest = last_night(connection, finished=True)
-        if run.decides and latest and last < latest.last_day:
+        if run.is_latest and latest and last < latest.last_day:
             raise StadfError(complaint)
         complaint += f" This run stops at {last}."
     run.summary.problems.append(complaint)
+    return span
 
 
 def _record_listing_events(
@@ -141,9 +141,9 @@ def _record_listing_events(
 
 
 def _record(
-    connection: Connection, run: RunContext, assets: Mapping[str, Asset], names: Collection[str]
+    connection: Connection, run: RunContext, span: Span, assets: Mapping[str, Asset], names: Collection[str]
 ) -> None:
-    span, old = run.summary.span, load_universe(connection)
+    old = load_universe(connection)
     named = {f"{source.exchange}:{symbol}" for source in run.settings.sources for symbol in source.symbols}
     named.update(asset.name for asset in assets.values() if asset.choice == "watch")
     set_watchlist(connection, names, named)
@@ -153,7 +153,7 @@ def _record(
     kept = Universe(
         {id_: outside(spans, [span]) if id_ in gone else spans for id_, spans in old.spans.items()}
     )
-    new = kept.watching([assets[name].id for name in names], span, replace=run.decides)
+    new = kept.watching([assets[name].id for name in names], span, replace=run.is_latest)
     save_universe(connection, old, new)
     invalidate_universe(connection, old, new)
 
