@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stadf.market.candles import Candle
-from stadf.market.exchanges.clean_candles import DAY_MS, Row
+from stadf.market.exchanges.clean_candles import DAY_MS, RawCandle
 from stadf.market.exchanges.paging import Pager, merged
 from stadf.market.exchanges.venues import Venue
 from stadf.market.practice import Reply
@@ -99,7 +99,9 @@ def test_a_span_without_limits_is_cut_to_days_that_can_exist(practice):
 
 
 def read(venue, server, first, last):
-    pager = Pager(venue, lambda start, days: [Row(n * DAY_MS, 1, 1, 1, 1, 1) for n in server(start, days)])
+    pager = Pager(
+        venue, lambda start, days: [RawCandle(n * DAY_MS, 1, 1, 1, 1, 1) for n in server(start, days)]
+    )
     pager.read(first, last)
     return sorted(row.day for row in pager.rows)
 
