@@ -13,7 +13,7 @@ from stadf.job.stages.read_holdings import FILE_NAME as HOLDINGS
 from stadf.market.practice import PracticeExchange, simulated_market
 from stadf.settings import FILE_NAME
 
-# Days scored before the demo's night, so that its charts have a past.
+# Days tested before the demo's night, so that its charts have a past.
 HISTORY_DAYS = 150
 _MARK = "# Written by `stadf demo`, which empties this folder's database, reports and outbox on each run.\n"
 _HOLDINGS = """\

@@ -1,4 +1,4 @@
-"""The dated events in each asset's life."""
+"""Store each asset's listing events, such as a halt or a delisting."""
 
 from collections import defaultdict
 
@@ -20,7 +20,7 @@ def load_listing_events(
 
 
 def add_listing_event(connection: Connection, asset_id: int, event: ListingEvent) -> None:
-    """A day that is run again keeps one copy of its turn."""
+    """A day that is run again keeps one copy of its event."""
     drop_listing_event(connection, asset_id, event)
     connection.execute(insert(asset_events).values(asset_id=asset_id, day=event.day, kind=event.kind))
 

@@ -1,4 +1,4 @@
-"""Work still owed to each stage. It is written in the transaction that causes it, so a crash forgets none."""
+"""Each stage's pending work. It is written in the transaction that causes it, so a crash forgets none."""
 
 from collections.abc import Collection, Iterable, Mapping
 from datetime import date
@@ -16,7 +16,7 @@ def add_pending_prices(connection: Connection, asset_id: int, first: date) -> No
 
 
 def take_changed_prices(connection: Connection) -> dict[int, date]:
-    """By asset id, the first day whose price is new. The caller owes what follows from that."""
+    """By asset id, the first day whose price is new. The caller must invalidate what depends on it."""
     return {
         row.asset_id: row.first_day
         for row in connection.execute(delete(pending_prices).returning(pending_prices))

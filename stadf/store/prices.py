@@ -102,6 +102,7 @@ def first_price(connection: Connection, asset_id: int) -> date | None:
 
 
 def new_flaws(connection: Connection, since: date, day: date) -> Sequence[tuple[int, date, str, str]]:
+    """The flaws that belong in the report for `day`, when the last report was for `since`."""
     query = select(*flaws.c["asset_id", "day", "kind", "detail"]).where(_is_news(flaws, since, day))
     return list(map(tuple, connection.execute(query)))
 

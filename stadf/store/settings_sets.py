@@ -12,7 +12,7 @@ from stadf.store.tables import configs, measure_sets, pending_pools, q_values
 
 
 def add_config(connection: Connection, method: Method) -> Config:
-    """New thresholds are owed their verdicts on all that was measured before."""
+    """Under new thresholds, all that was measured before is pending a verdict."""
     measure_id, _ = _found_or_added(connection, measure_sets, method.measuring_digest, method.measuring())
     config_id, new = _found_or_added(
         connection, configs, method.digest, method.deciding(), measure_id=measure_id

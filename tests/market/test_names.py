@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from stadf.market.names import is_currency, is_leveraged, is_simulated
+from stadf.market.names import is_currency, is_leveraged, is_named_peg, is_simulated
 
 
 @pytest.mark.parametrize(
@@ -62,3 +62,8 @@ def test_the_real_listing_splits_as_expected(shared):
 def test_names_and_the_practice_exchange_load_no_ccxt():
     code = "import sys, stadf.market.names, stadf.market.practice; sys.exit('ccxt' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_only_an_exchanges_symbol_is_a_peg_by_its_name():
+    names = ["binance:PAX/USDT", "kraken:EUR/USD", "file:PAX", "file:NOK", "binance:BTC/USDT"]
+    assert [is_named_peg(name) for name in names] == [True, True, False, False, False]

@@ -60,7 +60,7 @@ def measure(run: RunContext, watched: Watched) -> Measures:
     days = {
         Key(id_, window): spans for id_, spans in asked.items() for window in run.settings.analysis.windows
     }
-    # A night that is run again leaves alone what it had a close for. A changed price is owed anyway.
+    # A night that is run again leaves alone what it had a close for. A changed price is pending anyway.
     night = watched.span
     closed = {
         a.id for a in assets.values() if a.last_price == night.first == night.last and not a.listing_events
@@ -79,7 +79,7 @@ def measure_days(
 
 
 def save_measurements(connection: Connection, config: Config, found: Sequence[tuple[Key, Measured]]) -> None:
-    """A day whose tests failed stays owed."""
+    """A day whose tests failed stays pending."""
     save_measured(connection, config, found)
     failed = {
         key: min(days)

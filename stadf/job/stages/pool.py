@@ -53,7 +53,7 @@ def pool(run: RunContext, measures: Measures) -> Pooled:
 
 
 def _adjust(run: RunContext, window: int, universe: Universe, covered: Coverage) -> int:
-    """Give the owed days their q-values. A day with no universe pools whichever assets were asked for."""
+    """Give the pending days their q-values. A day with no universe pools whichever assets were asked for."""
     with run.database.begin() as connection:
         pending = load_pending_pools(connection, run.config, window)
     for span in in_parts(pending, MOST_CELLS // max(1, len(covered))):

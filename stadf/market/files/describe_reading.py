@@ -3,10 +3,10 @@
 from itertools import pairwise
 from statistics import median
 
-from stadf.market.files.formats.grid import Row
+from stadf.market.files.formats.grid import GridRow
 from stadf.market.files.layout.find_table import Table
 from stadf.market.files.layout.headings import CLOSES, folded
-from stadf.market.files.layout.price_columns import Columns
+from stadf.market.files.layout.price_columns import PriceColumns
 from stadf.market.files.numbers import is_null, quantity
 from stadf.market.files.options import DecimalMark
 from stadf.market.files.records import PriceSeries, listed, quoted
@@ -18,7 +18,7 @@ def form(table: Table, mark: DecimalMark, assumed: bool) -> str:
     return f"Read as {table.grid.origin}, with a decimal {mark}{doubt}{bare}."
 
 
-def columns_read(table: Table, assets: list[Columns], symbols: int | None) -> str:
+def columns_read(table: Table, assets: list[PriceColumns], symbols: int | None) -> str:
     if len(assets) > 1:
         return f"Closes of {len(assets)} assets from {table.names([one.close for one in assets])}."
     one = assets[0]
@@ -27,7 +27,7 @@ def columns_read(table: Table, assets: list[Columns], symbols: int | None) -> st
     return ", ".join([f"Closes from {table.name(one.close)}", *parts]) + "."
 
 
-def columns_unread(table: Table, assets: list[Columns], used: set[int | None]) -> str:
+def columns_unread(table: Table, assets: list[PriceColumns], used: set[int | None]) -> str:
     """Only columns that might have been an asset's prices are worth a mention."""
     used = used | {column for one in assets for column in (*one.prices, one.volume)}
     wide = table.meanings[assets[0].close].role not in CLOSES
@@ -39,7 +39,7 @@ def columns_unread(table: Table, assets: list[Columns], used: set[int | None]) -
     return f"Not read: {table.names(unread)}." if unread else ""
 
 
-def closes_passed_over(table: Table, assets: list[Columns]) -> str:
+def closes_passed_over(table: Table, assets: list[PriceColumns]) -> str:
     """Where a heading promised the close better than the one that was read."""
     ranked = table.with_role(*CLOSES)
     better = ranked[: ranked.index(assets[0].close)] if assets[0].close in ranked else []
@@ -47,14 +47,14 @@ def closes_passed_over(table: Table, assets: list[Columns]) -> str:
     return f"Empty, and so not read: {table.names(empty)}." if empty else ""
 
 
-def reference_rates(table: Table, assets: list[Columns], stamp: str | None) -> str:
+def reference_rates(table: Table, assets: list[PriceColumns], stamp: str | None) -> str:
     """Coin Metrics dates PriceUSD by the day that it closes, but not its reference rates."""
     if stamp or not table.headings or not folded(table.headings[assets[0].close]).startswith("referencerate"):
         return ""
     return "The rates keep their dates; if taken at midnight, --stamp end gives them to the day before."
 
 
-def extras_unreadable(assets: list[Columns], rows: list[Row], mark: DecimalMark) -> str:
+def extras_unreadable(assets: list[PriceColumns], rows: list[GridRow], mark: DecimalMark) -> str:
     extras = [n for one in assets for n in (one.open, one.high, one.low, one.volume) if n is not None]
     cells = [
         f"{quoted(cell)} on line {row.line}"
@@ -80,7 +80,7 @@ def coarse_prices(series: list[PriceSeries]) -> str:
     return f"The prices of {listed(coarse)} {warning}." if coarse else ""
 
 
-def unused_adjustment(table: Table, assets: list[Columns], rows: list[Row]) -> str:
+def unused_adjustment(table: Table, assets: list[PriceColumns], rows: list[GridRow]) -> str:
     """Splits and dividends are jumps in the plain close, so a choice that matters is pointed out."""
     adjusted = [column for column in table.with_role("adjusted") if not table.is_empty(column)]
     if not adjusted or table.meanings[assets[0].close].role == "adjusted":
@@ -91,7 +91,7 @@ def unused_adjustment(table: Table, assets: list[Columns], rows: list[Row]) -> s
     return f"{table.name(adjusted[0])} differs from the close and was not used (see --price-column)."
 
 
-def lines_skipped(rows: list[Row]) -> str:
+def lines_skipped(rows: list[GridRow]) -> str:
     if not rows:
         return ""
     lines = [f"{row.line} ({quoted(' '.join(filter(None, row.cells)))})" for row in rows]

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from stadf.market.files.formats.grid import Row, Typed
+from stadf.market.files.formats.grid import GridRow, Typed
 from stadf.market.files.options import DecimalMark
 from stadf.market.files.records import FileError, quoted
 
@@ -77,7 +77,7 @@ def quantity(cell: str, mark: DecimalMark) -> float | None:
 
 
 def decimal_mark(
-    rows: list[Row], prices: list[int], others: list[int], separator: str | None
+    rows: list[GridRow], prices: list[int], others: list[int], separator: str | None
 ) -> tuple[DecimalMark, bool]:
     """The mark, and whether it is only assumed. Other columns are asked if the prices prove none."""
     proofs, doubt = _evidence(rows, prices)
@@ -104,7 +104,7 @@ def _all_have_points(cells: Iterable[str]) -> bool:
     return all("." in cell or not is_number(cell) for cell in cells)
 
 
-def _evidence(rows: list[Row], columns: list[int]) -> tuple[dict[DecimalMark, str], str | None]:
+def _evidence(rows: list[GridRow], columns: list[int]) -> tuple[dict[DecimalMark, str], str | None]:
     """The first cell that only each mark can read, and the first that the two read differently."""
     proofs: dict[DecimalMark, str] = {}
     doubt = None

@@ -10,7 +10,7 @@ from stadf.market.files.dates.serial_numbers import origin_of
 from stadf.market.files.formats.archives import load
 from stadf.market.files.formats.arrow import arrow_grid
 from stadf.market.files.formats.delimited import text_grid
-from stadf.market.files.formats.grid import Grid, Row
+from stadf.market.files.formats.grid import Grid, GridRow
 from stadf.market.files.formats.json_tables import json_grid
 from stadf.market.files.formats.xlsx import sheet_grids
 from stadf.market.files.layout.data_rows import price_rows
@@ -149,5 +149,5 @@ def _open(path: Path, options: ReadOptions) -> tuple[Table, int]:
     return found[0]
 
 
-def _widths_agree(rows: list[Row]) -> bool:
+def _widths_agree(rows: list[GridRow]) -> bool:
     return len({len(row.cells) for row in rows}) == 1

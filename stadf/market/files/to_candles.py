@@ -8,8 +8,8 @@ from statistics import median_low
 
 from stadf.market.candles import Candle, Flaw
 from stadf.market.files.dates.trading_day import MIDNIGHT, are_midnights, period_start
-from stadf.market.files.formats.grid import Entry, Row
-from stadf.market.files.layout.price_columns import Columns
+from stadf.market.files.formats.grid import Entry, GridRow
+from stadf.market.files.layout.price_columns import PriceColumns
 from stadf.market.files.numbers import is_null, number, quantity
 from stadf.market.files.options import DecimalMark
 from stadf.market.files.records import FileError, Frequency, PriceSeries, quoted
@@ -33,7 +33,7 @@ class Rules:
     cut_line: int | None
 
 
-def build_series(symbol: str, entries: list[Entry], columns: Columns, rules: Rules) -> PriceSeries:
+def build_series(symbol: str, entries: list[Entry], columns: PriceColumns, rules: Rules) -> PriceSeries:
     """`entries` are in order of time."""
     days: defaultdict[date, list[Entry]] = defaultdict(list)
     for entry in entries:
@@ -86,7 +86,7 @@ def _refuse_intraday(days: dict[date, list[Entry]], at_midnight: bool) -> None:
         )
 
 
-def _candle(day: date, row: Row, columns: Columns, rules: Rules) -> Candle | Flaw:
+def _candle(day: date, row: GridRow, columns: PriceColumns, rules: Rules) -> Candle | Flaw:
     cell = row.cell(columns.close)
     close = number(cell, rules.mark)
     if row.line == rules.cut_line:

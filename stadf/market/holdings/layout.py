@@ -10,7 +10,7 @@ from pathlib import Path
 from stadf.decoding import decode_marked
 from stadf.market.files.formats.archives import load
 from stadf.market.files.formats.delimited import packed_lines
-from stadf.market.files.formats.grid import Row, tidy
+from stadf.market.files.formats.grid import GridRow, tidy
 from stadf.market.files.formats.xlsx import sheet_grids
 from stadf.market.files.layout.headings import folded
 from stadf.market.holdings.amounts import currency_in
@@ -43,8 +43,8 @@ _MOST_TITLE_ROWS = 50
 class Layout:
     """`unit` is the currency in the heading of the values. A workbook has no separator."""
 
-    headings: Row
-    body: list[Row]
+    headings: GridRow
+    body: list[GridRow]
     separator: str | None
     name: int
     quantity: int | None
@@ -85,7 +85,7 @@ def _refuse_garbled_names(layout: Layout) -> None:
                 )
 
 
-def _tables(data: bytes) -> Iterator[tuple[list[Row], str]]:
+def _tables(data: bytes) -> Iterator[tuple[list[GridRow], str]]:
     """Every way to read the text. The right one is that in which the headings make sense."""
     marked = decode_marked(data)
     for text in [marked[0]] if marked else (data.decode(page, "replace") for page in _CODE_PAGES):
@@ -96,7 +96,7 @@ def _tables(data: bytes) -> Iterator[tuple[list[Row], str]]:
                 yield from ((_rows(lines, inner), inner) for inner in "\t;|,")
 
 
-def _rows(text: str, separator: str) -> list[Row]:
+def _rows(text: str, separator: str) -> list[GridRow]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     rows, line = [], 1
     try:
@@ -104,14 +104,14 @@ def _rows(text: str, separator: str) -> list[Row]:
             # A lone cell may be a whole line, whose own quotes are still needed.
             cells = [tidy(cell) for cell in record] if any(record[1:]) else [cell.strip() for cell in record]
             if any(cells):
-                rows.append(Row(line, cells))
+                rows.append(GridRow(line, cells))
             line = reader.line_num + 1
     except csv.Error:
         raise HoldingsError(f"line {line} is not a row of a table. Save the file as CSV or .xlsx.") from None
     return rows
 
 
-def _layout(rows: list[Row], separator: str | None) -> Layout | None:
+def _layout(rows: list[GridRow], separator: str | None) -> Layout | None:
     for at, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         ranked = sorted(
             (*found, column) for column, cell in enumerate(row.cells) if (found := _meaning(cell))

@@ -4,7 +4,7 @@ import math
 import re
 from pathlib import Path
 
-from stadf.market.files.formats.grid import Row
+from stadf.market.files.formats.grid import GridRow
 from stadf.market.files.layout.headings import folded
 from stadf.market.files.numbers import is_null
 from stadf.market.files.options import DecimalMark
@@ -47,7 +47,7 @@ def _positions(layout: Layout) -> tuple[Position, ...]:
     return tuple(positions)
 
 
-def _is_remark(row: Row, layout: Layout) -> bool:
+def _is_remark(row: GridRow, layout: Layout) -> bool:
     """A comment, a total, the headings again, or a sentence on a line of its own."""
     filled = [cell for cell in row.cells if cell]
     name = row.cell(layout.name)
@@ -61,7 +61,7 @@ def _is_remark(row: Row, layout: Layout) -> bool:
     return sentence or folded(name) == folded(layout.headings.cell(layout.name))
 
 
-def _amounts(row: Row, layout: Layout) -> dict[str, str]:
+def _amounts(row: GridRow, layout: Layout) -> dict[str, str]:
     """The row's quantity and value, where it has them, without their units."""
     quantity, value = row.cell(layout.quantity), row.cell(layout.value)
     cells = {
@@ -71,12 +71,12 @@ def _amounts(row: Row, layout: Layout) -> dict[str, str]:
     return {role: cell for role, cell in cells.items() if not is_null(cell)}
 
 
-def _name(row: Row, layout: Layout) -> str:
+def _name(row: GridRow, layout: Layout) -> str:
     name = " ".join(row.cell(layout.name).split())
     return found[1] if (found := _TICKER.fullmatch(name)) else name
 
 
-def _position(row: Row, layout: Layout, mark: DecimalMark) -> Position:
+def _position(row: GridRow, layout: Layout, mark: DecimalMark) -> Position:
     line, width = row.line, len(layout.headings.cells)
     if layout.separator and any(row.cells[width:]):
         raise HoldingsError(

@@ -22,7 +22,7 @@ def opened(candle: Candle) -> int:
 
 
 @dataclass(frozen=True)
-class Book:
+class CandleStore:
     market: Market
     halted: Collection[str]
     page_cap: int | None

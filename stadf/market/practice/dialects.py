@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from stadf.market.candles import Candle
-from stadf.market.practice.candle_store import DAY, Book, opened
+from stadf.market.practice.candle_store import DAY, CandleStore, opened
 from stadf.market.practice.messages import Reply, Request
 from stadf.market.practice.naming import BINANCE, COINBASE, KRAKEN, OKX, Names
 
@@ -26,38 +26,38 @@ def _limit(query: Query, default: int, most: int) -> int:
     return max(1, min(int(query.get("limit", default)), most))
 
 
-def _binance_markets(book: Book) -> Any:
+def _binance_markets(store: CandleStore) -> Any:
     return {
         "symbols": [
             {
-                "symbol": BINANCE.id(book, symbol),
+                "symbol": BINANCE.id(store, symbol),
                 "baseAsset": BINANCE.parts(symbol)[0],
                 "quoteAsset": BINANCE.parts(symbol)[1],
-                "status": "BREAK" if symbol in book.halted else "TRADING",
+                "status": "BREAK" if symbol in store.halted else "TRADING",
             }
-            for symbol in book.market
+            for symbol in store.market
         ]
     }
 
 
-def _binance_tickers(book: Book) -> Any:
+def _binance_tickers(store: CandleStore) -> Any:
     return [
         {
-            "symbol": BINANCE.id(book, symbol),
+            "symbol": BINANCE.id(store, symbol),
             "lastPrice": str(last),
             "quoteVolume": str(last * size),
             "bidQty": "1",
         }
-        for symbol, (last, size) in book.latest().items()
+        for symbol, (last, size) in store.latest().items()
     ]
 
 
-def _binance_candles(book: Book, symbol: str, query: Query) -> Reply:
+def _binance_candles(store: CandleStore, symbol: str, query: Query) -> Reply:
     if query.get("interval") != "1d":
         return Reply.json({"code": -1120, "msg": "Invalid interval."}, 400)
     start, end = float(query.get("startTime", 0)) / 1000, float(query.get("endTime", math.inf)) / 1000
-    take = book.oldest if "startTime" in query else book.newest
-    page = take(book.between(symbol, start, end), _limit(query, 500, 1000))
+    take = store.oldest if "startTime" in query else store.newest
+    page = take(store.between(symbol, start, end), _limit(query, 500, 1000))
     # Written by hand, since a backfill spends most of the server's time here.
     rows = ",".join(
         [f'[{opened(c)}000,"{c.open}","{c.high}","{c.low}","{c.close}","{c.volume}"]' for c in page]
@@ -65,10 +65,10 @@ def _binance_candles(book: Book, symbol: str, query: Query) -> Reply:
     return Reply(200, f"[{rows}]".replace('"None"', "null").replace("[0000,", "[0,").encode())
 
 
-def _coinbase_markets(book: Book) -> Any:
+def _coinbase_markets(store: CandleStore) -> Any:
     return [
-        {"id": COINBASE.id(book, symbol), "status": "delisted" if symbol in book.halted else "online"}
-        for symbol in book.market
+        {"id": COINBASE.id(store, symbol), "status": "delisted" if symbol in store.halted else "online"}
+        for symbol in store.market
     ]
 
 
@@ -76,112 +76,114 @@ def _coinbase_rows(candles: list[Candle]) -> Any:
     return [[opened(c), c.low, c.high, c.open, c.close, c.volume] for c in reversed(candles)]
 
 
-def _coinbase_tickers(book: Book) -> Any:
-    return {COINBASE.id(book, symbol): _coinbase_rows(series[-1:]) for symbol, series in book.market.items()}
+def _coinbase_tickers(store: CandleStore) -> Any:
+    return {
+        COINBASE.id(store, symbol): _coinbase_rows(series[-1:]) for symbol, series in store.market.items()
+    }
 
 
-def _coinbase_candles(book: Book, symbol: str, query: Query) -> Reply:
+def _coinbase_candles(store: CandleStore, symbol: str, query: Query) -> Reply:
     if query.get("granularity") != str(DAY):
         return Reply.json({"message": "Unsupported granularity"}, 400)
     if "start" in query and "end" in query:
         start, end = (datetime.fromisoformat(query[key]).timestamp() for key in ("start", "end"))
         if end - start > 300 * DAY:
             return Reply.json({"message": "The range holds more than 300 candles"}, 400)
-        return Reply.json(_coinbase_rows(book.newest(book.between(symbol, start, end), 300)))
-    return Reply.json(_coinbase_rows(book.newest(book.series(symbol), 300)))
+        return Reply.json(_coinbase_rows(store.newest(store.between(symbol, start, end), 300)))
+    return Reply.json(_coinbase_rows(store.newest(store.series(symbol), 300)))
 
 
 def _kraken(result: Any) -> Any:
     return {"error": [], "result": result}
 
 
-def _kraken_markets(book: Book) -> Any:
+def _kraken_markets(store: CandleStore) -> Any:
     return _kraken(
         {
-            KRAKEN.id(book, symbol): {
-                "altname": KRAKEN.id(book, symbol),
+            KRAKEN.id(store, symbol): {
+                "altname": KRAKEN.id(store, symbol),
                 "base": KRAKEN.parts(symbol)[0],
                 "quote": KRAKEN.parts(symbol)[1],
-                "status": "cancel_only" if symbol in book.halted else "online",
+                "status": "cancel_only" if symbol in store.halted else "online",
             }
-            for symbol in book.market
+            for symbol in store.market
         }
     )
 
 
-def _kraken_tickers(book: Book) -> Any:
+def _kraken_tickers(store: CandleStore) -> Any:
     return _kraken(
         {
-            KRAKEN.id(book, symbol): {"c": _texts(last), "v": _texts(size, size), "p": _texts(last, last)}
-            for symbol, (last, size) in book.latest().items()
+            KRAKEN.id(store, symbol): {"c": _texts(last), "v": _texts(size, size), "p": _texts(last, last)}
+            for symbol, (last, size) in store.latest().items()
         }
     )
 
 
-def _kraken_candles(book: Book, symbol: str, query: Query) -> Reply:
+def _kraken_candles(store: CandleStore, symbol: str, query: Query) -> Reply:
     if query.get("interval") != "1440":
         return Reply.json({"error": ["EGeneral:Invalid arguments"]})
     since = int(query.get("since", 0))
-    page = book.oldest([c for c in book.series(symbol)[-720:] if opened(c) >= since], 720)
+    page = store.oldest([c for c in store.series(symbol)[-720:] if opened(c) >= since], 720)
     rows = [[opened(c), *_prices(c), *_texts(c.close, c.volume), 1] for c in page]
-    return Reply.json(_kraken({KRAKEN.id(book, symbol): rows}))
+    return Reply.json(_kraken({KRAKEN.id(store, symbol): rows}))
 
 
 def _okx(data: Any) -> Any:
     return {"code": "0", "msg": "", "data": data}
 
 
-def _okx_markets(book: Book) -> Any:
+def _okx_markets(store: CandleStore) -> Any:
     return _okx(
         [
             {
-                "instId": OKX.id(book, symbol),
+                "instId": OKX.id(store, symbol),
                 "instType": "SPOT",
                 "baseCcy": OKX.parts(symbol)[0],
                 "quoteCcy": OKX.parts(symbol)[1],
-                "state": "suspend" if symbol in book.halted else "live",
+                "state": "suspend" if symbol in store.halted else "live",
             }
-            for symbol in book.market
+            for symbol in store.market
         ]
     )
 
 
-def _okx_tickers(book: Book) -> Any:
+def _okx_tickers(store: CandleStore) -> Any:
     return _okx(
         [
             {
-                "instId": OKX.id(book, symbol),
+                "instId": OKX.id(store, symbol),
                 "instType": "SPOT",
                 "last": str(last),
                 "volCcy24h": str(last * size),
             }
-            for symbol, (last, size) in book.latest().items()
+            for symbol, (last, size) in store.latest().items()
         ]
     )
 
 
-def _okx_history(book: Book, symbol: str, query: Query, oldest: float = -math.inf) -> Reply:
+def _okx_history(store: CandleStore, symbol: str, query: Query, oldest: float = -math.inf) -> Reply:
     # Without "utc", the day is Hong Kong's.
     shift = {"1Dutc": 0, "1D": -8 * 3600}.get(query.get("bar", ""))
     if shift is None:
         return Reply.json({"code": "51000", "msg": "Parameter bar error", "data": []}, 400)
     start = (float(query.get("before", 0)) + 1) / 1000 - shift
     end = (float(query.get("after", math.inf)) - 1) / 1000 - shift
-    page = book.newest(book.between(symbol, max(start, oldest), end), _limit(query, 100, 300))
+    page = store.newest(store.between(symbol, max(start, oldest), end), _limit(query, 100, 300))
     rows = [[str((opened(c) + shift) * 1000), *_prices(c), *_texts(c.volume)] for c in reversed(page)]
     return Reply.json(_okx(rows))
 
 
-def _okx_candles(book: Book, symbol: str, query: Query) -> Reply:
-    recent = book.series(symbol)[-1440:]
-    return _okx_history(book, symbol, query, opened(recent[0]) if recent else -math.inf)
+def _okx_candles(store: CandleStore, symbol: str, query: Query) -> Reply:
+    recent = store.series(symbol)[-1440:]
+    return _okx_history(store, symbol, query, opened(recent[0]) if recent else -math.inf)
 
 
 @dataclass(frozen=True)
 class _CandleRoute:
     names: Names
     key: str
-    answer: Callable[[Book, str, Query], Reply]
+    answer: Callable[[CandleStore, str, Query], Reply]
     unknown: Reply
 
 
@@ -199,7 +201,7 @@ _CANDLES = {
     "/api/v5/market/candles": _CandleRoute(OKX, "instId", _okx_candles, _OKX_UNKNOWN),
     "/api/v5/market/history-candles": _CandleRoute(OKX, "instId", _okx_history, _OKX_UNKNOWN),
 }
-_LISTS: dict[str, Callable[[Book], Any]] = {
+_LISTS: dict[str, Callable[[CandleStore], Any]] = {
     "/api/v3/exchangeInfo": _binance_markets,
     "/api/v3/ticker/24hr": _binance_tickers,
     "/currencies": lambda _: [],
@@ -213,22 +215,22 @@ _LISTS: dict[str, Callable[[Book], Any]] = {
 }
 
 
-def answer(book: Book, path: str, query: dict[str, str]) -> tuple[Request, Reply]:
+def answer(store: CandleStore, path: str, query: dict[str, str]) -> tuple[Request, Reply]:
     """The four exchanges share no path, so the path tells which one is meant."""
     request = Request(path, query)
     if path in _LISTS:
-        return request, Reply.json(_LISTS[path](book))
+        return request, Reply.json(_LISTS[path](store))
     match path.split("/"):
         case ["", "products", market_id, "candles"]:
             path, query = "/products/{id}/candles", {**query, "id": market_id}
     if path not in _CANDLES:
         return request, Reply.html(404)
     route = _CANDLES[path]
-    symbol = route.names.symbol(book, query.get(route.key, ""))
+    symbol = route.names.symbol(store, query.get(route.key, ""))
     if symbol is None:
         return request, route.unknown
     try:
-        reply = route.answer(book, symbol, query)
+        reply = route.answer(store, symbol, query)
     except ValueError:
         reply = Reply.json({"message": "A time or a limit in the query is malformed"}, 400)
     return request._replace(symbol=symbol), reply

@@ -12,7 +12,7 @@ from typing import Any, Self
 from urllib.parse import parse_qsl, unquote, urlsplit
 
 from stadf.errors import StadfError
-from stadf.market.practice.candle_store import Book
+from stadf.market.practice.candle_store import CandleStore
 from stadf.market.practice.dialects import answer
 from stadf.market.practice.faults import Faults
 from stadf.market.practice.messages import Market, Reply, Request
@@ -73,8 +73,8 @@ class PracticeExchange:
 
     def _respond(self, target: str) -> Reply:
         parts = urlsplit(target)
-        book = Book(self.market, self.halted, self.page_cap, self.market_ids, self.clock())
-        request, reply = answer(book, unquote(parts.path), dict(parse_qsl(parts.query)))
+        store = CandleStore(self.market, self.halted, self.page_cap, self.market_ids, self.clock())
+        request, reply = answer(store, unquote(parts.path), dict(parse_qsl(parts.query)))
         with self._lock:
             self.requests.append(request)
             if self.faults:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from stadf.model.records import Prices, Status
 from stadf.model.spans import DAY, Span
 from stadf.report.charts.axes import Calendar, Floats, Scale, Tick
-from stadf.report.charts.shapes import Band, Drawing, Line, Mark
+from stadf.report.charts.shapes import Band, Curve, Drawing, Mark
 from stadf.report.text.formats import counted, percent, price, spoken_day
 from stadf.rules.prices.bad_prints import between
 from stadf.rules.status import ORDER
@@ -68,7 +68,7 @@ def _price_chart(track: Track, part: Prices, subject: str, *, alone: bool) -> Dr
         if episode.kind == "alert":
             bands.append(Band(calendar.at(start - DAY), calendar.at(end), "alerted"))
         elif (inside := (part.days >= np.datetime64(start)) & (part.days <= np.datetime64(end))).any():
-            areas.append(Line(x[inside], y[inside], "surged", filled=True))
+            areas.append(Curve(x[inside], y[inside], "surged", filled=True))
     lines = [
         line for xs, ys in zip(np.split(x, cuts), np.split(y, cuts), strict=True) for line in _fine(xs, ys)
     ]
@@ -87,9 +87,9 @@ def _price_chart(track: Track, part: Prices, subject: str, *, alone: bool) -> Dr
     )
 
 
-def _fine(x: Floats, y: Floats) -> list[Line]:
+def _fine(x: Floats, y: Floats) -> list[Curve]:
     edges = np.unique(np.linspace(0, len(x), _PIECES + 1).astype(int))
-    return [Line(x[start : end + 1], y[start : end + 1], "main") for start, end in pairwise(edges)]
+    return [Curve(x[start : end + 1], y[start : end + 1], "main") for start, end in pairwise(edges)]
 
 
 def surge_share_chart(shares: Mapping[date, float], span: Span) -> Drawing | None:
@@ -101,7 +101,7 @@ def surge_share_chart(shares: Mapping[date, float], span: Span) -> Drawing | Non
     calendar, most = calendar_of(span), int(np.nanargmax(values))
     top = next(top for top in (0.1, 0.2, 0.4, 0.6, 0.8, 1.0) if values[most] <= top)
     note = f"The most was {percent(values[most])}, on {spoken_day(span.first + timedelta(most))}."
-    line = Line(calendar.place(days), values / top, "share")
+    line = Curve(calendar.place(days), values / top, "share")
     return Drawing(
         title="Share of coins in a surge",
         alt=f"Share of coins in a surge. {note}",

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from stadf.model.night import Breadth, Evidence, Profile
 from stadf.model.records import Prices, Status
 from stadf.report.charts.axes import Calendar, Floats, Scale, Tick
-from stadf.report.charts.shapes import Band, Drawing, Key, Line, Mark
+from stadf.report.charts.shapes import Band, Curve, Drawing, LegendKey, Mark
 from stadf.report.text.formats import counted, percent, price, pvalue, spoken_day
 from stadf.settings import Method
 
@@ -63,7 +63,7 @@ def price_chart(
         bands=(Band(calendar.at(episode.start), calendar.at(episode.end), episode.style),) if episode else (),
         marks=(Mark(calendar.at(episode.opened), episode.mark),) if episode and episode.opened else (),
         dot=(float(line.x[-1]), float(line.y[-1])),
-        keys=(Key(episode.style, episode.label),) if episode else (),
+        keys=(LegendKey(episode.style, episode.label),) if episode else (),
     )
 
 
@@ -87,8 +87,8 @@ def variance_chart(x: Floats, eta: Floats, ticks: tuple[Tick, ...]) -> Drawing:
         alt=f"Variance profile against the diagonal. {note}",
         x_ticks=ticks,
         y_ticks=_SHARES,
-        lines=(Line(corners, corners, "guide"), Line(x[keep], eta[keep], "main")),
-        keys=(Key("main", "variance so far"), Key("guide", "if volatility were constant")),
+        lines=(Curve(corners, corners, "guide"), Curve(x[keep], eta[keep], "main")),
+        keys=(LegendKey("main", "variance so far"), LegendKey("guide", "if volatility were constant")),
         note=note,
     )
 
@@ -103,7 +103,7 @@ def evidence_chart(evidence: Sequence[Evidence], last: date, method: Method) -> 
     scale = Scale(1, 0.0007, log=True)
     days = np.array([night.day for night in nights], dtype="datetime64[D]")
 
-    def line(values: list[float | None], style: str) -> Line:
+    def line(values: list[float | None], style: str) -> Curve:
         return _broken(calendar, days, scale.place(np.clip(np.array(values, float), 0.001, 1)), style)
 
     live = line([night.p_live for night in nights], "main")
@@ -114,7 +114,7 @@ def evidence_chart(evidence: Sequence[Evidence], last: date, method: Method) -> 
     for p, name in ((opens, "alert "), (watch, "watch "), (1, ""), (0.001, "")):
         if all(abs(tick.at - scale.at(p)) > 0.09 for tick in ticks):
             ticks.append(Tick(scale.at(p), f"{name}{p:g}"))
-    keys = [Key("main", "live p"), Key("second", "corrected p")]
+    keys = [LegendKey("main", "live p"), LegendKey("second", "corrected p")]
     return Drawing(
         title="Evidence each night; higher is stronger",
         alt=f"The live and corrected p-values as known on each of {counted(len(tested), 'night')}. "
@@ -125,7 +125,7 @@ def evidence_chart(evidence: Sequence[Evidence], last: date, method: Method) -> 
         bands=tuple(bands),
         thresholds=(scale.at(opens), scale.at(watch)),
         dot=(float(live.x[-1]), float(live.y[-1])) if np.isfinite(live.y[-1]) else None,
-        keys=(*keys, Key("rise", "in alert")) if bands else tuple(keys),
+        keys=(*keys, LegendKey("rise", "in alert")) if bands else tuple(keys),
     )
 
 
@@ -155,12 +155,12 @@ def breadth_chart(breadth: Sequence[Breadth], last: date) -> Drawing | None:
             edge,
         ),
         dot=(float(edge.x[-1]), float(edge.y[-1])),
-        keys=(Key("alerting", "in alert"), Key("watching", "on watch, above it")),
+        keys=(LegendKey("alerting", "in alert"), LegendKey("watching", "on watch, above it")),
         note=note,
     )
 
 
-def _broken(calendar: Calendar, days: NDArray[np.datetime64], y: Floats, style: str, gap: int = 0) -> Line:
+def _broken(calendar: Calendar, days: NDArray[np.datetime64], y: Floats, style: str, gap: int = 0) -> Curve:
     """A line that stops wherever more than `gap` days are missing, so that no value is invented."""
     breaks = np.flatnonzero(np.diff(days).astype(int) > gap + 1) + 1
-    return Line(np.insert(calendar.place(days), breaks, np.nan), np.insert(y, breaks, np.nan), style)
+    return Curve(np.insert(calendar.place(days), breaks, np.nan), np.insert(y, breaks, np.nan), style)

@@ -11,7 +11,7 @@ from stadf.report.charts.axes import Floats, Tick
 _MOST_POINTS = 480
 
 
-class Line(NamedTuple):
+class Curve(NamedTuple):
     """A NaN in `y` breaks the line. `style` is a CSS class."""
 
     x: Floats
@@ -38,7 +38,7 @@ class Mark(NamedTuple):
         return "start" if self.at < 0.12 else "end" if self.at > 0.88 else "middle"
 
 
-class Key(NamedTuple):
+class LegendKey(NamedTuple):
     """One entry of the legend."""
 
     style: str
@@ -53,16 +53,16 @@ class Drawing:
     alt: str
     x_ticks: tuple[Tick, ...]
     y_ticks: tuple[Tick, ...]
-    lines: tuple[Line, ...]
+    lines: tuple[Curve, ...]
     bands: tuple[Band, ...] = ()
     marks: tuple[Mark, ...] = ()
     thresholds: tuple[float, ...] = ()
     dot: tuple[float, float] | None = None
-    keys: tuple[Key, ...] = ()
+    keys: tuple[LegendKey, ...] = ()
     note: str = ""
 
 
-def strokes(line: Line) -> list[tuple[Floats, Floats]]:
+def strokes(line: Curve) -> list[tuple[Floats, Floats]]:
     """The unbroken stretches of a line, thinned so that no peak or trough is lost."""
     edges = np.flatnonzero(np.diff(np.concatenate(([0], np.isfinite(line.y), [0]))))
     bucket = int(np.ceil(2 * len(line.y) / _MOST_POINTS))

@@ -6,7 +6,7 @@ Shapes stretch with the page, while labels are placed in percents and keep their
 import numpy as np
 from markupsafe import Markup, escape
 
-from stadf.report.charts.shapes import Drawing, Line, Mark, strokes
+from stadf.report.charts.shapes import Curve, Drawing, Mark, strokes
 
 _WIDTH, _HEIGHT = 1460, 400
 
@@ -39,7 +39,7 @@ def svg(drawing: Drawing) -> Markup:
     return Markup("".join(parts) + "</svg></div>")
 
 
-def _path(line: Line) -> str:
+def _path(line: Curve) -> str:
     pieces = []
     for x, y in strokes(line):
         points = np.rint(np.column_stack((x * _WIDTH, (1 - y) * _HEIGHT))).astype(int)

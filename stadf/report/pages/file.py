@@ -10,7 +10,7 @@ import pandas as pd
 from stadf.report.charts.axes import Floats, Scale
 from stadf.report.charts.file_time_axis import Timeline
 from stadf.report.charts.nightly import variance_chart
-from stadf.report.charts.shapes import Band, Drawing, Key, Line
+from stadf.report.charts.shapes import Band, Curve, Drawing, LegendKey
 from stadf.report.pages.file_bubble_dates import LEVEL, Bubble, rise_from, settled
 from stadf.report.templating import Templates
 from stadf.report.text.formats import counted, joined, one_line, p_equals, percent, price
@@ -24,16 +24,16 @@ _GROUPS = {
     "Uncorrected": ("sadf", "gsadf"),
 }
 _DATED = ("gsadf", "gstadf")
-_SHADES = {"up": Key("rise", "explosive rise"), "down": Key("fall", "explosive fall")}
+_SHADES = {"up": LegendKey("rise", "explosive rise"), "down": LegendKey("fall", "explosive fall")}
 
 
-class Verdict(NamedTuple):
+class VerdictRow(NamedTuple):
     """`shade` names the `span` to mark on the price chart."""
 
     headline: str
     text: str
     span: tuple[object, object] | None = None
-    shade: Key = _SHADES["up"]
+    shade: LegendKey = _SHADES["up"]
 
 
 def render_file_page(
@@ -78,7 +78,7 @@ def _label(key: str, test: BubbleTest) -> str:
     return f"{test.name}_b" if key.endswith("_b") else test.name
 
 
-def _verdict(results: Mapping[str, BubbleTest], prices: "pd.Series[float]", timeline: Timeline) -> Verdict:
+def _verdict(results: Mapping[str, BubbleTest], prices: "pd.Series[float]", timeline: Timeline) -> VerdictRow:
     live, corrected = results["live_tadf"], results["corrected_tadf"]
     live_p, corrected_p = f"live {p_equals(live.pvalue)}", f"corrected {p_equals(corrected.pvalue)}"
     if live.rejects(LEVEL) and live.span:
@@ -90,28 +90,28 @@ def _verdict(results: Mapping[str, BubbleTest], prices: "pd.Series[float]", time
                 f"It {rise.since_peak(timeline.name)}."
             )
             headline = f"Rose explosively, then fell {percent(rise.drop)}"
-            return Verdict(headline, text, (rise.start, rise.peak))
+            return VerdictRow(headline, text, (rise.start, rise.peak))
         text = f"The rise since {since} is faster than volatility and jumps explain ({live_p})."
         text += f" It {rise.since_peak(timeline.name)}." if rise.drop else ""
-        return Verdict("Rising explosively at the end of the sample", text, live.span)
+        return VerdictRow("Rising explosively at the end of the sample", text, live.span)
     if corrected.rejects(LEVEL) and corrected.span and corrected.direction:
         shade = _SHADES[corrected.direction]
         text = (
             f"The {shade.style} from {timeline.between(*corrected.span)} was faster than volatility and "
             f"jumps explain ({corrected_p}). No explosive rise shows at the end of the sample ({live_p})."
         )
-        return Verdict(f"An {shade.label} survives the correction", text, corrected.span, shade)
+        return VerdictRow(f"An {shade.label} survives the correction", text, corrected.span, shade)
     if names := [_label(key, test) for key, test in results.items() if test.rejects(LEVEL)]:
         text = (
             f"{joined(names)} reject{'s' * (len(names) == 1)} at {LEVEL:.0%}, but the two tests that "
             f"allow for both volatility and jumps do not ({corrected_p}, {live_p})."
         )
-        shade = Key("span", "strongest stretch")
-        return Verdict("No evidence survives the correction", text, corrected.span, shade)
-    return Verdict("No test finds a bubble", f"None of the {len(results)} tests rejects at {LEVEL:.0%}.")
+        shade = LegendKey("span", "strongest stretch")
+        return VerdictRow("No evidence survives the correction", text, corrected.span, shade)
+    return VerdictRow("No test finds a bubble", f"None of the {len(results)} tests rejects at {LEVEL:.0%}.")
 
 
-def _price_chart(closes: Floats, logs: bool, verdict: Verdict, timeline: Timeline) -> Drawing:
+def _price_chart(closes: Floats, logs: bool, verdict: VerdictRow, timeline: Timeline) -> Drawing:
     scale = Scale.around(closes, log=logs)
     span, style = verdict.span, verdict.shade.style
     return Drawing(
@@ -119,9 +119,9 @@ def _price_chart(closes: Floats, logs: bool, verdict: Verdict, timeline: Timelin
         alt=f"The price, from {price(closes[0])} to {price(closes[-1])}.",
         x_ticks=timeline.ticks,
         y_ticks=scale.ticks(),
-        lines=(Line(timeline.x, scale.place(closes), "main"),),
+        lines=(Curve(timeline.x, scale.place(closes), "main"),),
         bands=(Band(timeline.at(span[0]), timeline.at(span[1]), style),) if span else (),
-        keys=(Key(style, f"{verdict.shade.label}, {timeline.between(*span)}"),) if span else (),
+        keys=(LegendKey(style, f"{verdict.shade.label}, {timeline.between(*span)}"),) if span else (),
     )
 
 
@@ -137,10 +137,17 @@ def path_chart(
         alt=f"The {test.name} path against its critical value, with {counted(len(episodes), 'episode')}.",
         x_ticks=timeline.ticks,
         y_ticks=scale.ticks(),
-        lines=(Line(timeline.x, scale.place(critical), "guide"), Line(timeline.x, scale.place(path), "main")),
+        lines=(
+            Curve(timeline.x, scale.place(critical), "guide"),
+            Curve(timeline.x, scale.place(path), "main"),
+        ),
         bands=tuple(
             Band(timeline.at(episode.start), timeline.at(episode.end), shade.style)
             for episode, shade in zip(episodes, shades, strict=True)
         ),
-        keys=(Key("main", "statistic"), Key("guide", f"{LEVEL:.0%} critical value"), *dict.fromkeys(shades)),
+        keys=(
+            LegendKey("main", "statistic"),
+            LegendKey("guide", f"{LEVEL:.0%} critical value"),
+            *dict.fromkeys(shades),
+        ),
     )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stadf.report.charts.axes import Calendar, Scale, Tick
-from stadf.report.charts.shapes import Band, Drawing, Key, Line
+from stadf.report.charts.shapes import Band, Curve, Drawing, LegendKey
 from stadf.report.pages.scorecard_tables import CAVEAT, scope, tables
 from stadf.report.templating import Templates
 from stadf.report.text.formats import counted, percent, price, spoken_day
@@ -75,11 +75,15 @@ def _odds_chart(tenths: Sequence[Tenth]) -> Drawing:
         x_ticks=ticks,
         y_ticks=ticks,
         lines=(
-            Line(corners, corners, "guide"),
-            Line(said.repeat(3), seen[:, 1:].ravel(), "second"),
-            Line(said, seen[:, 0], "main"),
+            Curve(corners, corners, "guide"),
+            Curve(said.repeat(3), seen[:, 1:].ravel(), "second"),
+            Curve(said, seen[:, 0], "main"),
         ),
-        keys=(Key("main", "by tenth"), Key("second", "95% interval"), Key("guide", "if the odds were exact")),
+        keys=(
+            LegendKey("main", "by tenth"),
+            LegendKey("second", "95% interval"),
+            LegendKey("guide", "if the odds were exact"),
+        ),
     )
 
 
@@ -94,9 +98,9 @@ def _market_chart(market: MarketCard) -> Drawing:
         f"with {counted(len(market.alerts), 'alert')} shaded.",
         x_ticks=calendar.ticks(),
         y_ticks=scale.ticks(),
-        lines=(Line(x, y, "main"),),
+        lines=(Curve(x, y, "main"),),
         bands=tuple(Band(calendar.at(a), calendar.at(b), "rise") for a, b in _stretches(market)),
-        keys=(Key("rise", "in alert"),) if market.alerts else (),
+        keys=(LegendKey("rise", "in alert"),) if market.alerts else (),
     )
 
 

@@ -16,7 +16,7 @@ _BOOM = (
 )
 
 
-class Table(NamedTuple):
+class ScorecardTable(NamedTuple):
     """Without rows, `intro` says why."""
 
     intro: str
@@ -28,7 +28,7 @@ def scope(card: Scorecard) -> str:
     return f"{counted(card.assets, 'asset')}, {card.asset_years:,.1f} tested asset-years"
 
 
-def tables(card: Scorecard) -> dict[str, Table]:
+def tables(card: Scorecard) -> dict[str, ScorecardTable]:
     return {
         "frequency": _frequency(card),
         "planted": _planted(card),
@@ -46,8 +46,8 @@ def with_interval(share: Estimate) -> str:
     return percent(share.value) + interval
 
 
-def _frequency(card: Scorecard) -> Table:
-    return Table(
+def _frequency(card: Scorecard) -> ScorecardTable:
+    return ScorecardTable(
         "Alerts per asset-year. With random signs there is no bubble, so each alert is false.",
         ("Rule", "Real prices", "Random signs", "Days flagged, real", "Days flagged, random"),
         [
@@ -61,8 +61,8 @@ def _frequency(card: Scorecard) -> Table:
     )
 
 
-def _planted(card: Scorecard) -> Table:
-    return Table(
+def _planted(card: Scorecard) -> ScorecardTable:
+    return ScorecardTable(
         "Accelerating rises of 60 days, planted in the real prices. Sizes are in daily standard deviations.",
         ("Rule", "Size", "Planted", "Flagged", "Median delay, days", "Flagged with none planted"),
         [
@@ -79,8 +79,8 @@ def _planted(card: Scorecard) -> Table:
     )
 
 
-def _aftermath(card: Scorecard) -> Table:
-    return Table(
+def _aftermath(card: Scorecard) -> ScorecardTable:
+    return ScorecardTable(
         "What followed the first day of each alert.",
         ("After", "Days", "Cases", "Median return", "Ended lower", "Median worst drawdown"),
         [
@@ -97,10 +97,10 @@ def _aftermath(card: Scorecard) -> Table:
     )
 
 
-def _booms(booms: Booms | None) -> Table:
+def _booms(booms: Booms | None) -> ScorecardTable:
     if not booms or not booms.count:
-        return Table(f"{_BOOM} No coin had one on a tested day, so there are no misses to count.")
-    return Table(
+        return ScorecardTable(f"{_BOOM} No coin had one on a tested day, so there are no misses to count.")
+    return ScorecardTable(
         f"{_BOOM} Of {counted(booms.count, 'boom')}, {with_interval(booms.called_calm)} were called "
         "explained or clear at the peak. One counts as flagged if the signal was on at its peak or in the "
         f"{WARNING_DAYS} days before. A surge catches them by construction, which is no evidence for it.",
@@ -117,9 +117,11 @@ def _booms(booms: Booms | None) -> Table:
     )
 
 
-def _followed(rows: Sequence[MoveRates]) -> Table:
+def _followed(rows: Sequence[MoveRates]) -> ScorecardTable:
     if not any(row.days for row in rows):
-        return Table("No coin has 30 days of prices after a tested day, so what followed is not known.")
+        return ScorecardTable(
+            "No coin has 30 days of prices after a tested day, so what followed is not known."
+        )
     return _moves(
         "What came within 30 days of each flagged day: a 30% fall, or its mirror image, a 43% rise. "
         f"Brackets hold 95% intervals from resampling whole months, given cases in {LEAST_MONTHS} or more.",
@@ -127,15 +129,17 @@ def _followed(rows: Sequence[MoveRates]) -> Table:
     )
 
 
-def _odds(odds: OddsCard | None) -> Table:
+def _odds(odds: OddsCard | None) -> ScorecardTable:
     if not odds:
-        return Table("The odds cannot be judged: no tested day has both odds and 30 days of prices after it.")
+        return ScorecardTable(
+            "The odds cannot be judged: no tested day has both odds and 30 days of prices after it."
+        )
     gap = (
         ""
         if odds.calibration_gap is None
         else f" Said and seen differ by {odds.calibration_gap:.3f} on average."
     )
-    return Table(
+    return ScorecardTable(
         f"The odds of a fall, on {counted(odds.days, 'day')}, averaged {percent(odds.mean_odds)}, and a fall "
         f"followed {with_interval(odds.fell)}. Their AUC is {_auc(odds.auc)}, against "
         f"{_auc(odds.volatility_auc)} for 30-day volatility alone; chance is 0.5.{gap} They were fitted on "
@@ -145,9 +149,9 @@ def _odds(odds: OddsCard | None) -> Table:
     )
 
 
-def _market(market: MarketCard | None) -> Table:
+def _market(market: MarketCard | None) -> ScorecardTable:
     if not market:
-        return Table(
+        return ScorecardTable(
             f"There is no verdict on the market: its index needs {LEAST_COINS} coins with {HISTORY_DAYS} "
             "days of history, and then enough days of its own to be tested."
         )
@@ -160,8 +164,8 @@ def _market(market: MarketCard | None) -> Table:
     )
 
 
-def _moves(intro: str, rows: Sequence[MoveRates]) -> Table:
-    return Table(
+def _moves(intro: str, rows: Sequence[MoveRates]) -> ScorecardTable:
+    return ScorecardTable(
         intro,
         ("After", "Days", "Fell 30%", "Rose 43%"),
         [(row.signal, f"{row.days:,}", with_interval(row.fell), with_interval(row.rose)) for row in rows],

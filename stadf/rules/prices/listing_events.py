@@ -1,4 +1,4 @@
-"""An asset's life on its exchange, from its dated turns."""
+"""Whether an asset is listed, halted or delisted on a day, and the events that change it."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
@@ -39,13 +39,12 @@ def days_of(listing_events: Iterable[ListingEvent], kind: str) -> tuple[date, ..
 
 def was_unwatched(listing_events: Sequence[ListingEvent]) -> bool:
     """Whether readers were last told that the asset is no longer watched."""
-    return [event.kind for event in listing_events if event.kind in ("listed", "unwatched")][-1:] == [
-        "unwatched"
-    ]
+    kinds = [event.kind for event in listing_events if event.kind in ("listed", "unwatched")]
+    return kinds[-1:] == ["unwatched"]
 
 
 def market_event(life: Life, day: date, candles: Sequence[Candle], *, halted: bool) -> str | None:
-    """The turn of a market that is listed on `day`.
+    """The kind of listing event, if any, for a market that is listed on `day`.
 
     Trades outrank the exchange's flag, which it also raises for a market that only restricts orders.
     """

@@ -42,7 +42,7 @@ def tadf_of(
 def outcome(statistic: Statistic, sample: Sample, plan: Plan, null: Null | None = None) -> BubbleTest:
     supremum = statistic.supremum(sample.y)
     defined = math.isfinite(supremum.value)
-    # Only the live test can be undefined on a sound sample: when the series is above no earlier value.
+    # Only the live test can be undefined on a valid sample: when the series is above no earlier value.
     if not defined and not (
         statistic.name == "live_tadf" and supremum.retiming and supremum.retiming.z.any()
     ):

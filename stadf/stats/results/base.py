@@ -16,7 +16,7 @@ NULL_HYPOTHESES = {
 }
 
 
-class Verdict(Shown, ABC):
+class HypothesisTest(Shown, ABC):
     _null: Null
     pvalue: float
 

@@ -10,7 +10,7 @@ from stadf.stats.dating import episodes as dating
 from stadf.stats.dating.episodes import Direction, Episode
 from stadf.stats.nulls.calibration import Plan, path_null
 from stadf.stats.nulls.distributions import Null
-from stadf.stats.results.base import NULL_HYPOTHESES, Verdict
+from stadf.stats.results.base import NULL_HYPOTHESES, HypothesisTest
 from stadf.stats.statistics import Retimed, Statistic, Supremum
 from stadf.stats.validate.options import Calibration, checked_level
 from stadf.stats.validate.series import Sample
@@ -36,7 +36,7 @@ NAMES = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BubbleTest(Verdict):
+class BubbleTest(HypothesisTest):
     """The outcome of a test of one series.
 
     Dates are labels of the index if a Series was tested, else positions. The path and the episodes cost more
@@ -192,9 +192,9 @@ class BubbleTest(Verdict):
 
     def plot(self, level: float = 0.05, figure: "Figure | None" = None) -> "Figure":
         """Draw the series, episodes, path and any profile, on a new pyplot figure unless one is given."""
-        from stadf.stats.results.plots import Evidence, plot_test
+        from stadf.stats.results.plots import PlottedPath, plot_test
 
-        evidence = Evidence(
+        evidence = PlottedPath(
             self.name, self._path.values, self._critical_path(level), level, self._episodes(level, None, True)
         )
         title, profile = f"{self.name}: p = {self.pvalue:.3g} ({self.calibration})", self.profile

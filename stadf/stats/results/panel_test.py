@@ -11,7 +11,7 @@ from stadf.stats.array_types import Floats, Ints
 from stadf.stats.dating import episodes as dating
 from stadf.stats.dating.episodes import Direction, Episode
 from stadf.stats.nulls.distributions import Null, Resampled
-from stadf.stats.results.base import NULL_HYPOTHESES, Verdict
+from stadf.stats.results.base import NULL_HYPOTHESES, HypothesisTest
 from stadf.stats.results.display import plain
 from stadf.stats.statistics import Statistic
 from stadf.stats.validate.frame import Panel
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PanelTest(Verdict):
+class PanelTest(HypothesisTest):
     """The outcome of `panel_gsadf` or `panel_gstadf`.
 
     Dates are labels of the index if a DataFrame was tested, else positions. A rejection speaks of the
@@ -145,9 +145,9 @@ class PanelTest(Verdict):
 
     def plot(self, level: float = 0.05, figure: "Figure | None" = None) -> "Figure":
         """Draw the series, episodes and path, on a new pyplot figure unless one is given."""
-        from stadf.stats.results.plots import Evidence, plot_panel
+        from stadf.stats.results.plots import PlottedPath, plot_panel
 
-        evidence = Evidence(
+        evidence = PlottedPath(
             self.name, self._path, self._critical_path(level), level, self._episodes(level, None, True)
         )
         title = f"{self.name}: p = {self.pvalue:.3g} ({self.calibration})"

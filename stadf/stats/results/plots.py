@@ -19,7 +19,7 @@ SERIES = (BLUE, "#e69f00", "#009e73", "#cc79a7", "#56b4e9", INK)
 EPISODES = {"up": (VERMILION, "Explosive rise"), "down": (BLUE, "Explosive fall")}
 
 
-class Evidence(NamedTuple):
+class PlottedPath(NamedTuple):
     """A test's path and its critical values at `level`, with episodes that are dated by position."""
 
     name: str
@@ -30,7 +30,7 @@ class Evidence(NamedTuple):
 
 
 def plot_test(
-    title: str, sample: Sample, evidence: Evidence, eta: Floats | None, figure: Figure | None
+    title: str, sample: Sample, evidence: PlottedPath, eta: Floats | None, figure: Figure | None
 ) -> Figure:
     x = _horizontal(sample)
     figure, (series, path, *rest) = _panels(figure, 2 if eta is None else 3, x, title)
@@ -41,7 +41,7 @@ def plot_test(
     return figure
 
 
-def plot_panel(title: str, panel: Panel, evidence: Evidence, figure: Figure | None) -> Figure:
+def plot_panel(title: str, panel: Panel, evidence: PlottedPath, figure: Figure | None) -> Figure:
     x = _horizontal(panel.first)
     figure, (series, path) = _panels(figure, 2, x, title)
     named = len(panel.names) <= len(SERIES)
@@ -101,7 +101,7 @@ def plot_watch(
     return figure
 
 
-def _draw_evidence(series: Axes, path: Axes, x: Any, evidence: Evidence) -> None:
+def _draw_evidence(series: Axes, path: Axes, x: Any, evidence: PlottedPath) -> None:
     threshold = f"Pointwise {100 * evidence.level:g}% value"
     _draw_path(path, x, (evidence.path, evidence.name), (evidence.critical, threshold))
     named = set()

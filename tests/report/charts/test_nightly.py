@@ -9,7 +9,7 @@ from stadf.model.night import Breadth, Evidence
 from stadf.model.records import Prices, Status
 from stadf.report.charts import nightly
 from stadf.report.charts.axes import Calendar, Scale
-from stadf.report.charts.shapes import Line, strokes
+from stadf.report.charts.shapes import Curve, strokes
 from stadf.report.charts.svg import svg
 from stadf.report.nightly.view import View
 from stadf.settings import Method
@@ -64,7 +64,7 @@ def test_a_price_chart_shows_no_later_day_and_bridges_no_long_gap():
 def test_thinning_keeps_a_one_day_spike():
     y = np.full(50_001, 0.5)
     y[[777, 31_313]] = 1, 0
-    [(_, thin)] = strokes(Line(np.linspace(0, 1, len(y)), y, "main"))
+    [(_, thin)] = strokes(Curve(np.linspace(0, 1, len(y)), y, "main"))
     assert (len(thin) < 500, thin.min(), thin.max()) == (True, 0, 1)
 
 

@@ -6,7 +6,7 @@ from operator import attrgetter
 from stadf.market.files.dates.parse_cell import SERIAL, has_clock, is_bare_number, is_clock, is_date, spelling
 from stadf.market.files.dates.parse_column import read_dates
 from stadf.market.files.dates.trading_day import MIDNIGHT, are_midnights, on_one_clock
-from stadf.market.files.formats.grid import Entry, Row
+from stadf.market.files.formats.grid import Entry, GridRow
 from stadf.market.files.layout.find_table import Table
 from stadf.market.files.layout.headings import Meaning, folded
 from stadf.market.files.options import ReadOptions
@@ -54,7 +54,7 @@ def refuse_rival_dates(table: Table, dates: int, closes: list[int]) -> None:
 
 
 def dated_rows(
-    table: Table, rows: list[Row], dates: int, options: ReadOptions
+    table: Table, rows: list[GridRow], dates: int, options: ReadOptions
 ) -> tuple[list[Entry], bool, list[str]]:
     """The rows in order of time, whether their times end a period, and the sentences that say so."""
     cells = [row.cell(dates) for row in rows]

@@ -9,7 +9,7 @@ from stadf.market.files.dates.month_names import month_of
 from stadf.market.files.dates.months_and_quarters import read_periods
 from stadf.market.files.dates.parse_cell import is_date
 from stadf.market.files.dates.serial_numbers import DAY_NUMBER, read_day_numbers
-from stadf.market.files.formats.grid import Row
+from stadf.market.files.formats.grid import GridRow
 from stadf.market.files.layout.find_table import Table
 from stadf.market.files.layout.headings import folded
 from stadf.market.files.numbers import is_number
@@ -61,7 +61,7 @@ def _has_digits(table: Table, column: int) -> bool:
     return any(re.search(r"\d", row.cell(column)) for row in table.sample)
 
 
-def _others(row: Row, column: int) -> list[str]:
+def _others(row: GridRow, column: int) -> list[str]:
     return row.cells[:column] + row.cells[column + 1 :]
 
 
@@ -70,8 +70,8 @@ def _is_day_number(cell: str) -> bool:
     return bool(DAY_NUMBER.fullmatch(cell)) and not (len(cell) == 6 and is_date(cell))
 
 
-def _with(row: Row, column: int, day: date | None) -> Row:
-    return Row(row.line, [*row.cells[:column], day.isoformat(), *row.cells[column + 1 :]]) if day else row
+def _with(row: GridRow, column: int, day: date | None) -> GridRow:
+    return GridRow(row.line, [*row.cells[:column], day.isoformat(), *row.cells[column + 1 :]]) if day else row
 
 
 def _from_parts(table: Table) -> Table | None:
@@ -91,7 +91,7 @@ def _from_parts(table: Table) -> Table | None:
     return replace(table, headings=headings, body=body, spelled=spelled)
 
 
-def _joined(row: Row, parts: dict[str, int]) -> date | None:
+def _joined(row: GridRow, parts: dict[str, int]) -> date | None:
     cells = {part: row.cell(column).removesuffix(".0") for part, column in parts.items()}
     try:
         if "month" in cells:

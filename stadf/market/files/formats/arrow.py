@@ -4,7 +4,7 @@ import io
 from typing import TYPE_CHECKING
 
 from stadf.market.files.formats.archives import check_cells, check_rows
-from stadf.market.files.formats.grid import Grid, Row, cell_of
+from stadf.market.files.formats.grid import Grid, GridRow, cell_of
 from stadf.market.files.records import FileError
 
 if TYPE_CHECKING:
@@ -33,8 +33,10 @@ def arrow_grid(data: bytes) -> Grid | None:
     levels = [level for level in levels if level.name or level.dtype.kind != "i" or level.min() > 10**8]
     headings = [str(level.name or "") for level in levels] + [_heading(name) for name in frame.columns]
     columns = [_cells(level.to_series()) for level in levels] + [_cells(one) for _, one in frame.items()]
-    rows = [Row(line, list(cells)) for line, cells in enumerate(zip(*columns, strict=True), 1) if any(cells)]
-    return Grid([Row(0, headings), *rows] if headings else [], f"a {kind} file")
+    rows = [
+        GridRow(line, list(cells)) for line, cells in enumerate(zip(*columns, strict=True), 1) if any(cells)
+    ]
+    return Grid([GridRow(0, headings), *rows] if headings else [], f"a {kind} file")
 
 
 def _frame(data: bytes, kind: str) -> "pd.DataFrame":

@@ -10,7 +10,7 @@ from itertools import islice
 from stadf.decoding import decode_marked
 from stadf.market.files.dates.parse_cell import is_clock, is_date
 from stadf.market.files.formats.archives import check_rows
-from stadf.market.files.formats.grid import Grid, Row, tidy
+from stadf.market.files.formats.grid import Grid, GridRow, tidy
 from stadf.market.files.formats.json_tables import JSON_START
 from stadf.market.files.layout.headings import meaning
 from stadf.market.files.records import FileError
@@ -44,7 +44,7 @@ def text_grid(data: bytes, encoding: str | None) -> Grid:
     )
 
 
-def split(text: str) -> tuple[list[Row], str]:
+def split(text: str) -> tuple[list[GridRow], str]:
     """The rows of a text, and the separator that gives them."""
     rows, separator = _split_once(text)
     # A spreadsheet that expected another separator keeps each whole line in one cell.
@@ -53,7 +53,7 @@ def split(text: str) -> tuple[list[Row], str]:
     return rows, separator
 
 
-def packed_lines(rows: list[Row]) -> str | None:
+def packed_lines(rows: list[GridRow]) -> str | None:
     """The text of a table whose rows each sit in their first cell."""
     if not rows or any(any(row.cells[1:]) for row in rows):
         return None
@@ -88,7 +88,7 @@ def _known_words(text: str) -> int:
     return sum(meaning(cell).exact for cell in re.split(r"[,;|\t\r\n]", text) if not cell.isascii())
 
 
-def _split_once(text: str) -> tuple[list[Row], str]:
+def _split_once(text: str) -> tuple[list[GridRow], str]:
     sample = list(islice(filter(str.strip, io.StringIO(text[:1_000_000], newline=None)), _SAMPLE_LINES))
     scores = {mark: sum(_is_dated(line, mark) for line in sample) for mark in _SEPARATORS}
     # Dates such as 1901.01 do not show in one line, and a date in a title must not decide alone.
@@ -107,7 +107,7 @@ def _is_dated(line: str, separator: str) -> bool:
     return len(cells) > 1 and any(map(is_date, cells))
 
 
-def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
+def _rows(lines: Iterable[str], separator: str) -> Iterator[GridRow]:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line = 1
     try:
@@ -120,7 +120,7 @@ def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
             if separator == " ":
                 cells = _with_clock_joined(cells)
             if any(cells):
-                yield Row(line, cells)
+                yield GridRow(line, cells)
             line = reader.line_num + 1
     except csv.Error:
         raise FileError(

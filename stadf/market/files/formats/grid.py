@@ -13,7 +13,7 @@ class Typed(str):
     __slots__ = ()
 
 
-class Row(NamedTuple):
+class GridRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -23,14 +23,14 @@ class Row(NamedTuple):
 
 class Entry(NamedTuple):
     moment: datetime
-    row: Row
+    row: GridRow
 
 
 @dataclass(frozen=True)
 class Grid:
     """The rows that are not blank. Only delimited text has a separator."""
 
-    rows: list[Row]
+    rows: list[GridRow]
     origin: str
     separator: str | None = None
     sheet: str | None = None

@@ -7,7 +7,7 @@ from typing import Any
 from stadf.decoding import decode_marked
 from stadf.market.files.dates.parse_cell import is_date
 from stadf.market.files.formats.archives import check_cells, check_rows
-from stadf.market.files.formats.grid import Grid, Row, cell_of
+from stadf.market.files.formats.grid import Grid, GridRow, cell_of
 from stadf.market.files.records import FileError, listed, quoted
 
 JSON_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
@@ -36,8 +36,8 @@ def json_grid(data: bytes, stamp_given: bool) -> Grid | None:
         )
     headings, records = table
     check_rows(len(records))
-    rows = [Row(line, [cell_of(value) for value in record]) for line, record in enumerate(records, 1)]
-    return Grid([row for row in (Row(0, headings), *rows) if any(row.cells)], "JSON")
+    rows = [GridRow(line, [cell_of(value) for value in record]) for line, record in enumerate(records, 1)]
+    return Grid([row for row in (GridRow(0, headings), *rows) if any(row.cells)], "JSON")
 
 
 def _parsed(text: str) -> Any:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from stadf.market.files.formats.archives import check_cells, check_rows
 from stadf.market.files.formats.delimited import packed_lines, split
-from stadf.market.files.formats.grid import Grid, Row, Typed, text_of, tidy
+from stadf.market.files.formats.grid import Grid, GridRow, Typed, text_of, tidy
 from stadf.market.files.records import FileError, listed, quoted
 
 
@@ -49,9 +49,11 @@ def _grid(title: str, records: Iterable[tuple[object, ...]]) -> Grid:
         size += len(values)
         check_cells(size)
         if any(cells := [text_of(value) for value in values]):
-            rows.append(Row(line, cells))
+            rows.append(GridRow(line, cells))
     if lines := packed_lines(rows):
         rows = split(lines)[0]
     else:
-        rows = [Row(line, [c if isinstance(c, Typed) else tidy(c) for c in cells]) for line, cells in rows]
+        rows = [
+            GridRow(line, [c if isinstance(c, Typed) else tidy(c) for c in cells]) for line, cells in rows
+        ]
     return Grid(rows, f"sheet {quoted(title)} of a workbook", sheet=title)

@@ -3,7 +3,7 @@
 import re
 
 from stadf.market.files.dates.parse_cell import is_date
-from stadf.market.files.formats.grid import Row, tidy
+from stadf.market.files.formats.grid import GridRow, tidy
 from stadf.market.files.layout.find_table import Table
 from stadf.market.files.layout.headings import folded, meaning
 from stadf.market.files.numbers import is_number
@@ -12,10 +12,10 @@ from stadf.market.files.records import FileError, quoted
 _SUMS = {"total", "totals", "sum", "average", "mean", "median", "min", "max", "count", "summe", "mittelwert"}
 
 
-def price_rows(table: Table, dates: int, closes: list[int]) -> tuple[list[Row], list[Row]]:
+def price_rows(table: Table, dates: int, closes: list[int]) -> tuple[list[GridRow], list[GridRow]]:
     """The rows to read, and those that hold no day's price."""
-    rows: list[Row] = []
-    skipped: list[Row] = []
+    rows: list[GridRow] = []
+    skipped: list[GridRow] = []
     last = next((row.line for row in reversed(table.body) if is_date(row.cell(dates))), table.body[-1].line)
     headings = [folded(heading) for heading in table.headings if heading]
     usual = sorted(table.sample, key=lambda row: len(row.cells))[len(table.sample) // 2]
@@ -40,7 +40,7 @@ def price_rows(table: Table, dates: int, closes: list[int]) -> tuple[list[Row], 
     return rows, skipped
 
 
-def _is_remark(row: Row, dates: int, below: bool) -> bool:
+def _is_remark(row: GridRow, dates: int, below: bool) -> bool:
     """A comment, a total, or a labelled line under the table: its numbers are not prices."""
     cell = row.cell(dates)
     # "#####" and "#VALUE!" are a spreadsheet's lost dates, not comments.
@@ -49,7 +49,7 @@ def _is_remark(row: Row, dates: int, below: bool) -> bool:
     return footer or ((comment or cell.lower().rstrip(":") in _SUMS) and not is_date(cell))
 
 
-def _refuse_extra_cells(row: Row, width: int, usual: Row) -> None:
+def _refuse_extra_cells(row: GridRow, width: int, usual: GridRow) -> None:
     # The cell that a split number pushes past the last heading may be an empty one.
     longer = len(row.cells) > max(width, len(usual.cells)) and row.cells.count("") <= usual.cells.count("")
     if longer or any(row.cells[width:]):
@@ -59,7 +59,7 @@ def _refuse_extra_cells(row: Row, width: int, usual: Row) -> None:
         )
 
 
-def _refuse_other_separator(row: Row) -> None:
+def _refuse_other_separator(row: GridRow) -> None:
     cells = [tidy(cell) for cell in re.split(r"[,;|\t]", row.cells[0])]
     if len(cells) > 1 and is_date(cells[0]) and any(map(is_number, cells[1:])):
         raise FileError(
@@ -68,7 +68,7 @@ def _refuse_other_separator(row: Row) -> None:
         )
 
 
-def _refuse_second_table(row: Row, headings: list[str]) -> None:
+def _refuse_second_table(row: GridRow, headings: list[str]) -> None:
     cells = [cell for cell in row.cells if cell]
     known = sum(meaning(cell).exact for cell in cells)
     if headings and known > 1 and [folded(cell) for cell in cells] != headings:

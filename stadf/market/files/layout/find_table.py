@@ -6,7 +6,7 @@ from functools import cached_property
 
 from stadf.market.files.dates.parse_cell import is_date
 from stadf.market.files.formats.archives import check_cells
-from stadf.market.files.formats.grid import Grid, Row
+from stadf.market.files.formats.grid import Grid, GridRow
 from stadf.market.files.layout.headings import CLOSES, EXTRAS, Meaning, folded, meaning, meanings
 from stadf.market.files.numbers import is_null, is_number
 from stadf.market.files.records import FileError, listed, quoted
@@ -25,12 +25,12 @@ class Table:
     grid: Grid
     headings: list[str]
     tickers: list[str]
-    titles: list[Row]
-    body: list[Row]
+    titles: list[GridRow]
+    body: list[GridRow]
     spelled: str = ""
 
     @cached_property
-    def sample(self) -> list[Row]:
+    def sample(self) -> list[GridRow]:
         return self.body[:: len(self.body) // 101 + 1]
 
     @cached_property
@@ -101,7 +101,7 @@ def find_table(grid: Grid) -> Table:
     return Table(grid, headings, tickers, rows[:top], rows[end:])
 
 
-def _heading_row(rows: list[Row]) -> int | None:
+def _heading_row(rows: list[GridRow]) -> int | None:
     """Above the first run of dated rows: the row with most known headings, else the nearest as wide."""
     head = rows[:_MOST_TITLE_ROWS]
     dated = [any(map(is_date, row.cells[:50])) for row in head]
@@ -119,7 +119,7 @@ def _heading_row(rows: list[Row]) -> int | None:
     return later[0] if later and not _holds_tickers(head[later[0]], head[best].cells) else best
 
 
-def _opens_body(row: Row) -> bool:
+def _opens_body(row: GridRow) -> bool:
     return len(row.cells) > 1 and (is_date(row.cells[0]) or any(map(is_number, row.cells)))
 
 
@@ -127,11 +127,11 @@ def _is_value(cell: str) -> bool:
     return is_number(cell) or is_date(cell)
 
 
-def _filled(row: Row) -> int:
+def _filled(row: GridRow) -> int:
     return sum(map(bool, row.cells))
 
 
-def _is_wordy(row: Row) -> bool:
+def _is_wordy(row: GridRow) -> bool:
     # pandas heads a nameless series with 0, and some markets have numbers for tickers.
     if row.cells == ["", "0"] or (meaning(row.cells[0]).role == "date" and _filled(row) > 1):
         return True
@@ -139,7 +139,7 @@ def _is_wordy(row: Row) -> bool:
     return bool(words) and 2 * len(words) >= _filled(row) - 1
 
 
-def _holds_tickers(row: Row, headings: list[str]) -> bool:
+def _holds_tickers(row: GridRow, headings: list[str]) -> bool:
     fields = [heading for heading in _spread(headings)[1:] if meaning(heading).role in _FIELDS]
     if not fields or not _is_wordy(row) or any(map(is_date, row.cells[:2])):
         return False
@@ -157,7 +157,7 @@ def _spread(cells: list[str]) -> list[str]:
     return filled
 
 
-def _has_row_names(headings: list[str], row: Row) -> bool:
+def _has_row_names(headings: list[str], row: GridRow) -> bool:
     """R writes no heading, and no separator, above its row names."""
     if len(row.cells) != len(headings) + 1 or not row.cells[-1]:
         return False

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise, permutations
 
 from stadf.market.files.dates.parse_cell import is_clock, is_date
-from stadf.market.files.formats.grid import Row
+from stadf.market.files.formats.grid import GridRow
 from stadf.market.files.layout.find_table import Table
 from stadf.market.files.layout.headings import CLOSES, EXTRAS
 from stadf.market.files.layout.vendor_fields import are_fields
@@ -18,7 +18,7 @@ _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 
 
 @dataclass(frozen=True)
-class Columns:
+class PriceColumns:
     """The columns of one asset. It has a name only where assets stand side by side."""
 
     name: str
@@ -33,7 +33,7 @@ class Columns:
         return [column for column in (self.close, self.open, self.high, self.low) if column is not None]
 
 
-def price_columns(table: Table, dates: int, wanted: str | None) -> list[Columns]:
+def price_columns(table: Table, dates: int, wanted: str | None) -> list[PriceColumns]:
     if wanted is not None:
         parts = [wanted] if table.lookup(wanted) else wanted.split(",")
         closes = list(dict.fromkeys(n for part in parts for n in table.find(part, "--price-column")))
@@ -59,7 +59,7 @@ def price_columns(table: Table, dates: int, wanted: str | None) -> list[Columns]
     return _assets(table, closes)
 
 
-def symbol_column(table: Table, rows: list[Row], used: set[int], options: ReadOptions) -> int | None:
+def symbol_column(table: Table, rows: list[GridRow], used: set[int], options: ReadOptions) -> int | None:
     """The column that tells assets apart, if there is more than one."""
     if options.symbol_column is not None:
         return table.find(options.symbol_column, "--symbol-column")[0]
@@ -72,7 +72,7 @@ def symbol_column(table: Table, rows: list[Row], used: set[int], options: ReadOp
     return None
 
 
-def settle_open_and_close(columns: Columns, rows: list[Row], mark: DecimalMark) -> Columns:
+def settle_open_and_close(columns: PriceColumns, rows: list[GridRow], mark: DecimalMark) -> PriceColumns:
     """Without headings, the open is the column that repeats the other's value of the row before."""
     pairs = [(number(row.cell(columns.open), mark), number(row.cell(columns.close), mark)) for row in rows]
     known = [(first, last) for first, last in pairs if first and last]
@@ -84,7 +84,7 @@ def settle_open_and_close(columns: Columns, rows: list[Row], mark: DecimalMark) 
     if columns.open is None or votes[True] > 2 * votes[False]:
         return columns
     if votes[False] > 2 * votes[True] and votes[False] > 5:
-        return Columns("", columns.open, columns.close, columns.high, columns.low, columns.volume)
+        return PriceColumns("", columns.open, columns.close, columns.high, columns.low, columns.volume)
     raise FileError(
         f"it has no headings, and column {columns.open + 1} or {columns.close + 1} could be the close. "
         "Give its number with --price-column."
@@ -165,7 +165,7 @@ def _label(table: Table, column: int) -> str:
     return (found.rest if is_field else table.headings[column]).upper()
 
 
-def _assets(table: Table, closes: list[int]) -> list[Columns]:
+def _assets(table: Table, closes: list[int]) -> list[PriceColumns]:
     labels = [_label(table, column) for column in closes]
     if len(closes) > 1 and (not all(labels) or len(set(labels)) < len(labels)):
         raise FileError(
@@ -183,22 +183,22 @@ def _assets(table: Table, closes: list[int]) -> list[Columns]:
         if table.meanings[close].role not in ("close", "price"):
             # An adjusted close does not lie between the unadjusted high and low.
             own = {"volume": own["volume"]} if table.has_closes else {}
-        assets.append(Columns(label if len(closes) > 1 else "", close, **own))
+        assets.append(PriceColumns(label if len(closes) > 1 else "", close, **own))
     return assets
 
 
-def _by_values(table: Table, numeric: list[int]) -> Columns:
+def _by_values(table: Table, numeric: list[int]) -> PriceColumns:
     if len(numeric) == 1:
-        return Columns("", numeric[0])
+        return PriceColumns("", numeric[0])
     if not (bounds := _bounds(table.sample, numeric[:4])):
         raise _which(table, numeric)
     first, last = (column for column in numeric[:4] if column not in bounds)
     # Kraken's API puts the mean price between the close and the volume, in rows of eight cells.
     after = numeric[5:] if table.width == 8 and len(numeric) == 7 else numeric[4:]
-    return Columns("", last, first, *bounds, volume=after[0] if after else None)
+    return PriceColumns("", last, first, *bounds, volume=after[0] if after else None)
 
 
-def _bounds(rows: list[Row], four: list[int]) -> tuple[int, int] | None:
+def _bounds(rows: list[GridRow], four: list[int]) -> tuple[int, int] | None:
     """The high and the low, if four columns behave as the prices of one candle."""
     for mark in _MARKS if len(four) == 4 else ():
         cells = [{n: value for n in four if (value := number(row.cell(n), mark))} for row in rows]

@@ -6,14 +6,14 @@ from pathlib import Path
 from stadf.market.files.formats.grid import Entry
 from stadf.market.files.layout.find_table import Table
 from stadf.market.files.layout.headings import folded
-from stadf.market.files.layout.price_columns import Columns
+from stadf.market.files.layout.price_columns import PriceColumns
 from stadf.market.files.numbers import is_null
 from stadf.market.files.records import FileError, listed, quoted
 
-Assets = dict[str, tuple[Columns, list[Entry]]]
+Assets = dict[str, tuple[PriceColumns, list[Entry]]]
 
 
-def by_asset(table: Table, entries: list[Entry], layout: list[Columns], symbols: int | None) -> Assets:
+def by_asset(table: Table, entries: list[Entry], layout: list[PriceColumns], symbols: int | None) -> Assets:
     if len(layout) > 1:
         if symbols is not None:
             raise FileError(
