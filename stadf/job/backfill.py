@@ -1,6 +1,7 @@
 """Fetch and judge any range of days. No mail is sent."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 
 from stadf.job.compute.runner import Runner
@@ -13,9 +14,11 @@ from stadf.job.run.summary import Summary
 from stadf.market.exchanges import check_exchanges
 from stadf.model.closed_days import closed_span
 from stadf.queries.asset_names import fetchable_assets
+from stadf.report.text.data_notes import market_revision
 from stadf.settings import Settings
 from stadf.store.assets import list_assets
 from stadf.store.db.connection import open_database
+from stadf.store.market import market_statuses_on_reported_days
 
 
 def run_backfill(
@@ -44,5 +47,19 @@ def run_backfill(
                     summary=summary,
                     only=only,
                 )
-                compute_verdicts(run, runner)
+                with _announcing_revisions(run):
+                    compute_verdicts(run, runner)
     return summary
+
+
+@contextmanager
+def _announcing_revisions(run: RunContext) -> Iterator[None]:
+    """Earlier prices or other coins chain the index afresh, which can change a day that was reported."""
+    with run.database.begin() as connection:
+        before = market_statuses_on_reported_days(connection, run.config.id)
+    yield
+    with run.database.begin() as connection:
+        after = market_statuses_on_reported_days(connection, run.config.id)
+    for day, status in sorted(before.items()):
+        if after.get(day, status) is not status:
+            run.progress.say(market_revision(day, status, after[day]))

@@ -14,7 +14,7 @@ from stadf.rules.market.index import KNOWN_LEVELS, IndexDay
 from stadf.store.db.bulk_insert import put
 from stadf.store.db.series_keys import Config, packed_reason, to_reason
 from stadf.store.judged_days import shown_in
-from stadf.store.tables import day_counts, market_days, market_index, q_values, verdicts
+from stadf.store.tables import day_counts, market_days, market_index, q_values, reports, verdicts
 
 
 def save_q_values(
@@ -70,6 +70,12 @@ def load_market_days(connection: Connection, config_id: int, span: Span) -> list
         MarketDay(day, members, level, Status(status), p_live, share, code and to_reason(code, facts))
         for _, day, members, level, status, p_live, share, code, facts in connection.execute(query)
     ]
+
+
+def market_statuses_on_reported_days(connection: Connection, config_id: int) -> dict[date, Status]:
+    query = select(market_days.c.day, market_days.c.status).filter_by(config_id=config_id)
+    reported = market_days.c.day.in_(select(reports.c.day))
+    return {day: Status(status) for day, status in connection.execute(query.where(reported))}
 
 
 def breadth(connection: Connection, config: int, first: date, last: date) -> tuple[Breadth, ...]:

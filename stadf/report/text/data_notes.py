@@ -5,7 +5,7 @@ from datetime import date
 
 from stadf.model.night import Note
 from stadf.model.reason_text import break_in_words
-from stadf.model.records import Prices, Result
+from stadf.model.records import Prices, Result, Status
 from stadf.rules.prices.bad_prints import bad_prints, without
 from stadf.rules.prices.breaks import find_breaks
 
@@ -21,6 +21,13 @@ def revision_notes(asset: str, revisions: Sequence[tuple[date, float, float]]) -
         Note(asset, day, "revision", f"The close was revised from {old:.10g} to {new:.10g}.")
         for day, old, new in revisions
     ]
+
+
+def market_revision(day: date, old: Status, new: Status) -> str:
+    return (
+        f"The market's status for {day} was revised from {old.value} to {new.value} after it was reported, "
+        "because the index's coins, its prices or the settings have changed."
+    )
 
 
 def sample_notes(asset: str, result: Result, prices: Prices, max_gap: int) -> Iterator[Note]:
