@@ -13,7 +13,7 @@ from stadf.store.db.connection import open_database
 from stadf.store.prices import first_price
 
 
-class Line(NamedTuple):
+class AssetLine(NamedTuple):
     """`watched` says whether the next night covers the asset, and why. A top N is as last ranked."""
 
     asset: str
@@ -23,13 +23,13 @@ class Line(NamedTuple):
     last_price: date | None
 
 
-def asset_lines(settings: Settings) -> list[Line]:
+def asset_lines(settings: Settings) -> list[AssetLine]:
     named, exchanges = _named(settings), {source.exchange: False for source in settings.sources}
     exchanges |= {source.exchange: True for source in settings.sources if source.top}
     with open_database(settings, "create") as database, database.begin() as connection:
         stored = list_assets(connection)
         lines = [
-            Line(
+            AssetLine(
                 name,
                 _why(a, named, exchanges.get(a.source)),
                 _state(a),
@@ -42,7 +42,7 @@ def asset_lines(settings: Settings) -> list[Line]:
         [
             *lines,
             *(
-                Line(name, "yes, in the settings", "not fetched yet", None, None)
+                AssetLine(name, "yes, in the settings", "not fetched yet", None, None)
                 for name in named - stored.keys()
             ),
         ]

@@ -132,8 +132,13 @@ def _pair(symbol: str) -> tuple[str, str]:
 
 def _is_pair_or_ticker(symbol: str) -> bool:
     if hyphenated := re.fullmatch(r"\w+-(\w+)", symbol):
-        return is_currency(hyphenated[1]) or hyphenated[1].upper() in _ENDINGS
+        return is_quote(hyphenated[1].upper())
     return _PAIR.fullmatch(symbol) is not None
+
+
+def is_quote(code: str) -> bool:
+    """Whether prices are commonly given in it."""
+    return code in ("BTC", "ETH") or is_currency(code)
 
 
 def is_named_peg(asset: str) -> bool:

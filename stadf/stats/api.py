@@ -10,12 +10,7 @@ from stadf.stats.methods.time_transformed import gstadf, stadf
 from stadf.stats.nulls.calibration import Plan, table_null
 from stadf.stats.statistics import Adf, Sign, Statistic, Tadf
 from stadf.stats.tables import STATISTICS
-from stadf.stats.validate.options import (
-    checked_lags,
-    checked_window,
-    one_of,
-    whole_number,
-)
+from stadf.stats.validate.options import checked_lags, checked_window, one_of, whole_number
 
 __all__ = [
     "bz",

@@ -66,7 +66,7 @@ def set_choice(connection: Connection, asset_id: int, choice: Literal["watch", "
     connection.execute(update(assets).filter_by(id=asset_id).values(choice=choice))
 
 
-def note_fetch(
+def record_fetch(
     connection: Connection, asset_id: int, market_id: str, active: bool | None, first: date
 ) -> None:
     values = {"market_id": market_id, "active": active, "fetched_from": first}

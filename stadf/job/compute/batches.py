@@ -39,19 +39,19 @@ def work_through(
 ) -> None:
     """`total` is about the sum of the weights. This thread reads and writes while the workers compute."""
     runner = run.workers
-    flying: deque[tuple[list[WorkItem[J]], Callable[[], list[R]]]] = deque()
+    submitted: deque[tuple[list[WorkItem[J]], Callable[[], list[R]]]] = deque()
 
-    def land() -> None:
-        batch, pending = flying.popleft()
-        store(list(zip(batch, pending(), strict=True)))
+    def store_oldest() -> None:
+        batch, results = submitted.popleft()
+        store(list(zip(batch, results(), strict=True)))
         run.progress.advance(sum(item.days for item in batch))
 
     for batch in _batches(items, min(runner.batch_days, max(_LEAST_BATCH, total / (2 * runner.workers)))):
-        flying.append((batch, runner.submit(Batch(work, [item.job for item in batch]))))
-        if len(flying) > runner.workers + 1:
-            land()
-    while flying:
-        land()
+        submitted.append((batch, runner.submit(Batch(work, [item.job for item in batch]))))
+        if len(submitted) > runner.workers + 1:
+            store_oldest()
+    while submitted:
+        store_oldest()
 
 
 def _batches(items: Iterable[WorkItem[J]], limit: float) -> Iterator[list[WorkItem[J]]]:

@@ -7,7 +7,7 @@ from stadf.market.files.formats.grid import Typed
 from stadf.market.files.numbers import number
 from stadf.market.files.options import DecimalMark
 from stadf.market.holdings.records import HoldingsError
-from stadf.market.names import is_currency
+from stadf.market.names import is_quote
 
 # The longer signs come first. The yen and the yuan share theirs, so it stays as it is.
 _SIGNS = {"US$": "USD", "CA$": "CAD", "C$": "CAD", "AU$": "AUD", "A$": "AUD", "R$": "BRL", "HK$": "HKD"}
@@ -20,7 +20,7 @@ _LARGEST = 1e30
 def currency_in(text: str, *, signs_only: bool = False) -> str:
     """EUR, from "Value (EUR)", "1.200,50 €" or "eur"; empty if the text names none."""
     codes = [] if signs_only else [word.upper() for word in _WORD.findall(text)]
-    named = [code for code in codes if is_currency(code) or code in ("BTC", "ETH")]
+    named = [code for code in codes if is_quote(code)]
     return next(iter(named + [code for sign, code in _SIGNS.items() if sign in text]), "")
 
 

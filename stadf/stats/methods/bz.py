@@ -10,9 +10,7 @@ from stadf.stats.nulls.calibration import Plan, checked_plan
 from stadf.stats.nulls.distributions import Resampled
 from stadf.stats.results.bubble_test import NAMES, BubbleTest
 from stadf.stats.statistics import Bz, Sign, Union
-from stadf.stats.validate.options import (
-    checked_window,
-)
+from stadf.stats.validate.options import checked_window
 from stadf.stats.validate.series import Sample, checked
 
 

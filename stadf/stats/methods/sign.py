@@ -6,10 +6,7 @@ from stadf.stats.methods.common import outcome
 from stadf.stats.nulls.calibration import checked_plan
 from stadf.stats.results.bubble_test import NAMES, BubbleTest
 from stadf.stats.statistics import Sign
-from stadf.stats.validate.options import (
-    Calibration,
-    checked_window,
-)
+from stadf.stats.validate.options import Calibration, checked_window
 from stadf.stats.validate.series import checked
 
 

@@ -10,11 +10,7 @@ from stadf.stats.methods.unions import UNION_LEVEL
 from stadf.stats.nulls.calibration import Plan, checked_plan, table_null
 from stadf.stats.results.bubble_test import NAMES, BubbleTest
 from stadf.stats.statistics import Corrected
-from stadf.stats.validate.options import (
-    Calibration,
-    Kernel,
-    Lags,
-)
+from stadf.stats.validate.options import Calibration, Kernel, Lags
 from stadf.stats.validate.series import checked
 
 

@@ -5,10 +5,7 @@ from numpy.typing import ArrayLike
 from stadf.stats.methods.common import adf_of, outcome
 from stadf.stats.nulls.calibration import checked_plan
 from stadf.stats.results.bubble_test import NAMES, BubbleTest
-from stadf.stats.validate.options import (
-    Calibration,
-    Lags,
-)
+from stadf.stats.validate.options import Calibration, Lags
 from stadf.stats.validate.series import checked
 
 

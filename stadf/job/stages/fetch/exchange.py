@@ -97,7 +97,7 @@ class _Fetch:
                 tuple(self.again), lambda symbol: [(self.again[symbol].first, self.again[symbol].last)]
             )
         if self.result.last_closed == self.day and self.is_latest:
-            self._note_departures()
+            self._record_departures()
         return self.result
 
     def _pull(self, only: tuple[str, ...] | None, wanted: Callable[[str], list[tuple[date, date]]]) -> None:
@@ -118,7 +118,7 @@ class _Fetch:
                     case Watchlist() if self.due is None:
                         self._expect(event.symbols)
                     case Listing():
-                        self._believe(event)
+                        self._accept_listing(event)
                     case ClockWrong():
                         self.result.clock, self.result.last_closed = (
                             event.reason,
@@ -149,7 +149,7 @@ class _Fetch:
         self.due = {*(self.due or ()), *symbols}
         self.progress.advance(0, more=len(symbols))
 
-    def _believe(self, listing: Listing) -> None:
+    def _accept_listing(self, listing: Listing) -> None:
         alive = [a.symbol for a in self.known.values() if a.watched and a.last_price and a.life != "delisted"]
         cut_short = is_mass_exit(sum(symbol not in listing.symbols for symbol in alive), len(alive))
         self.listing = listing._replace(sound=listing.sound and not cut_short)
@@ -191,7 +191,7 @@ class _Fetch:
         self.result.gone.add(asset.name)
         return self._done(asset.symbol)
 
-    def _note_departures(self) -> None:
+    def _record_departures(self) -> None:
         """A coin that leaves a top N is no news, unless it has left the exchange or stopped trading."""
         ranks = self.listing.sound and any(source.top for source in self.sources)
         left = [self.known[s] for s in self._last_top() if ranks and s not in self.assets]

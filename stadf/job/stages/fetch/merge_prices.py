@@ -10,7 +10,7 @@ from stadf.model.records import ListingEvent
 from stadf.model.spans import DAY, Span
 from stadf.rules.prices.listing_events import days_of, is_rescaled, is_rewritten, market_event
 from stadf.store.asset_events import add_listing_event, drop_listing_event
-from stadf.store.assets import Asset, note_fetch
+from stadf.store.assets import Asset, record_fetch
 from stadf.store.pending_work import add_pending_prices
 from stadf.store.prices import Saved, first_price, load_prices, save_prices
 
@@ -79,7 +79,7 @@ class PriceMerger:
         flaws = [flaw for flaw in fetched.flaws if flaw.day >= self._start]
         saved = save_prices(connection, asset.id, candles, flaws, self._needed.last)
         first = min(self._needed.first, (asset.last_price and asset.fetched_from) or date.max)
-        note_fetch(connection, asset.id, fetched.market_id, fetched.active, first)
+        record_fetch(connection, asset.id, fetched.market_id, fetched.active, first)
         return saved
 
     def record_listing_events(self, span: Span, *, halted: bool) -> None:

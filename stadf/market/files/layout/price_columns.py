@@ -12,7 +12,7 @@ from stadf.market.files.layout.vendor_fields import are_fields
 from stadf.market.files.numbers import is_null, is_number, number
 from stadf.market.files.options import DecimalMark, ReadOptions
 from stadf.market.files.records import FileError, quoted
-from stadf.market.names import is_currency
+from stadf.market.names import is_quote
 
 _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 
@@ -141,7 +141,7 @@ def _in_dollars(table: Table, closes: list[int]) -> list[int]:
     units = {table.meanings[column].rest.upper(): column for column in closes}
     if table.tickers or "USD" not in units or table.headings[units["USD"]].upper().startswith("USD"):
         return closes
-    priced_in = len(units) == len(closes) and all(u in ("BTC", "ETH") or is_currency(u) for u in units)
+    priced_in = len(units) == len(closes) and all(map(is_quote, units))
     return [units["USD"]] if priced_in else closes
 
 
