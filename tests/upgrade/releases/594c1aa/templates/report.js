@@ -1,0 +1,48 @@
+// Sorts and filters the table of assets. The page is complete without it.
+(() => {
+  const table = document.getElementById("assets");
+  if (!table) return;
+  const body = table.tBodies[0];
+  const rows = [...body.rows];
+  const heads = [...table.querySelectorAll("th[scope=col]")];
+  const [search, status, shown] = ["search", "status", "shown"].map((id) => document.getElementById(id));
+
+  function key(row, column) {
+    if (column === 0) return row.cells[0].textContent;
+    const value = row.cells[column]?.dataset.v;
+    return value ? Number(value) : null;
+  }
+
+  function sort(head, column) {
+    const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+    heads.forEach((other) => other.removeAttribute("aria-sort"));
+    head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+    const sorted = [...rows].sort((first, second) => {
+      const [a, b] = [key(first, column), key(second, column)];
+      // An asset without the figure goes last in either direction.
+      if (a === null || b === null) return (a === null) - (b === null);
+      return sign * (column === 0 ? a.localeCompare(b) : a - b);
+    });
+    body.append(...sorted);
+  }
+
+  function filter() {
+    const text = search.value.trim().toLowerCase();
+    for (const row of rows) {
+      const { asset, status: statuses } = row.dataset;
+      row.hidden = !asset.toLowerCase().includes(text) || !statuses.includes(status.value);
+    }
+    const count = rows.filter((row) => !row.hidden).length;
+    shown.value = count < rows.length ? `Showing ${count} of ${rows.length}` : "";
+  }
+
+  heads.forEach((head, column) => {
+    const button = document.createElement("button");
+    button.append(...head.childNodes);
+    button.addEventListener("click", () => sort(head, column));
+    head.append(button);
+  });
+  search.addEventListener("input", filter);
+  status.addEventListener("change", filter);
+  document.getElementById("controls").hidden = false;
+})();
