@@ -8,7 +8,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ import psutil
 
 from stadf.job.compute.workers import warm_up
 from stadf.market.candles import Candle
-from stadf.market.practice import PracticeExchange
+from stadf.market.practice import PracticeExchange, folder_market
 from stadf.market.practice.messages import Market
 
 LAST_DAY = date(2024, 6, 30)
@@ -58,6 +58,14 @@ class Home:
             sys.exit(f"stadf {arguments[0]} ended with status {process.returncode}.")
         return Cost(time.perf_counter() - started, peak)
 
+    def work_seconds(self) -> list[float]:
+        """How long each run took by its own record, which leaves out imports and Prefect's start."""
+        runs = self.ask("SELECT started_at, finished_at FROM runs ORDER BY id")
+        return [
+            (datetime.fromisoformat(end) - datetime.fromisoformat(start)).total_seconds()
+            for start, end in runs
+        ]
+
     def export(self, dataset: str) -> bytes:
         command = [self.python, "-P", "-m", "stadf.flows.cli", "export", dataset, "--home", str(self.folder)]
         return subprocess.run(command, capture_output=True, check=True).stdout
@@ -81,6 +89,14 @@ def watching(market: Market, python: str = sys.executable) -> Iterator[Home]:
             f"symbols = {json.dumps(list(market))}\n"
         )
         yield Home(Path(folder), python)
+
+
+def five_years(prices: Path | None) -> tuple[Market, tuple[object, ...]]:
+    """The 50 longest series in `prices`, or random walks, and a command that backfills 5 years of them."""
+    market = folder_market(prices) if prices else random_market(50, 1826 + 400)
+    market = dict(sorted(market.items(), key=lambda pair: -len(pair[1]))[:50])
+    last = max(candles[-1].day for candles in market.values())
+    return market, ("backfill", "--from", last - timedelta(1825), "--to", last)
 
 
 def random_market(assets: int, days: int) -> Market:

@@ -6,18 +6,41 @@ python -m benchmarks.report_speed [--assets 500]
 import argparse
 import platform
 import time
+from contextlib import closing
 from dataclasses import replace
 
+from benchmarks.pipeline import LAST_DAY, watching
+from stadf.job.compute.runner import Runner
+from stadf.job.nightly import run_night
+from stadf.job.run.progress import Progress
 from stadf.market.holdings import Book, Position
+from stadf.market.practice import ROLES, simulated_market
+from stadf.model.night import Night
 from stadf.notify.mail.mime import report_message
 from stadf.report.nightly.render import render_night
-from stadf.settings import Email
-from tests.support.made_up_nights import crowded
+from stadf.settings import Email, load_settings
 
+# The simulated assets whose prices are copied, in turn.
 MIXES = {
-    "a fifth with charts": ["alert", "watch", "explained", "explained", "untested", *["clear"] * 15],
-    "all in alert": ["alert"],
+    "a fifth flagged": [
+        ROLES["bubble"],
+        ROLES["crash"],
+        ROLES["surge"],
+        ROLES["surge"],
+        *["SIM_CALM/USDT"] * 16,
+    ],
+    "all in alert": [ROLES["bubble"]],
 }
+
+
+def real_night(count: int, symbols: list[str]) -> Night:
+    simulated = simulated_market(LAST_DAY)
+    with watching({f"C{k}/USDT": simulated[symbols[k % len(symbols)]] for k in range(count)}) as home:
+        settings = load_settings(home.folder)
+        with closing(Runner(settings)) as runner:
+            night = run_night(settings, LAST_DAY, runner, Progress()).night
+    assert night
+    return night
 
 
 def main() -> None:
@@ -25,11 +48,10 @@ def main() -> None:
     parser.add_argument("--assets", type=int, default=500)
     count = parser.parse_args().assets
     print(f"{count} assets, {platform.machine()}, Python {platform.python_version()}")
-    print("The first line includes loading numba and matplotlib.\n")
     print("| Night | Page, text and CSV | Mail with its charts | Page | HTML part | Message |")
     print("|---|---|---|---|---|---|")
-    for name, statuses in MIXES.items():
-        night = crowded(count, statuses)
+    for name, symbols in MIXES.items():
+        night = real_night(count, symbols)
         night = replace(night, book=Book(tuple(Position(item.coin, 10) for item in night.assets)))
         start = time.process_time()
         rendered = render_night(night, None)
