@@ -1,5 +1,8 @@
 """Against figures that other implementations gave or that were published."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +12,7 @@ import stadf
 from stadf.stats.defaults import LEVELS
 from tests.support import plain_statistics
 
+GOLDEN = json.loads(Path(__file__).with_name("golden.json").read_text())
 NIGHTLY = ("sadf", "gsadf", "stadf", "gstadf")
 # Phillips, Shi and Yu (2015), at 10%, 5% and 1%.
 PUBLISHED_GSADF = {
@@ -39,27 +43,40 @@ def assert_near(critical_values, published):
     assert (gaps <= TOLERANCES).all(), (critical_values, published)
 
 
-def test_every_reference_statistic(shared, closes):
-    rows = pd.read_csv(shared / "reference/statistics.csv")
+def assert_statistics(prices, expected):
+    """The library's functions and the nightly screen each give the expected figures."""
+    y = np.log(prices) if expected["scale"] == "log" else prices
+    profile, options = stadf.variance_profile(y), {"min_window": expected["min_window"], "draws": 19}
+    found = {
+        "bandwidth": profile.bandwidth,
+        "truncation": profile.truncation,
+        "mean_variance": profile.mean_variance,
+        **{name: getattr(stadf, name)(y, **options).statistic for name in NIGHTLY},
+        "sadf_lag1": stadf.sadf(y, lags=1, **options).statistic,
+        "gsadf_lag1": stadf.gsadf(y, lags=1, **options).statistic,
+    }
+    night = stadf.screen(prices, scale=expected["scale"])
+    screened = {name: getattr(night, name) for name in ("min_window", "bandwidth", *NIGHTLY)}
+    for figures in (found, screened):
+        assert figures == pytest.approx({name: expected[name] for name in figures}, rel=1e-6), expected
+
+
+@pytest.mark.parametrize("expected", GOLDEN, ids=lambda expected: expected["name"])
+def test_the_committed_statistics_of_made_up_prices(expected):
+    """These need no outside data. make_golden.py computed them window by window from the formulas."""
+    prices = np.array(expected["prices"])
+    assert_statistics(prices, expected)
+    live = stadf.screen(prices, scale=expected["scale"]).live_tadf
+    assert live == (expected["live_tadf"] and pytest.approx(expected["live_tadf"], rel=1e-6))
+
+
+def test_every_reference_statistic(shared, closes, monkeypatch):
+    rows = pd.read_csv(shared / "reference/statistics.csv").to_dict("records")
     assert len(rows) == 24
-    for row in rows.itertuples():
-        prices = closes(row.asset)[row.first_day : row.last_day]
-        y = np.log(prices) if row.scale == "log" else prices
-        profile, options = stadf.variance_profile(y), {"min_window": row.min_window, "draws": 19}
-        found = {
-            "bandwidth": profile.bandwidth,
-            "truncation": profile.truncation,
-            "mean_variance": profile.mean_variance,
-            **{name: getattr(stadf, name)(y, **options).statistic for name in NIGHTLY},
-            "sadf_lag1": stadf.sadf(y, lags=1, **options).statistic,
-            "gsadf_lag1": stadf.gsadf(y, lags=1, **options).statistic,
-        }
-        assert found == pytest.approx({name: getattr(row, name) for name in found}, rel=1e-6), row
+    for row in rows:
         # The screen takes no window, and its default is one row longer than the reference's.
-        night = stadf.screen(prices, scale=row.scale)
-        assert night.bandwidth == pytest.approx(row.bandwidth, rel=1e-6)
-        for name in NIGHTLY:
-            assert getattr(night, name) == pytest.approx(getattr(stadf, name)(y).statistic), (name, row)
+        monkeypatch.setattr("stadf.stats.screen.default_window", lambda size, row=row: row["min_window"])
+        assert_statistics(closes(row["asset"])[row["first_day"] : row["last_day"]], row)
 
 
 def test_every_reference_live_statistic_and_its_pvalue(shared, closes):
