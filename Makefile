@@ -38,6 +38,7 @@ bench-pipeline: .venv/.peer
 	$(BIN)/python -m benchmarks.pipeline_backfill $(if $(PRICES),--prices $(PRICES))
 	$(BIN)/python -m benchmarks.pipeline_threshold $(if $(PRICES),--prices $(PRICES))
 	$(BIN)/python -m benchmarks.pipeline_growth
+	$(BIN)/python -m benchmarks.pipeline_ageing
 	$(BIN)/python -m benchmarks.pipeline_night
 	$(BIN)/python -m benchmarks.report_speed
 

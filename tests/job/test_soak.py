@@ -1,8 +1,6 @@
 """A year unattended: 365 nights on the practice exchange and a real SMTP server."""
 
 import itertools
-import statistics
-import time
 from collections import Counter
 from datetime import timedelta
 
@@ -13,7 +11,6 @@ from stadf.errors import StadfError
 from stadf.job.stages import publish
 from stadf.market.candles import Candle
 from stadf.market.practice import PracticeExchange, Reply
-from tests.support.mail_server import MailServer
 from tests.support.site import DAY, Site, body
 
 NIGHTS, PAST = 365, 850
@@ -83,7 +80,7 @@ def set_the_scene(exchange, mail, years, night):
 
 @pytest.mark.slow
 def test_a_year_of_nights(tmp_path, mail, monkeypatch):
-    years, published, exits, seconds = {coin: year_of(coin) for coin in COINS}, {}, {}, []
+    years, published, exits = {coin: year_of(coin) for coin in COINS}, {}, {}
     recall = publish.load_night
 
     def remember(connection, config, day, windows):
@@ -92,26 +89,16 @@ def test_a_year_of_nights(tmp_path, mail, monkeypatch):
         return night
 
     monkeypatch.setattr(publish, "load_night", remember)
-    with PracticeExchange({}) as exchange, MailServer() as other:
+    with PracticeExchange({}) as exchange:
         site = Site(tmp_path / "home", exchange).mail_to(mail)
         site.watch(top=20, quote="USDT", symbols=[symbol("HALT"), symbol("SWAP")])
-        young = site.twin("young").mail_to(other)
-
-        def run(home, server, night):
-            set_the_scene(exchange, server, years, night)
-            started = time.process_time()
+        for night in range(NIGHTS):
+            set_the_scene(exchange, mail, years, night)
             try:
-                status = home.night(FIRST + timedelta(night)).exit_status
+                status = site.night(FIRST + timedelta(night)).exit_status
             except StadfError as error:
                 status = error.exit_status
-            return status, time.process_time() - started
-
-        for night in range(NIGHTS):
-            status, cost = run(site, mail, night)
             exits |= {night: status} if status else {}
-            # A machine's speed drifts, so the first month is lived again, night by night beside the last.
-            if night >= NIGHTS - 30:
-                seconds.append((run(young, other, night - NIGHTS + 30)[1], cost))
     assert exits == EXITS
 
     reports = [message for message in mail.messages if "-report" in message["Message-ID"]]
@@ -155,8 +142,3 @@ def test_a_year_of_nights(tmp_path, mail, monkeypatch):
         "FLAKY": ["lost", "found"],
     }
     assert events == Counter((coin, kind) for coin, kinds in expected.items() for kind in kinds)
-
-    # The first night fetches the history, and the medians leave it out.
-    early, late = map(statistics.median, zip(*seconds, strict=True))
-    print(f"{len(due)} pieces of news; a night took {early:.2f} s at first and {late:.2f} s at last")
-    assert late <= 1.5 * early
