@@ -5,20 +5,35 @@ on:
   push:
     branches: [main]
   pull_request:
+  schedule:
+    - cron: "17 3 * * 1"
+  workflow_dispatch:
 
 permissions:
   contents: read
+
+env:
+  # The runner's own browser: Ubuntu packages Chromium only as a snap.
+  STADF_TEST_BROWSER: /usr/bin/google-chrome
 
 jobs:
   ci:
     runs-on: ubuntu-latest
     timeout-minutes: 30
-    env:
-      # The runner's own browser: Ubuntu packages Chromium only as a snap.
-      STADF_TEST_BROWSER: /usr/bin/google-chrome
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
       - run: .ci/run
+
+  slow:
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    timeout-minutes: 180
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: .ci/run test-slow
