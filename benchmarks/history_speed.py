@@ -24,12 +24,22 @@ def multiply(file: Path) -> None:
                 f"INSERT INTO assets (id, name, source, symbol, watched) SELECT id + {shift}, "
                 f"name || {copy}, source, symbol || {copy}, watched FROM assets WHERE id <= {SCORED}"
             )
-            for table in (tables.prices, tables.verdicts, tables.alerts, tables.surge_spells):
+            for table in (tables.prices, tables.verdicts):
                 names = ", ".join(f'"{column.name}"' for column in table.c)
                 values = names.replace('"asset_id"', f"asset_id + {shift}")
                 database.execute(
                     f"INSERT INTO {table.name} ({names}) SELECT {values} FROM {table.name} "
                     f"WHERE asset_id BETWEEN 1 AND {SCORED}"
+                )
+            scored = f"SELECT id FROM episode_ids WHERE asset_id BETWEEN 1 AND {SCORED}"
+            for table, key in ((tables.episode_ids, "id"), (tables.episode_states, "episode_id")):
+                names = ", ".join(f'"{column.name}"' for column in table.c)
+                values = names.replace('"asset_id"', f"asset_id + {shift}").replace(
+                    f'"{key}"', f"{key} || '-{copy}'"
+                )
+                database.execute(
+                    f"INSERT INTO {table.name} ({names}) SELECT {values} FROM {table.name} "
+                    f"WHERE {key} IN ({scored})"
                 )
 
 

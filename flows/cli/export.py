@@ -16,7 +16,7 @@ from .terminal import warn
 
 
 def export(
-    dataset: Literal["prices", "results", "profiles", "alerts", "surges", "market"],
+    dataset: Literal["prices", "results", "profiles", "alerts", "surges", "market", "episodes"],
     /,
     *,
     format: Literal["csv", "json"] = "csv",
@@ -61,7 +61,9 @@ def export(
         chosen = [known[name] for name in (stored_assets(assets, known) if assets else known)]
         if digest and dataset != "prices" and count_configs(connection, other_than=digest):
             warn("What was computed under other settings is left out; --all-settings includes it.")
-        selection = Selection(chosen, span.first, span.last, windows, digest, lead_in)
+        selection = Selection(
+            chosen, span.first, span.last, windows, digest, lead_in, only_assets=bool(assets)
+        )
         if hasattr(sys.stdout, "reconfigure"):
             sys.stdout.reconfigure(encoding="utf-8", newline="")
         write = _write_json if format == "json" else _write_csv
@@ -76,7 +78,7 @@ def _write_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     plain.writerow(columns)
     for row in rows:
         cells = (csv_cell(cell) if isinstance(cell, str | bool) else cell for cell in row)
-        (quoted if "\r" in str(row[0]) else plain).writerow(cells)
+        (quoted if any("\r" in cell for cell in row if isinstance(cell, str)) else plain).writerow(cells)
 
 
 def _write_json(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

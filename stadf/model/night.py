@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from stadf.market.holdings import Book
 from stadf.market.names import coin_of
-from stadf.model.records import Alert, Cause, Prices, Result, Status, Surge
+from stadf.model import episode_views as views
+from stadf.model.episodes import ALERT, SURGE, EpisodeChange, EpisodeState
+from stadf.model.records import Cause, Prices, Result, Status
 from stadf.settings import Method
 
 
@@ -39,23 +41,23 @@ class Detail:
     evidence: tuple[Evidence, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class AssetDay:
     """One asset on the day. `result` is the window with the strongest status; `results` has them all.
 
-    `alert` is the open alert of that window, with its peak so far. `detail` is there for every asset
-    that is in alert, on watch, falling or explained, in a surge, or whose alert or surge has just ended.
+    `episodes` are those that are open, by kind, with their peaks so far; the alert is that of `result`'s
+    window. `detail` is there for every asset that is in alert, on watch, falling or explained, or that has
+    an episode that is open or has just ended.
 
-    `surge` is the open surge, with its peak so far. `no_odds` says why there are no `fall_odds`. `why` gives,
+    `no_odds` says why there are no `fall_odds`. `why` gives,
     by window, the reason in words for each untested one. `life` is the asset's state on its exchange.
     """
 
     asset: str
     result: Result
     results: tuple[Result, ...]
-    alert: Alert | None = None
+    episodes: Mapping[str, EpisodeState] = field(default_factory=dict)
     detail: Detail | None = None
-    surge: Surge | None = None
     fall_odds: float | None = None
     no_odds: Cause | None = None
     why: Mapping[int, str] = field(default_factory=dict)
@@ -65,35 +67,26 @@ class AssetDay:
     def coin(self) -> str:
         return coin_of(self.asset)
 
+    @property
+    def flag(self) -> EpisodeState | None:
+        """The open alert, or else the open surge."""
+        return self.episodes.get(ALERT) or self.episodes.get(SURGE)
+
+    @property
+    def alert(self) -> views.Alert | None:
+        return views.as_alert(self.episodes[ALERT]) if ALERT in self.episodes else None
+
+    @property
+    def surge(self) -> views.Surge | None:
+        return views.as_surge(self.episodes[SURGE]) if SURGE in self.episodes else None
+
     def is_failure(self, result: Result) -> bool:
         """Whether a window is untested by some fault. A peg, a young listing or a closed market is none."""
         return result.cause not in (None, Cause.SHORT, Cause.PEGGED) and self.life == "listed"
 
 
-class Change(NamedTuple):
-    """News about one asset since the last report. An alert may both open and end between two reports.
-
-    `withdrawn`: the last report told of this alert, and it no longer stands, because prices were revised,
-    the settings changed or the asset left the watchlist.
-    """
-
-    asset: str
-    kind: Literal["opened", "burst", "faded", "interrupted", "withdrawn"]
-    day: date
-    alert: Alert
-
-
-class SurgeChange(NamedTuple):
-    """As `Change`, for a surge."""
-
-    asset: str
-    kind: Literal["opened", "burst", "faded", "interrupted", "withdrawn"]
-    day: date
-    surge: Surge
-
-
 class Event(NamedTuple):
-    """A turn in an asset's life since the last report. Each is told once, and is no failure.
+    """Something that happened to an asset since the last report. Each is told once, and is no failure.
 
     `ended`: an imported file has had no new close for long. `replaced`: the symbol now means another market.
     `restored`: a bad print had ended the asset's alert or surge, which is open again. `lost`: an asset in
@@ -118,12 +111,12 @@ class Event(NamedTuple):
     ]
 
 
-@dataclass(frozen=True)
-class Market:
+@dataclass(frozen=True, kw_only=True)
+class MarketNight:
     """The index of the day's universe. With no verdict, `status` is untested and `why` gives the reason.
 
     `entry` is the index seen as an asset would be, always with its `detail`; None if there is no index today.
-    `changes` is the news in its alerts, and `before` its status in the last report, if that had one.
+    `episodes` and `episode_changes` are as an asset's. `before` is its status in the last report, if any.
     """
 
     members: int
@@ -132,8 +125,13 @@ class Market:
     surging_share: float | None
     why: str = ""
     entry: AssetDay | None = None
-    changes: tuple[Change, ...] = ()
+    episodes: Mapping[str, EpisodeState] = field(default_factory=dict)
+    episode_changes: tuple[EpisodeChange, ...] = ()
     before: Status | None = None
+
+    @property
+    def changes(self) -> tuple[views.Change, ...]:
+        return views.alert_changes(self.episode_changes)
 
     @property
     def moved(self) -> bool:
@@ -168,9 +166,9 @@ class Breadth(NamedTuple):
     watch: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Night:
-    """`changes` and `moves` cover the days after `since`: the last report's day, or else the day before.
+    """`episode_changes` and `moves` cover the days after `since`: the last report's day, or else yesterday.
 
     `revision` is 0 for a day's first report, and counts up when a later run changed its verdicts.
     `first`: no earlier report was mailed, so the readers have nothing to compare this one with.
@@ -181,17 +179,24 @@ class Night:
     since: date
     method: Method
     assets: tuple[AssetDay, ...]
-    changes: tuple[Change, ...] = ()
+    episode_changes: tuple[EpisodeChange, ...] = ()
     moves: tuple[Move, ...] = ()
     notes: tuple[Note, ...] = ()
     breadth: tuple[Breadth, ...] = ()
     simulated: bool = False
     revision: int = 0
     first: bool = False
-    market: Market | None = None
-    surge_changes: tuple[SurgeChange, ...] = ()
+    market: MarketNight | None = None
     events: tuple[Event, ...] = ()
     book: Book | None = None
+
+    @property
+    def changes(self) -> tuple[views.Change, ...]:
+        return views.alert_changes(self.episode_changes)
+
+    @property
+    def surge_changes(self) -> tuple[views.SurgeChange, ...]:
+        return views.surge_changes(self.episode_changes)
 
 
 class DayCount(NamedTuple):

@@ -33,14 +33,6 @@ class Cause(StrEnum):
     FAILED = "failed"
 
 
-class Outcome(StrEnum):
-    """How an alert ended. It is interrupted when its price series breaks or stops."""
-
-    BURST = "burst"
-    FADED = "faded"
-    INTERRUPTED = "interrupted"
-
-
 class Result(NamedTuple):
     """One asset, window and day. The figures are None when `cause` is set.
 
@@ -89,19 +81,6 @@ class Result(NamedTuple):
     p_sign_union: float | None = None
 
 
-class Alert(NamedTuple):
-    """One alert of one asset and window, from the start of its run-up to its end."""
-
-    window: int
-    opened: date
-    runup_start: date
-    runup_close: float
-    peak_day: date
-    peak_close: float
-    closed: date | None = None
-    outcome: Outcome | None = None
-
-
 class Reason(NamedTuple):
     """Why a day has its status. The report puts it into words; `facts` are JSON values."""
 
@@ -147,6 +126,12 @@ class Measurement(NamedTuple):
     p_sign_union: float | None = None
 
 
+# What a `Measurement` and a `Result` both hold about a sample, and about the tests on it.
+FIGURES = tuple(
+    name for name in Measurement._fields if name not in ("day", "window", "sample_hash", "cause", "why")
+)
+
+
 class Verdict(NamedTuple):
     """What the rules made of a measurement. Days in a row that have no close share one verdict."""
 
@@ -173,18 +158,6 @@ class ListingEvent(NamedTuple):
 
     day: date
     kind: str
-
-
-class Surge(NamedTuple):
-    """One surge of one asset, from the low that it rose from to its end."""
-
-    opened: date
-    low_day: date
-    low_close: float
-    peak_day: date
-    peak_close: float
-    closed: date | None = None
-    outcome: Outcome | None = None
 
 
 @dataclass(frozen=True)

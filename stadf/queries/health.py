@@ -6,14 +6,14 @@ from enum import StrEnum
 
 from cronsim import CronSim
 
-from stadf.model.records import Alert
+from stadf.model.episodes import ALERT, EpisodeState
 from stadf.settings import Settings
 from stadf.store import outbox
 from stadf.store.assets import Asset, list_assets
 from stadf.store.db.connection import Database, open_database
+from stadf.store.episodes import open_episodes
 from stadf.store.runs import Run, future_day, last_night, latest_runs
 from stadf.store.settings_sets import find_config
-from stadf.store.verdicts import open_alerts
 
 # A night is missing once it is this much past its scheduled time.
 GRACE = timedelta(hours=2)
@@ -43,7 +43,7 @@ class Health:
     last_night: Run | None
     runs: list[Run]
     watched: list[Asset]
-    alerts: list[tuple[str, Alert]]
+    alerts: list[tuple[str, EpisodeState]]
     unsent: list[outbox.QueuedMessage]
     undelivered: list[outbox.QueuedMessage]
     failed: bool
@@ -65,12 +65,17 @@ def read_health(settings: Settings, now: datetime, grace: timedelta = GRACE) -> 
             future = future_day(connection, now.date())
             watched = {asset.id: asset for asset in list_assets(connection).values() if asset.watched}
             config = find_config(connection, settings.method) or (runs[0].config_id if runs else 0)
-            alerts = open_alerts(connection, config, settings.analysis.windows)
+            episodes = open_episodes(connection, [config], settings.analysis.windows)
             unsent = outbox.unsent(connection)
             undelivered = outbox.undelivered(connection, now - RECENT, now + GRACE)
     runs, night = [_with_state(run, dead) for run in runs], night and _with_state(night, dead)
     due = due_day(settings.schedule.cron, now, grace)
-    named = sorted((watched[asset_id].name, alert) for asset_id, alert in alerts if asset_id in watched)
+    named = [
+        (asset.name, episode)
+        for asset in watched.values()
+        for episode in sorted(episodes.get(asset.id, ()), key=lambda episode: episode.window or 0)
+        if episode.kind == ALERT
+    ]
     return Health(
         due=due,
         trouble=_trouble(night, finished, due),

@@ -12,8 +12,8 @@ from stadf.rules.timeline import UNWATCHED, Past, Stored, Track, track, with_ind
 from stadf.settings import Settings
 from stadf.store.assets import MARKET, Asset, list_assets
 from stadf.store.db.series_keys import Config, Key
+from stadf.store.episodes import episodes_in
 from stadf.store.history import first_judged, judged_spans, load_marks
-from stadf.store.judged_days import alerts_in, surges_in
 from stadf.store.market import load_index, load_market_days
 from stadf.store.pending_work import load_pending_totals, load_pending_verdicts
 from stadf.store.prices import first_price, load_prices
@@ -47,7 +47,7 @@ def load_past(
     chosen = [known[name] for name in (stored_assets(wanted, known) if wanted else known)]
     span = _span_to_show(connection, chosen, judged, asked)
     latest = max(days.last for days in judged.values())
-    alerts, surges = alerts_in(connection, config, span), surges_in(connection, config, span)
+    episodes = episodes_in(connection, config.id, span, windows)
 
     def read(asset: Asset) -> Track | None:
         marks = {window: load_marks(connection, config, Key(asset.id, window), span) for window in windows}
@@ -57,12 +57,9 @@ def load_past(
             index = load_index(connection, Span(date.min, span.last))
             marks = {window: with_index_reasons(found, index) for window, found in marks.items()}
         prices = load_prices(connection, asset.id, listing_events=asset.listing_events)
-        spells = [alert for alert in alerts.get(asset.id, ()) if alert.window in windows]
         fresh = any((latest - day).days <= max_gap for day in prices.days[-1:].tolist())
         going = fresh and asset.life not in ("delisted", "ended")
-        stored = Stored(
-            asset.name, prices, marks, [*spells, *surges.get(asset.id, ())], judged[asset.id].last, going
-        )
+        stored = Stored(asset.name, prices, marks, episodes.get(asset.id, ()), judged[asset.id].last, going)
         found = track(stored, span, max_gap)
         return found if (found.ranks != UNWATCHED).any() else None
 

@@ -2,16 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 
 from sqlalchemy import Connection
 
 from stadf.market.names import is_simulated
-from stadf.model.night import AssetDay, Change, Event, Market, Night, Note, SurgeChange
+from stadf.model.night import AssetDay, Event, MarketNight, Night, Note
 from stadf.model.reason_text import why_untested
 from stadf.model.records import Status
 from stadf.model.spans import DAY, Span, holds
-from stadf.queries.asset_day import HISTORY, Entries
+from stadf.queries.asset_day import HISTORY, AssetReader
 from stadf.report.text.data_notes import revision_notes, sample_notes
 from stadf.rules import changes as news
 from stadf.rules.measure.samples import sample_lookback
@@ -31,10 +32,10 @@ def load_night(connection: Connection, config_id: int, day: date, windows: Colle
 
     A day with no universe, which only backfills of named assets have covered, shows those assets.
     """
-    return _Recall(connection, config_id, day, windows).night()
+    return _NightReader(connection, config_id, day, windows).night()
 
 
-class _Recall:
+class _NightReader:
     def __init__(self, connection: Connection, config_id: int, day: date, windows: Collection[int]) -> None:
         self.connection, self.day, self.windows = connection, day, windows
         self.config, self.method = load_config(connection, config_id)
@@ -42,55 +43,45 @@ class _Recall:
         self.universe = load_universe(connection)
         self.recorded = holds(self.universe.recorded, day)
         self.earlier = last_mailed_before(connection, day)
-        self.since = self.earlier.day if self.earlier else day - DAY
-        self.entries = Entries(connection, self.config, self.method, self.since, day)
+        self.reader = AssetReader(connection, self.config, self.method, day, self.earlier)
+        self.since = self.reader.since
 
     def night(self) -> Night:
         if not (today := self._judged(self.day)):
             self.windows = stored_windows(self.connection, self.config)
             today = self._judged(self.day)
         earlier, day = self.earlier, self.day
-        found = [
-            self.entries.of(
-                asset,
-                today[asset.id],
-                alert_known=asset.name in earlier.alerts if earlier else None,
-                surge_known=asset.name in earlier.surges if earlier and earlier.surges is not None else None,
-            )
-            for asset in self.assets.values()
-            if asset.id in today
-        ]
+        found = [self.reader.of(asset, today[id_]) for id_, asset in self.assets.items() if id_ in today]
         entries = tuple(one.entry for one in found)
         changes = [change for one in found for change in one.changes]
-        surge_changes = [change for one in found for change in one.surge_changes]
         market, events = self._market(), self._events(entries)
-        told = news.verdicts(day, entries, market, events)
+        now = news.snapshot_of(day, entries, market, events)
         events += [Event(one.entry.asset, day, "restored") for one in found if one.restored]
-        events += news.sight(earlier, told, entries, events)
+        events += news.lost_and_found(earlier, now, entries, events)
         issued = reports_of(self.connection, day)
-        if issued and issued[-1].told.covers(told):
+        if issued and issued[-1].snapshot.covers(now):
             issued.pop()
-        past = [*([earlier] if earlier else []), *(old.told for old in issued if old.mailed)]
-        lost = news.withdrawn((old.alerts for old in past), {*told.alerts, *(c.asset for c in changes)})
-        changes += [Change(asset, "withdrawn", day, alert) for asset, alert in lost.items()]
-        ended = {*(told.surges or ()), *(change.asset for change in surge_changes)}
-        gone = news.withdrawn((old.surges or {} for old in past), ended)
-        surge_changes += [SurgeChange(asset, "withdrawn", day, surge) for asset, surge in gone.items()]
+        past = [*([earlier] if earlier else []), *(old.snapshot for old in issued if old.mailed)]
+        changes += market.episode_changes if market else ()
+        changes += news.withdrawals(past, now, {change.key for change in changes})
+        if market:
+            market = replace(market, episode_changes=tuple(c for c in changes if c.asset == MARKET.name))
         lines = breadth(self.connection, self.config.id, day - HISTORY, day)
         return Night(
-            day,
-            self.since,
-            self.method,
-            entries,
-            tuple(changes),
-            news.moves(earlier.statuses if earlier else self._statuses(self.since), told.statuses),
-            tuple(sorted(self._notes({self.assets[id_].name: self.assets[id_] for id_ in today}, entries))),
-            tuple(line for line in lines if self._is_comparable(line.day)),
+            day=day,
+            since=self.since,
+            method=self.method,
+            assets=entries,
+            episode_changes=tuple(change for change in changes if change.asset != MARKET.name),
+            moves=news.moves(earlier.statuses if earlier else self._statuses(self.since), now.statuses),
+            notes=tuple(
+                sorted(self._notes({self.assets[id_].name: self.assets[id_] for id_ in today}, entries))
+            ),
+            breadth=tuple(line for line in lines if self._is_comparable(line.day)),
             simulated=any(is_simulated(self.assets[asset_id].symbol) for asset_id in today),
             revision=len(issued),
             first=not past,
             market=market,
-            surge_changes=tuple(surge_changes),
             events=tuple(events),
         )
 
@@ -111,25 +102,23 @@ class _Recall:
             for asset_id, rows in self._judged(day).items()
         }
 
-    def _market(self) -> Market | None:
+    def _market(self) -> MarketNight | None:
         today = Span(self.day, self.day)
         lines = load_market_days(self.connection, self.config.id, today)
         rows = judged_in(self.connection, self.config, self.windows, today, market=True)
         if not (lines and rows):
             return None
-        line, before = lines[0], self.earlier.market if self.earlier else None
-        found = self.entries.of(
-            MARKET, rows, alert_known=before is Status.ALERT if before else None, surge_known=None
-        )
-        return Market(
-            line.members,
-            line.level,
-            line.status,
-            line.surging_share,
-            why_untested(line.why) if line.why else "",
-            found.entry if line.level else None,
-            tuple(found.changes),
-            before,
+        line, found = lines[0], self.reader.of(MARKET, rows)
+        return MarketNight(
+            members=line.members,
+            index=line.level,
+            status=line.status,
+            surging_share=line.surging_share,
+            why=why_untested(line.why) if line.why else "",
+            entry=found.entry if line.level else None,
+            episodes=found.entry.episodes,
+            episode_changes=tuple(found.changes),
+            before=self.earlier.market if self.earlier else None,
         )
 
     def _events(self, entries: Sequence[AssetDay]) -> list[Event]:

@@ -2,28 +2,32 @@
 
 import hashlib
 from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
-from typing import Literal, NamedTuple, TypeVar
+from typing import Literal
 
-from stadf.model.night import AssetDay, Change, Event, Market, Move, Night, SurgeChange
-from stadf.model.records import Alert, Status, Surge
+from stadf.model.episodes import ALERT, SURGE, EpisodeChange, EpisodeState
+from stadf.model.night import AssetDay, Event, MarketNight, Move, Night
+from stadf.model.records import Status
+from stadf.rules.episodes.kinds import KINDS
 
-T = TypeVar("T")
-
+# What stands for the market's index among the assets' names, which all have a colon.
+MARKET_NAME = "market"
 # These events follow from comparing two reports; the others are stored.
 _INFERRED = ("restored", "lost", "found")
 
 
-class Told(NamedTuple):
-    """The verdicts of one report. `surges` is None, and the rest empty, in reports of the first schema.
+@dataclass(frozen=True, kw_only=True)
+class ReportSnapshot:
+    """What one report said.
 
-    `unseen` are the assets in alert or in a surge that had no close. `events` are those dated that very day.
+    `episodes` are the open ones, by kind and then by asset. A kind is missing if the report is older than it.
+    `unseen` are the flagged assets that had no close. `events` are those dated that very day.
     """
 
     day: date
-    statuses: Mapping[str, Status]
-    alerts: Mapping[str, Alert]
-    surges: Mapping[str, Surge] | None = None
+    statuses: Mapping[str, Status] = field(default_factory=dict)
+    episodes: Mapping[str, Mapping[str, EpisodeState]] = field(default_factory=dict)
     market: Status | None = None
     unseen: frozenset[str] = frozenset()
     events: frozenset[tuple[str, str]] = frozenset()
@@ -33,94 +37,102 @@ class Told(NamedTuple):
         verdicts = sorted((asset, str(status)) for asset, status in self.statuses.items())
         return hashlib.sha256(repr((str(self.day), verdicts)).encode()).hexdigest()[:16]
 
-    def covers(self, later: "Told") -> bool:
+    def covers(self, later: "ReportSnapshot") -> bool:
         """Whether a reader would act the same on both reports of a day."""
         if self.statuses != later.statuses:
             return False
-        return self.surges is None or (
-            (set(self.surges), self.market, self.unseen)
-            == (set(later.surges or ()), later.market, later.unseen)
+        # The first release's reports held nothing more. The statuses tell which assets are in alert.
+        return SURGE not in self.episodes or (
+            all(self._steps(kind) == later._steps(kind) for kind in self.episodes if kind != ALERT)
+            and (self.market, self.unseen) == (later.market, later.unseen)
             and self.events >= later.events
         )
 
+    def shown(self, asset: str, kind: str) -> Mapping[str, EpisodeState] | None:
+        """The report's open episodes of a kind, or None if it could not have shown one for this asset."""
+        return None if asset == MARKET_NAME and self.market is None else self.episodes.get(kind)
 
-def verdicts(day: date, assets: Sequence[AssetDay], market: Market | None, events: Iterable[Event]) -> Told:
-    return Told(
-        day,
-        {entry.asset: entry.result.status for entry in assets},
-        {entry.asset: entry.alert for entry in assets if entry.alert},
-        {entry.asset: entry.surge for entry in assets if entry.surge},
-        market.status if market else None,
-        frozenset(e.asset for e in assets if (e.alert or e.surge) and e.result.close is None),
-        frozenset((e.asset, e.kind) for e in events if e.day == day and e.kind not in _INFERRED),
+    def _steps(self, kind: str) -> dict[str, int]:
+        return {asset: episode.step for asset, episode in self.episodes.get(kind, {}).items()}
+
+
+def snapshot_of(
+    day: date, assets: Sequence[AssetDay], market: MarketNight | None, events: Iterable[Event]
+) -> ReportSnapshot:
+    owners = {entry.asset: entry.episodes for entry in assets} | {
+        MARKET_NAME: market.episodes if market else {}
+    }
+    return ReportSnapshot(
+        day=day,
+        statuses={entry.asset: entry.result.status for entry in assets},
+        episodes={kind: {name: own[kind] for name, own in owners.items() if kind in own} for kind in KINDS},
+        market=market.status if market else None,
+        unseen=frozenset(entry.asset for entry in assets if entry.flag and entry.result.close is None),
+        events=frozenset((e.asset, e.kind) for e in events if e.day == day and e.kind not in _INFERRED),
     )
 
 
-def alert_changes(asset: str, alerts: Iterable[Alert], since: date, *, known: bool | None) -> list[Change]:
-    """The news in one asset's alerts, which are those open at some time from `since` on, in any window.
-
-    `known` says whether the last report showed the asset in alert, and is None if there was no report.
-    """
+def episode_changes(
+    asset: str, episodes: Sequence[EpisodeState], since: date, earlier: ReportSnapshot | None
+) -> list[EpisodeChange]:
+    """The news in one asset's episodes, which are those that are open or have ended after `since`."""
     changes = []
-    for first, last in _episodes(alerts):
-        already_open = first.opened <= since
-        if already_open and known is False and last.closed:
-            continue  # Nobody is told of the end of an alert they never saw.
-        if not already_open or known is False:
-            changes.append(Change(asset, "opened", first.opened, first if last.closed else last))
+    for first, last in _across_windows(episodes):
+        shown = earlier.shown(asset, first.kind) if earlier else None
+        was_open, missed = first.opened <= since, shown is not None and asset not in shown
+        if was_open and missed and last.closed:
+            continue  # Nobody is told of the end of an episode they never saw.
+        if not was_open or missed:
+            changes.append(EpisodeChange(asset, "opened", first.opened, first if last.closed else last))
+        elif last.worsened and (last.step > shown[asset].step if shown else last.worsened > since):
+            changes.append(EpisodeChange(asset, "worsened", last.worsened, last))
         if last.closed and last.outcome:
-            changes.append(Change(asset, last.outcome.value, last.closed, last))
+            changes.append(EpisodeChange(asset, last.outcome.value, last.closed, last))
     return changes
 
 
-def surge_changes(
-    asset: str, surges: Iterable[Surge], since: date, *, known: bool | None
-) -> list[SurgeChange]:
-    """As `alert_changes`."""
-    changes = []
-    for surge in sorted(surges):
-        already_open = surge.opened <= since
-        if already_open and known is False and surge.closed:
-            continue
-        if not already_open or known is False:
-            changes.append(SurgeChange(asset, "opened", surge.opened, surge))
-        if surge.closed and surge.outcome:
-            changes.append(SurgeChange(asset, surge.outcome.value, surge.closed, surge))
-    return changes
+def withdrawals(
+    past: Iterable[ReportSnapshot], now: ReportSnapshot, changed: Container[tuple[str, str]]
+) -> list[EpisodeChange]:
+    """The episodes of earlier reports that are not open now, and whose asset and kind have no other news."""
+    gone = {
+        (asset, kind): EpisodeChange(asset, "withdrawn", now.day, episode)
+        for report in past
+        for kind, shown in report.episodes.items()
+        for asset, episode in shown.items()
+        if asset not in now.episodes.get(kind, ()) and (asset, kind) not in changed
+    }
+    return list(gone.values())
 
 
-def withdrawn(shown: Iterable[Mapping[str, T]], accounted: Container[str]) -> dict[str, T]:
-    """The alerts or surges of earlier reports that are neither open nor told to have ended."""
-    return {asset: spell for report in shown for asset, spell in report.items() if asset not in accounted}
-
-
-def sight(
-    earlier: Told | None, told: Told, assets: Sequence[AssetDay], events: Iterable[Event]
+def lost_and_found(
+    earlier: ReportSnapshot | None, now: ReportSnapshot, assets: Sequence[AssetDay], events: Iterable[Event]
 ) -> list[Event]:
-    """Losing sight of an alert or a surge is news, as is seeing it again. A halt has events of its own."""
+    """It is news when a flagged asset has no close, and when it has one again. A halt has its own events."""
     was_unseen = earlier.unseen if earlier else frozenset()
     was_unseen -= {event.asset for event in events if event.kind in ("resumed", "relisted")}
     return [
-        Event(entry.asset, told.day, "lost" if entry.asset in told.unseen else "found")
+        Event(entry.asset, now.day, "lost" if entry.asset in now.unseen else "found")
         for entry in assets
         if entry.life == "listed"
-        and (entry.asset in told.unseen - was_unseen or (entry.asset in was_unseen and entry.result.close))
+        and (entry.asset in now.unseen - was_unseen or (entry.asset in was_unseen and entry.result.close))
     ]
 
 
-def _episodes(alerts: Iterable[Alert]) -> list[tuple[Alert, Alert]]:
-    """Alerts of several windows that overlap are one episode: its first to open, and its last to end."""
-    episodes: list[tuple[Alert, Alert]] = []
-    for alert in sorted(alerts, key=lambda alert: (alert.opened, -alert.window)):
-        if episodes and alert.opened <= _end(episodes[-1][1]):
-            episodes[-1] = episodes[-1][0], max(episodes[-1][1], alert, key=_end)
+def _across_windows(episodes: Iterable[EpisodeState]) -> list[tuple[EpisodeState, EpisodeState]]:
+    """Episodes that overlap in several windows are one piece of news: the first to open, the last to end."""
+    found: list[tuple[EpisodeState, EpisodeState]] = []
+    for episode in sorted(episodes, key=lambda e: (e.kind, e.opened, -(e.window or 0))):
+        first, last = found[-1] if found else (episode, None)
+        if last and episode.window and episode.kind == last.kind and episode.opened <= _end(last):
+            found[-1] = first, max(last, episode, key=_end)
         else:
-            episodes.append((alert, alert))
-    return episodes
+            found.append((episode, episode))
+    return found
 
 
-def _end(alert: Alert) -> date:
-    return alert.closed or date.max
+def _end(episode: EpisodeState) -> date:
+    return episode.closed or date.max
 
 
 def moves(before: Mapping[str, Status], after: Mapping[str, Status]) -> tuple[Move, ...]:
@@ -149,11 +161,9 @@ def reason_to_mail(
         return "corrected report"
     if recovered:
         return "running again"
-    if night.changes:
-        return "alerts changed"
-    if night.surge_changes:
-        return "surges changed"
-    if (market := night.market) and (market.changes or market.moved):
+    if night.episode_changes:
+        return f"{min(change.episode.kind for change in night.episode_changes)}s changed"
+    if (market := night.market) and (market.episode_changes or market.moved):
         return "the market's verdict changed"
     if night.events:
         return "an asset's state changed"

@@ -3,25 +3,27 @@
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, timedelta
 
-from stadf.model.records import Alert, Cause, Measurement, Reason, Surge, Verdict
+from stadf.model.episodes import ALERT, SURGE, EpisodeReplay, EpisodeState
+from stadf.model.records import Cause, Measurement, Reason, Verdict
 from stadf.model.spans import DAY, Span, joined, within
-from stadf.rules.episodes.alerts import MOST_UNTESTED_DAYS, follow, is_weak
-from stadf.rules.episodes.surges import SurgeLife, follow_surges
+from stadf.rules.episodes.alerts import MOST_UNTESTED_DAYS, follow_alerts, is_weak
+from stadf.rules.episodes.kinds import PRICE_RULES
+from stadf.rules.episodes.replay import EpisodeLog
 from stadf.rules.fall_odds import odds_by_day
 from stadf.rules.measure.sample_tests import second_opinions, untested
 from stadf.rules.measure.series import crashed, measure_sample
 from stadf.rules.prices.listing_events import days_of, life_on
 from stadf.rules.status import judge
-from stadf.rules.worker_messages import LEAD_IN_DAYS, Job, Measured, Update
+from stadf.rules.worker_messages import LEAD_IN_DAYS, JudgeInput, JudgeOutput, Measured
 
 
-def update_history(job: Job) -> Update:
-    """A pure function: the same job gives the same update on any machine, in any order."""
-    return _History(job).update()
+def judge_series(job: JudgeInput) -> JudgeOutput:
+    """A pure function: the same input gives the same output on any machine, in any order."""
+    return _SeriesJudge(job).output()
 
 
-class _History:
-    def __init__(self, job: Job) -> None:
+class _SeriesJudge:
+    def __init__(self, job: JudgeInput) -> None:
         self.job, self.sampler, self.measured = job, job.sampler(), Measured()
         self.known = {measurement.day: measurement for measurement in job.measurements}
         self.spans = joined([*job.covered, *([job.asked] if job.asked else [])])
@@ -37,27 +39,41 @@ class _History:
         self.blanks: dict[tuple[str, str], Measurement] = {}
         self.seen = {day: self._measurement(day) for day in sorted(self.shown.union(self.stored))}
 
-    def update(self) -> Update:
+    def output(self) -> JudgeOutput:
         job = self.job
         for span in self.spans:
             if span.first >= job.check_from:
                 self._lead_in(span.first)
         days = sorted(self.seen)
         stops = days_of(job.listing_events, "delisted")
-        life = follow(self._dated(days), job.method.alerts, bad_prints=self.sampler.bad_prints, stops=stops)
-        surges = self._surges(stops)
+        alerts = follow_alerts(
+            self._dated(days), job.method.alerts, bad_prints=self.sampler.bad_prints, stops=stops
+        )
+        logs = {kind: self._follow(kind, stops) for kind in job.episodes_from if kind in PRICE_RULES}
+        surges = logs.get(SURGE, EpisodeLog())
         kept = [
-            v._replace(last_day=min(v.last_day, job.floor - DAY))
+            v._replace(last_day=min(v.last_day, job.rewrite_from - DAY))
             for v in job.stored
-            if v.first_day < job.floor
+            if v.first_day < job.rewrite_from
         ]
-        judged = self._judged([day for day in days if day >= job.floor], life.open_on, surges.open_on)
+        judged = self._judged(
+            [day for day in days if day >= job.rewrite_from], alerts.open_on, surges.open_on
+        )
         verdicts = _merged([*kept, *judged])
         old = {verdict.last_day: verdict for verdict in job.stored}
         changed = [verdict for verdict in verdicts if verdict != old.pop(verdict.last_day, None)]
         opinions = self._opinions(verdict.last_day for verdict in verdicts if verdict.is_flagged)
         latest = (verdicts[-1], self.seen.get(verdicts[-1].last_day)) if verdicts else None
-        return Update(changed, list(old), life.alerts, surges.surges, latest, self.measured, opinions)
+        first, last = job.episodes_from.get(ALERT, job.replay_from), max(days, default=job.replay_from)
+        episodes = [EpisodeReplay(ALERT, first, last, alerts.versions, window=job.window)]
+        return JudgeOutput(
+            verdicts=changed,
+            dropped=list(old),
+            episodes=episodes + [self._while_watched(kind, log) for kind, log in logs.items()],
+            latest=latest,
+            measured=self.measured,
+            opinions=opinions,
+        )
 
     def _measurement(self, day: date) -> Measurement:
         if found := self.known.get(day):
@@ -85,7 +101,7 @@ class _History:
         weak = blind = 0
         for back in range(1, LEAD_IN_DAYS + 1):
             day = first - timedelta(back)
-            if day in self.shown or day < self.job.floor:
+            if day in self.shown or day < self.job.rewrite_from:
                 return
             sample = self.sampler.cut(day)
             if sample.cause in (Cause.SHORT, Cause.NO_PRICES):
@@ -107,48 +123,49 @@ class _History:
             elif blind <= MOST_UNTESTED_DAYS + 1:
                 yield found._replace(day=day)
 
-    def _surges(self, stops: tuple[date, ...]) -> SurgeLife:
+    def _replayed(self, kind: str) -> Span:
         job = self.job
-        if job.surges_from is None or not job.watched:
-            return SurgeLife([], {})
-        life = follow_surges(
-            job.prices,
-            job.method.surges,
-            job.method.max_gap,
-            job.surges_from,
-            job.watched[-1].last,
-            currency=job.currency,
-            stops=stops,
-        )
-        seen = [s for s in life.surges if within(job.watched, Span(s.opened, s.closed or date.max))]
-        return SurgeLife(seen, life.open_on)
+        return Span(job.episodes_from[kind], job.watched[-1].last if job.watched else date.min)
+
+    def _follow(self, kind: str, stops: tuple[date, ...]) -> EpisodeLog:
+        job, rule = self.job, PRICE_RULES[kind]
+        if not job.watched:
+            return EpisodeLog()
+        return rule.follow(job.prices, job.method, self._replayed(kind), currency=job.currency, stops=stops)
+
+    def _while_watched(self, kind: str, log: EpisodeLog) -> EpisodeReplay:
+        """Leave out the episodes that came and went while nobody watched the asset."""
+        span, versions = self._replayed(kind), log.versions
+        ends = {v.state.opened: v.state.closed or v.known_until or date.max for v in versions}
+        seen = {opened for opened, last in ends.items() if within(self.job.watched, Span(opened, last))}
+        return EpisodeReplay(kind, span.first, span.last, [v for v in versions if v.state.opened in seen])
 
     def _judged(
-        self, days: list[date], alerts: Mapping[date, Alert], surges: Mapping[date, Surge]
+        self, days: list[date], alerts: Mapping[date, EpisodeState], surges: Mapping[date, EpisodeState]
     ) -> Iterator[Verdict]:
         job = self.job
         odds: Mapping[date, float | Cause] = {}
-        if days and job.surges_from is not None:
+        if days and job.with_odds:
             odds = odds_by_day(job.prices, job.method.max_gap, days[0], currency=job.currency)
         for first, last in self._stretches(days, alerts, surges):
             found, alert, chance = self.seen[first], alerts.get(first), odds.get(first, Cause.NO_PRICES)
             status, reason = judge(found, alert, job.method.level)
             yield Verdict(
-                first,
-                last,
-                status,
-                reason,
-                found.sample_hash,
-                found.cause,
-                first not in self.shown,
-                alert.opened if alert else None,
-                first in surges,
-                None if isinstance(chance, Cause) else chance,
-                chance if isinstance(chance, Cause) else None,
+                first_day=first,
+                last_day=last,
+                status=status,
+                reason=reason,
+                sample_hash=found.sample_hash,
+                cause=found.cause,
+                lead_in=first not in self.shown,
+                alert_since=alert.opened if alert else None,
+                surge=first in surges,
+                fall_odds=None if isinstance(chance, Cause) else chance,
+                no_odds=chance if isinstance(chance, Cause) else None,
             )
 
     def _stretches(
-        self, days: list[date], alerts: Mapping[date, Alert], surges: Mapping[date, Surge]
+        self, days: list[date], alerts: Mapping[date, EpisodeState], surges: Mapping[date, EpisodeState]
     ) -> list[list[date]]:
         """The first and last of each run of days that are sure to get the same verdict."""
         found: list[list[date]] = []
@@ -165,7 +182,7 @@ class _History:
     def _opinions(self, days: Iterable[date]) -> list[Measurement]:
         found = []
         for day in days:
-            if day < self.job.floor or self.seen[day].p_sadf_b is not None:
+            if day < self.job.rewrite_from or self.seen[day].p_sadf_b is not None:
                 continue
             sample = self.sampler.cut(day)
             try:
@@ -180,8 +197,13 @@ def _merged(verdicts: Iterable[Verdict]) -> list[Verdict]:
     found: list[Verdict] = []
     for verdict in verdicts:
         last = found[-1] if found and verdict.no_odds is Cause.NO_PRICES else None
-        if last and last[2:] == verdict[2:] and verdict.first_day - last.last_day == DAY:
-            found[-1] = last._replace(last_day=verdict.last_day)
+        longer = verdict._replace(first_day=last.first_day) if last else verdict
+        if (
+            last
+            and verdict.first_day - last.last_day == DAY
+            and longer._replace(last_day=last.last_day) == last
+        ):
+            found[-1] = longer
         else:
             found.append(verdict)
     return found

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from functools import cache
 from itertools import compress
 
-from stadf.model.records import Alert, Measurement, Reason, Result, Status
+from stadf.model.episodes import EpisodeState
+from stadf.model.records import Measurement, Reason, Result, Status
 
 # Evidence in any window outranks an untested window, and an untested window is never shown as clear.
 ORDER = (Status.ALERT, Status.WATCH, Status.FALLING, Status.EXPLAINED, Status.UNTESTED, Status.CLEAR)
@@ -12,13 +13,13 @@ RANK = {status: rank for rank, status in enumerate(ORDER)}
 _LIVE, _STRETCH = Reason("live"), Reason("stretch")
 
 
-def judge(found: Measurement, alert: Alert | None, level: float) -> tuple[Status, Reason]:
+def judge(found: Measurement, alert: EpisodeState | None, level: float) -> tuple[Status, Reason]:
     """The first status that applies. An untested day keeps its reason, even in an alert."""
     if found.cause:
         assert found.why
         return Status.ALERT if alert else Status.UNTESTED, found.why
     if alert:
-        facts = {"since": str(alert.runup_start), "start": alert.runup_close, "peak": alert.peak_close}
+        facts = {"since": str(alert.start_day), "start": alert.start_value, "peak": alert.peak_value}
         return Status.ALERT, Reason("alert", facts)
     return status_without_alert(found, level)
 

@@ -1,6 +1,6 @@
 """The stored past of each series: its status day by day, its alerts and surges, and what followed them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stadf.model.records import Alert, Prices, Reason, Status, Surge
+from stadf.model.episode_views import Alert, Surge, as_alert, as_surge
+from stadf.model.episodes import ALERT, FLAGS, EpisodeState
+from stadf.model.records import Prices, Reason, Status
 from stadf.model.spans import Span
 from stadf.rules.forward_returns import HORIZONS, CleanPrices, ForwardReturn, moves_ahead
 from stadf.rules.market.index import LEAST_COINS, IndexDay
@@ -37,21 +39,30 @@ class Stored(NamedTuple):
     name: str
     prices: Prices
     marks: Mapping[int, Sequence[Marked]]
-    spells: Sequence[Alert | Surge]
+    episodes: Sequence[EpisodeState]
     judged: date
     going: bool
 
 
-class Episode(NamedTuple):
+@dataclass(frozen=True)
+class PastEpisode:
     """`last` is its end, or the newest day on which it was open. There is a sequel for each horizon."""
 
-    spell: Alert | Surge
+    state: EpisodeState
     last: date
     sequels: tuple[ForwardReturn | None, ...]
 
     @property
     def kind(self) -> str:
-        return "alert" if isinstance(self.spell, Alert) else "surge"
+        return self.state.kind
+
+    @property
+    def spell(self) -> Alert | Surge:
+        """The shape that users' templates know."""
+        return as_alert(self.state) if self.kind == ALERT else as_surge(self.state)
+
+    def __iter__(self) -> Iterator[object]:
+        return iter((self.spell, self.last, self.sequels))
 
 
 class Untested(NamedTuple):
@@ -82,7 +93,7 @@ class Track:
     ranks: NDArray[np.int8]
     surging: Flags
     untested: list[Untested]
-    episodes: list[Episode]
+    episodes: list[PastEpisode]
     any_day: Followed
     lacking: dict[int, date]
 
@@ -94,7 +105,7 @@ class Track:
 class Past:
     """`left_out` are the chosen assets with nothing to show, and `latest` is the newest day of any asset.
 
-    `unfinished` says that a run still owes verdicts.
+    `unfinished` says that some verdicts are still pending.
     """
 
     span: Span
@@ -126,9 +137,10 @@ def track(stored: Stored, span: Span, max_gap: int) -> Track:
     }
     sound = CleanPrices(stored.prices, max_gap, going=stored.going)
     episodes = [
-        Episode(spell, last, tuple(sound.after(spell.opened, horizon) for horizon in HORIZONS))
-        for spell in sorted(stored.spells, key=lambda spell: spell.opened)
-        if watched[_offsets(spell.opened, last := spell.closed or stored.judged, span)].any()
+        PastEpisode(state, last, tuple(sound.after(state.opened, horizon) for horizon in HORIZONS))
+        for state in sorted(stored.episodes, key=lambda state: (state.opened, state.kind))
+        if state.kind in FLAGS
+        and watched[_offsets(state.opened, last := state.closed or stored.judged, span)].any()
     ]
     any_day = _after_days(stored.prices, np.datetime64(span.first) + np.flatnonzero(tested), max_gap)
     return Track(stored.name, span, sound, ranks, surging, _by_reason(whys, span), episodes, any_day, lacking)
@@ -166,7 +178,7 @@ def with_index_reasons(marks: Sequence[Marked], index: Mapping[date, IndexDay]) 
     return found
 
 
-def followed(episodes: Sequence[Episode]) -> Followed:
+def followed(episodes: Sequence[PastEpisode]) -> Followed:
     """An episode whose 30 days are cut short is not counted, whatever it did until then."""
     whole = [sequel for episode in episodes if (sequel := episode.sequels[0]) and not sequel.cut]
     return Followed(

@@ -1,11 +1,12 @@
 """What goes to a worker and what comes back. Workers need no database and no secret."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
 from stadf.market.names import is_named_peg
-from stadf.model.records import Alert, ListingEvent, Measurement, Prices, Reason, Surge, Verdict
+from stadf.model.episodes import EpisodeReplay
+from stadf.model.records import ListingEvent, Measurement, Prices, Verdict
 from stadf.model.spans import Span as Span
 from stadf.rules.measure.samples import Sampler
 from stadf.settings import Method
@@ -22,14 +23,13 @@ class Series:
     window: int
     method: Method
     prices: Prices
-    describe: Callable[[Reason], str] = field(default=repr, kw_only=True)
 
     @property
     def currency(self) -> bool:
         return is_named_peg(self.asset)
 
     def sampler(self) -> Sampler:
-        return Sampler(self.prices, self.window, self.method, currency=self.currency, describe=self.describe)
+        return Sampler(self.prices, self.window, self.method, currency=self.currency)
 
 
 @dataclass(frozen=True)
@@ -53,39 +53,40 @@ class Measured:
     traceback: str | None = None
 
 
-@dataclass(frozen=True)
-class Job(Series):
+@dataclass(frozen=True, kw_only=True)
+class JudgeInput(Series):
     """Judge one asset and window, on the days of `asked` and `covered` and on any lead-in they need.
 
-    `asked` are this run's days, and `problem` says why their download failed, if it did. Nothing before
-    `floor` may change: `stored` starts earlier only to replay an open alert, as `surges_from` does for a
-    surge. Lead-ins are looked for from `check_from` on. `watched` are the days covered in any window.
+    `asked` are this run's days, and `problem` says why their download failed, if it did. No verdict before
+    `rewrite_from` may change: `stored` starts earlier, at `replay_from`, only to replay an open alert.
+    `episodes_from` has the kinds to follow, each with the first day on which a replayed episode can open.
+    Lead-ins are looked for from `check_from` on. `watched` are the days covered in any window.
     """
 
     asked: Span | None
     check_from: date
-    floor: date
+    rewrite_from: date
     stored: Sequence[Verdict] = ()
     problem: str | None = None
     covered: Sequence[Span] = ()
     measurements: Sequence[Measurement] = ()
     replay_from: date = date.min
-    surges_from: date | None = None
+    episodes_from: Mapping[str, date] = field(default_factory=dict)
+    with_odds: bool = False
     watched: Sequence[Span] = ()
     listing_events: Sequence[ListingEvent] = ()
 
 
-@dataclass(frozen=True)
-class Update:
-    """The verdicts that are new or differ, the last days of those that go, and all that the replay met.
+@dataclass(frozen=True, kw_only=True)
+class JudgeOutput:
+    """The verdicts that are new or differ, the last days of those that go, and each kind's episodes.
 
     `latest` is the newest verdict. `measured` holds the lead-in days, and `opinions` the second opinions.
     """
 
     verdicts: list[Verdict]
     dropped: list[date]
-    alerts: list[Alert]
-    surges: list[Surge]
+    episodes: list[EpisodeReplay]
     latest: tuple[Verdict, Measurement | None] | None
     measured: Measured
     opinions: list[Measurement]

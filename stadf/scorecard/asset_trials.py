@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from stadf.market.names import is_named_peg
 from stadf.model.records import Cause, Measurement, Prices
-from stadf.rules.episodes.alerts import follow
+from stadf.rules.episodes.alerts import follow_alerts
 from stadf.rules.forward_returns import returns_ahead
 from stadf.rules.market.index import is_coin
 from stadf.rules.measure.sample_tests import run_tests
@@ -142,7 +142,7 @@ def flagged_days(prices: Prices, by_window: Sequence[Sequence[Measurement]], met
     prints = frozenset(prices.days[bad_prints(prices)].tolist())
     marks = []
     for results in by_window:
-        open_on = follow(results, method.alerts, bad_prints=prints).open_on
+        open_on = follow_alerts(results, method.alerts, bad_prints=prints).open_on
         marks.append(
             [
                 (

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stadf.model.records import Cause, Measurement, Prices, Status
+from stadf.model.spans import Span
 from stadf.rules.episodes.surges import follow_surges
 from stadf.rules.fall_odds import odds_by_day, volatility
 from stadf.rules.forward_returns import CleanPrices, moves_ahead
@@ -57,7 +58,7 @@ def signals_of(
     ]
     rising = rules[0] | [Status.WATCH in day for day in statuses]
     falling = np.array([Status.FALLING in day for day in statuses])
-    surging = follow_surges(prices, method.surges, method.max_gap, days[0], days[-1]).open_on
+    surging = follow_surges(prices, method, Span(days[0], days[-1])).open_on
     said = odds_by_day(prices, method.max_gap, days[0]).values()
     odds = np.array([np.nan if isinstance(value, Cause) else value for value in said])
     peaks = boom_peaks(prices, method.max_gap)

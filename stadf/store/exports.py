@@ -6,19 +6,22 @@ from datetime import date
 from operator import attrgetter, itemgetter
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Connection, Table, func, select
+from sqlalchemy import ColumnElement, Connection, func, select
 
+from stadf.model.episode_views import as_alert, as_surge
+from stadf.model.episodes import ALERT, SURGE, EpisodeState
 from stadf.model.profile_codec import unpack_profile
 from stadf.model.reason_text import why_untested
 from stadf.model.records import Result
 from stadf.model.spans import Span, within
 from stadf.settings import Method
-from stadf.store.assets import Asset
-from stadf.store.judged_days import JUDGED, WITH_CONFIG, behind_verdict, lasting_into, to_judged
+from stadf.store.assets import MARKET, Asset
+from stadf.store.episodes import EPISODES, IS_CURRENT, in_windows, lasting_into, to_episode
+from stadf.store.judged_days import JUDGED, WITH_CONFIG, behind_verdict, to_judged
 from stadf.store.market import load_market_days
-from stadf.store.tables import alerts, configs, prices, profiles, surge_spells, verdicts
+from stadf.store.tables import configs, episode_ids, episode_states, prices, profiles, verdicts
 
-Dataset = Literal["prices", "results", "profiles", "alerts", "surges", "market"]
+Dataset = Literal["prices", "results", "profiles", "alerts", "surges", "market", "episodes"]
 Rows = Iterator[tuple[Any, ...]]
 
 _LEADING = (
@@ -29,19 +32,27 @@ _RESULTS = (*_LEADING, *(name for name in Result._fields if name not in _LEADING
 _PRICES = ("day", "close", "open", "high", "low", "volume")
 _ALERTS = ("window", "opened", "closed", "outcome", "runup_start", "runup_close", "peak_day", "peak_close")
 _SURGES = ("opened", "closed", "outcome", "low_day", "low_close", "peak_day", "peak_close")
+_EPISODES = (
+    *("id", "kind", "asset", "book", "window", "opened", "closed", "outcome", "subject"),
+    *("start_day", "start_value", "peak_day", "peak_value", "step", "worsened"),
+)
 COLUMNS: dict[Dataset, tuple[str, ...]] = {
     "prices": ("asset", *_PRICES),
     "results": ("asset", *_RESULTS, "settings_hash", "surge", "fall_odds"),
     "profiles": ("asset", "day", "window", "sample_day", "eta", "settings_hash"),
     "alerts": ("asset", *_ALERTS, "settings_hash"),
     "surges": ("asset", *_SURGES, "settings_hash"),
+    "episodes": (*_EPISODES, "settings_hash"),
     "market": ("day", "members", "index", "status", "p_live", "surging_share", "reason", "settings_hash"),
 }
 
 
 @dataclass(frozen=True)
 class Selection:
-    """`settings_hash` None takes every set of settings, and no `windows` every window."""
+    """`settings_hash` None takes every set of settings, and no `windows` every window.
+
+    `only_assets` leaves out the episodes of the market and of books.
+    """
 
     assets: Sequence[Asset]
     first: date = date.min
@@ -49,13 +60,14 @@ class Selection:
     windows: Sequence[int] = ()
     settings_hash: str | None = None
     lead_in: bool = False
+    only_assets: bool = False
 
 
 def export_rows(connection: Connection, dataset: Dataset, selection: Selection) -> Rows:
     """One asset is read at a time, which bounds memory and sorts the same on both engines."""
     export = _Export(connection, selection)
-    if dataset == "market":
-        yield from export.market()
+    if dataset in ("market", "episodes"):
+        yield from getattr(export, dataset)()
         return
     for asset in selection.assets:
         for row in getattr(export, dataset)(asset.id):
@@ -101,10 +113,24 @@ class _Export:
                 yield day, window, sample_day, eta, self._digests[config]
 
     def alerts(self, asset_id: int) -> Rows:
-        return self._spells(alerts, _ALERTS, ("opened", "window", "config_id"), asset_id)
+        found = self._episodes(asset_id, episode_ids.c.kind == ALERT)
+        return ((*attrgetter(*_ALERTS)(as_alert(episode)), digest) for episode, digest in found)
 
     def surges(self, asset_id: int) -> Rows:
-        return self._spells(surge_spells, _SURGES, ("opened", "config_id"), asset_id)
+        found = self._episodes(asset_id, episode_ids.c.kind == SURGE)
+        return ((*attrgetter(*_SURGES)(as_surge(episode)), digest) for episode, digest in found)
+
+    def episodes(self) -> Rows:
+        owners: list[tuple[int | None, str | None]] = [(a.id, a.name) for a in self._selection.assets]
+        if not self._selection.only_assets:
+            owners += [(MARKET.id, MARKET.name), (None, None)]
+        for asset_id, asset in owners:
+            for episode, digest in self._episodes(asset_id):
+                fields = episode._asdict() | {
+                    "asset": asset,
+                    "outcome": episode.outcome and episode.outcome.value,
+                }
+                yield *(fields[name] for name in _EPISODES), digest
 
     def market(self) -> Rows:
         rows = [
@@ -121,24 +147,26 @@ class _Export:
         ]
         return iter(sorted(rows, key=itemgetter(0)))
 
-    def _spells(self, table: Table, names: tuple[str, ...], order: tuple[str, ...], asset_id: int) -> Rows:
-        query = select(*table.c[names], table.c.config_id).order_by(*table.c[order])
-        query = query.where(*self._scope(table, asset_id), lasting_into(table, self._span))
-        return ((*row[:-1], self._digests[row[-1]]) for row in self._connection.execute(query))
+    def _episodes(
+        self, asset_id: int | None, *conditions: ColumnElement[bool]
+    ) -> Iterator[tuple[EpisodeState, str]]:
+        """Each comes with the hash of its settings."""
+        query = EPISODES.where(IS_CURRENT, lasting_into(self._span), *conditions)
+        query = query.where(episode_states.c.config_id.in_(self._digests), episode_ids.c.asset_id == asset_id)
+        if self._selection.windows:
+            query = query.where(in_windows(self._selection.windows))
+        rows = self._connection.execute(query)
+        for row in sorted(
+            rows, key=lambda row: (row.opened, row.kind, row.window or 0, row.config_id, row.id)
+        ):
+            yield to_episode(row), self._digests[row.config_id]
 
     def _verdicts(self, asset_id: int) -> list[ColumnElement[bool]]:
         days = verdicts.c.last_day >= self._span.first, verdicts.c.first_day <= self._span.last
-        return [
-            *self._scope(verdicts, asset_id),
-            *days,
-            *([] if self._selection.lead_in else [~verdicts.c.lead_in]),
-        ]
-
-    def _scope(self, table: Table, asset_id: int) -> list[ColumnElement[bool]]:
-        scope = [table.c.config_id.in_(self._digests), table.c.asset_id == asset_id]
-        if self._selection.windows and "window" in table.c:
-            scope.append(table.c.window.in_(self._selection.windows))
-        return scope
+        scope = [verdicts.c.config_id.in_(self._digests), verdicts.c.asset_id == asset_id, *days]
+        if self._selection.windows:
+            scope.append(verdicts.c.window.in_(self._selection.windows))
+        return scope if self._selection.lead_in else [*scope, ~verdicts.c.lead_in]
 
 
 def count_configs(connection: Connection, other_than: str) -> int:

@@ -1,31 +1,28 @@
 """Read verdicts together with the measurements that they rest on."""
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, select
 
 from stadf.model.night import Evidence
 from stadf.model.reason_text import in_words
-from stadf.model.records import Alert, Measurement, Result, Status, Surge, Verdict
+from stadf.model.records import FIGURES, Measurement, Result, Status, Verdict
 from stadf.model.spans import Span
 from stadf.store.db.series_keys import Config, Key, of_series, series
 from stadf.store.measurements import MEASUREMENT_COLUMNS, to_measurement
 from stadf.store.tables import (
     MARKET_ID,
-    alerts,
     assets,
     configs,
     coverage,
     measurements,
     profiles,
     q_values,
-    surge_spells,
     verdicts,
 )
-from stadf.store.verdicts import ALERT_COLUMNS, SURGE_COLUMNS, VERDICT_COLUMNS, to_alert, to_surge, to_verdict
+from stadf.store.verdicts import VERDICT_COLUMNS, to_verdict
 
 _V = verdicts.c
 
@@ -47,7 +44,7 @@ class Judged(NamedTuple):
         head = day, self.window, verdict.status, words, verdict.sample_hash, verdict.cause, verdict.lead_in
         if found is None:
             return Result(*head)
-        figures: dict[str, Any] = dict(zip(found._fields[5:], found[5:], strict=True))
+        figures: dict[str, Any] = {name: getattr(found, name) for name in FIGURES}
         if verdict.cause:
             return Result(*head, **{name: figures[name] for name in _OF_SAMPLE})
         if not verdict.is_flagged:
@@ -127,29 +124,3 @@ def load_profile(connection: Connection, config: Config, key: Key, result: Resul
         _PROFILE, series(config, key, on=result.day, hash=result.sample_hash)
     )
     return None if result.cause else packed
-
-
-def alerts_in(connection: Connection, config: Config, span: Span) -> dict[int, list[Alert]]:
-    """By asset id, the alerts that were open or ended on some day of the span, in any window."""
-    found = defaultdict(list)
-    for row in connection.execute(_spells(alerts, ALERT_COLUMNS, config, span)):
-        found[row.asset_id].append(to_alert(row[1:]))
-    return dict(found)
-
-
-def surges_in(connection: Connection, config: Config, span: Span) -> dict[int, list[Surge]]:
-    found = defaultdict(list)
-    for row in connection.execute(_spells(surge_spells, SURGE_COLUMNS, config, span)):
-        found[row.asset_id].append(to_surge(row[1:]))
-    return dict(found)
-
-
-def lasting_into(table: Table, span: Span) -> ColumnElement[bool]:
-    return (table.c.opened <= span.last) & or_(table.c.closed.is_(None), table.c.closed >= span.first)
-
-
-def _spells(table: Table, columns: Sequence[ColumnElement[Any]], config: Config, span: Span) -> Select[Any]:
-    query = select(table.c.asset_id, *columns).where(
-        table.c.config_id == config.id, lasting_into(table, span)
-    )
-    return query.order_by(table.c.opened)

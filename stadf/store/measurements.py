@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
+from operator import attrgetter
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, exists, select, update
 
-from stadf.model.records import Cause, Measurement
+from stadf.model.records import FIGURES, Cause, Measurement
 from stadf.model.spans import Span
 from stadf.rules.worker_messages import Measured
 from stadf.store.db.bulk_insert import put
@@ -18,8 +19,8 @@ from stadf.store.tables import assets, configs, coverage, measurements, profiles
 Coverage = dict[Key, list[Span]]
 
 _M = measurements.c
-_FIGURES = Measurement._fields[5:]
-_NAMES = ("day", "window", "sample_hash", "cause", "reason", "facts", *_FIGURES)
+_figures_of = attrgetter(*FIGURES)
+_NAMES = ("day", "window", "sample_hash", "cause", "reason", "facts", *FIGURES)
 MEASUREMENT_COLUMNS = [_M[name] for name in _NAMES]
 _SINCE = of_series(measurements) & (_M.day >= bindparam("first"))
 _ON_DAY = of_series(measurements) & (_M.day == bindparam("on"))
@@ -65,9 +66,8 @@ def save_measured(connection: Connection, config: Config, found: Iterable[tuple[
     for key, measured in found:
         for day, m in measured.measurements.items():
             cause = m.cause and m.cause.value
-            rows.append(
-                (config.measure_id, key.asset_id, False, *m[:3], cause, *packed_reason(m.why), *m[5:])
-            )
+            sample = m.day, m.window, m.sample_hash, cause, *packed_reason(m.why)
+            rows.append((config.measure_id, key.asset_id, False, *sample, *_figures_of(m)))
             if profile := measured.profiles.get(day):
                 packed.append((config.measure_id, *key, day, m.sample_hash, profile))
         current += [series(config, key, on=day, hash=digest) for day, digest in measured.current.items()]

@@ -6,31 +6,34 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter
 from sqlalchemy import Connection, Row, select, update
 
-from stadf.model.records import Alert, Status, Surge
-from stadf.rules.changes import Told
+from stadf.model.episodes import EpisodeState
+from stadf.model.records import Status
+from stadf.rules.changes import ReportSnapshot
 from stadf.store.db.bulk_insert import upsert
 from stadf.store.tables import reports
 
-_ALERT, _SURGE = TypeAdapter(Alert), TypeAdapter(Surge)
+_EPISODE = TypeAdapter(EpisodeState)
 
 
-class Issued(NamedTuple):
+class StoredReport(NamedTuple):
     revision: int
     mailed: bool
-    told: Told
+    snapshot: ReportSnapshot
     chat_pending: bool
 
 
-def record_report(connection: Connection, told: Told, revision: int, *, mailed: bool) -> None:
+def record_report(connection: Connection, snapshot: ReportSnapshot, revision: int, *, mailed: bool) -> None:
     said = {
-        "statuses": dict(told.statuses),
-        "alerts": {asset: _plain(_ALERT, alert) for asset, alert in told.alerts.items()},
-        "surges": {asset: _plain(_SURGE, surge) for asset, surge in (told.surges or {}).items()},
-        "market": told.market,
-        "unseen": sorted(told.unseen),
-        "events": sorted(told.events),
+        "statuses": dict(snapshot.statuses),
+        "episodes": {
+            kind: {asset: _as_json(episode) for asset, episode in shown.items()}
+            for kind, shown in snapshot.episodes.items()
+        },
+        "market": snapshot.market,
+        "unseen": sorted(snapshot.unseen),
+        "events": sorted(snapshot.events),
     }
-    row = {"day": told.day, "revision": revision, "digest": told.digest, "mailed": mailed}
+    row = {"day": snapshot.day, "revision": revision, "digest": snapshot.digest, "mailed": mailed}
     upsert(connection, reports, [{**row, "verdicts": said, "chat_pending": mailed}])
 
 
@@ -38,33 +41,34 @@ def record_chat(connection: Connection, day: date) -> None:
     connection.execute(update(reports).filter_by(day=day).values(chat_pending=False))
 
 
-def _plain(adapter: TypeAdapter[Any], spell: Alert | Surge) -> dict[str, Any]:
-    return dict(zip(spell._fields, adapter.dump_python(spell, mode="json"), strict=True))
+def _as_json(episode: EpisodeState) -> dict[str, Any]:
+    return dict(zip(episode._fields, _EPISODE.dump_python(episode, mode="json"), strict=True))
 
 
-def reports_of(connection: Connection, day: date) -> list[Issued]:
+def reports_of(connection: Connection, day: date) -> list[StoredReport]:
     """The day's reports, oldest first."""
     return list(
-        map(_issued, connection.execute(select(reports).filter_by(day=day).order_by(reports.c.revision)))
+        map(_to_report, connection.execute(select(reports).filter_by(day=day).order_by(reports.c.revision)))
     )
 
 
-def last_mailed_before(connection: Connection, day: date) -> Told | None:
+def last_mailed_before(connection: Connection, day: date) -> ReportSnapshot | None:
     query = select(reports).where(reports.c.day < day, reports.c.mailed)
     row = connection.execute(query.order_by(reports.c.day.desc(), reports.c.revision.desc()).limit(1)).first()
-    return _issued(row).told if row else None
+    return _to_report(row).snapshot if row else None
 
 
-def _issued(row: Row[Any]) -> Issued:
+def _to_report(row: Row[Any]) -> StoredReport:
     said = row.verdicts
-    surges = said.get("surges")
-    told = Told(
-        row.day,
-        {asset: Status(status) for asset, status in said["statuses"].items()},
-        {asset: _ALERT.validate_python(alert) for asset, alert in said["alerts"].items()},
-        surges and {asset: _SURGE.validate_python(surge) for asset, surge in surges.items()},
-        Status(said["market"]) if said.get("market") else None,
-        frozenset(said.get("unseen", ())),
-        frozenset((asset, kind) for asset, kind in said.get("events", ())),
+    snapshot = ReportSnapshot(
+        day=row.day,
+        statuses={asset: Status(status) for asset, status in said["statuses"].items()},
+        episodes={
+            kind: {asset: _EPISODE.validate_python(episode) for asset, episode in shown.items()}
+            for kind, shown in said["episodes"].items()
+        },
+        market=Status(said["market"]) if said.get("market") else None,
+        unseen=frozenset(said.get("unseen", ())),
+        events=frozenset((asset, kind) for asset, kind in said.get("events", ())),
     )
-    return Issued(row.revision, row.mailed, told, row.chat_pending)
+    return StoredReport(row.revision, row.mailed, snapshot, row.chat_pending)

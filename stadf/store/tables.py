@@ -236,20 +236,6 @@ latest_verdicts = Table(
     Column("words", Text, nullable=False),
 )
 
-surge_spells = Table(
-    "surge_spells",
-    metadata,
-    _config_key(),
-    _asset_key(),
-    Column("opened", Date, primary_key=True),
-    Column("low_day", Date, nullable=False),
-    Column("low_close", Double, nullable=False),
-    Column("peak_day", Date, nullable=False),
-    Column("peak_close", Double, nullable=False),
-    Column("closed", Date),
-    Column("outcome", Text),
-)
-
 market_days = Table(
     "market_days",
     metadata,
@@ -262,18 +248,40 @@ market_days = Table(
     *_reason(nullable=True),
 )
 
-alerts = Table(
-    "alerts",
+# Every id that an episode was ever given, with the day on which it then opened. It is only added to.
+episode_ids = Table(
+    "episode_ids",
     metadata,
+    Column("id", Text, primary_key=True),
+    Column("kind", Text, nullable=False),
+    Column("asset_id", Integer),
+    Column("window", Integer),
+    Column("book", Text),
+    Column("subject", Text),
+    Column("opened", Date, nullable=False),
+    Index("ix_episode_ids_asset_id", "asset_id"),
+)
+
+# Each state of each episode, with the days on which it was the latest known. The current one has no
+# `known_until`. `last_day` is the episode's end, or else the last day on which it was seen in this state.
+episode_states = Table(
+    "episode_states",
+    metadata,
+    Column("episode_id", Text, ForeignKey("episode_ids.id"), primary_key=True),
     _config_key(),
-    *_series_key(),
-    Column("opened", Date, primary_key=True),
-    Column("runup_start", Date, nullable=False),
-    Column("runup_close", Double, nullable=False),
+    Column("known_from", Date, primary_key=True),
+    Column("known_until", Date),
+    Column("last_day", Date, nullable=False),
+    Column("opened", Date, nullable=False),
+    Column("start_day", Date, nullable=False),
+    Column("start_value", Double, nullable=False),
     Column("peak_day", Date, nullable=False),
-    Column("peak_close", Double, nullable=False),
+    Column("peak_value", Double, nullable=False),
     Column("closed", Date),
     Column("outcome", Text),
+    Column("step", Integer, nullable=False),
+    Column("worsened", Date),
+    Index("ix_episode_states_last_day", "last_day"),
 )
 
 # Assets by their strongest status. `tested_*` leave out assets whose alert outlasts an untested day.

@@ -295,12 +295,12 @@ from prefect import flow
 from stadf.job.backfill import run_backfill
 from stadf.job.run.progress import Progress
 from stadf.settings import load_settings
-from stadf.rules.worker_messages import Job, Update
+from stadf.rules.worker_messages import JudgeInput, JudgeOutput
 
 class Census(Progress):
     def advance(self, done=1, *, more=0):
         gc.collect()
-        self.held = sum(type(found) in (Job, Update) for found in gc.get_objects())
+        self.held = sum(type(found) in (JudgeInput, JudgeOutput) for found in gc.get_objects())
 
 @flow
 def held(home, first, last):

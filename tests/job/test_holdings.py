@@ -52,7 +52,7 @@ def test_what_is_worth_a_mail_when_only_changes_are_sent():
 
     surge = made_up_nights.surging(made_up_nights.asset("X"))
     assert not mailed(surge, market=made_up_nights.market(before=Status.ALERT), book=Book())
-    assert mailed(surge, surge_changes=(made_up_nights.surge_change(surge),))
+    assert mailed(surge, episode_changes=(made_up_nights.surge_change(surge),))
     assert mailed(market=made_up_nights.market("watch", before=Status.CLEAR))
     assert not mailed(market=made_up_nights.market("explained", before=Status.CLEAR))
     assert mailed(surge, events=(Event(surge.asset, made_up_nights.DAY, "lost"),))

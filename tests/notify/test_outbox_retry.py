@@ -16,7 +16,7 @@ from stadf.notify.outbox import send_pending
 from stadf.notify.outbox_retry import Retrier
 from stadf.queries.health import read_health
 from stadf.report.text.health import trouble_in_words
-from stadf.rules.changes import Told
+from stadf.rules.changes import ReportSnapshot
 from stadf.store import outbox
 from stadf.store.asset_events import add_listing_event
 from stadf.store.assets import add_assets
@@ -47,7 +47,7 @@ def queue(site, day=DAY, revision=0):
         message_id = outbox.message_id(connection, name)
         message = failure_message(day, "text", site.settings.email, message_id, None)
         outbox.queue(connection, name, message, kind="report", day=day, revision=revision)
-        record_report(connection, Told(day, {}, {}), 0, mailed=True)
+        record_report(connection, ReportSnapshot(day=day), 0, mailed=True)
 
 
 def empty(site):

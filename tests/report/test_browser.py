@@ -87,7 +87,7 @@ def test_print_shows_every_column_within_an_a4_sheet(show, busy):
 def test_long_and_hostile_names_neither_run_nor_widen_a_phone(show):
     item = asset("<script>console.log(1)</script>" + "W" * 200, "alert", opened=0)
     other = asset("W" * 200, "untested", reason="x" * 900)
-    rendered = render_night(night(item, other, changes=(opening(item),)), None)
+    rendered = render_night(night(item, other, episode_changes=(opening(item),)), None)
     index = render_index([DayCount(DAY, dict.fromkeys(Status, 500))], None)
     for html in (rendered.page, rendered.html.replace("src=", "data-src="), index):
         with show(html) as page:

@@ -5,9 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import false_discovery_control
 
+from stadf.model.episodes import ALERT, EpisodeState, Outcome
 from stadf.model.night import Move, Night
-from stadf.model.records import Alert, Outcome, Result, Status
-from stadf.rules.changes import alert_changes, reason_to_mail
+from stadf.model.records import Result, Status
+from stadf.rules.changes import ReportSnapshot, episode_changes, reason_to_mail
 from stadf.rules.market.q_values import q_values
 from stadf.rules.status import strongest
 from stadf.settings import Method
@@ -17,7 +18,7 @@ SINCE = date(2021, 2, 10)
 
 def alert(opened, closed=None, window=365):
     end = (SINCE + timedelta(closed), Outcome.BURST) if closed else ()
-    return Alert(window, SINCE + timedelta(opened), SINCE, 1.0, SINCE, 2.0, *end)
+    return EpisodeState(ALERT, SINCE + timedelta(opened), SINCE, 1.0, SINCE, 2.0, *end, window=window)
 
 
 @pytest.mark.parametrize(
@@ -37,12 +38,33 @@ def alert(opened, closed=None, window=365):
     ],
 )
 def test_news_is_per_asset_and_relative_to_what_readers_were_told(alerts, known, news):
-    assert [change.kind for change in alert_changes("a", alerts, SINCE, known=known)] == news
+    shown = {} if known is None else {ALERT: {"a": alerts[0]} if known else {}}
+    assert transitions(alerts, shown) == news
+
+
+def transitions(episodes, shown):
+    earlier = ReportSnapshot(day=SINCE, episodes=shown)
+    return [change.transition for change in episode_changes("a", episodes, SINCE, earlier)]
+
+
+def test_a_further_step_is_news_once():
+    before = EpisodeState("slide", SINCE - timedelta(5), SINCE, 2.0, SINCE, 1.0)
+    worse = before._replace(step=1, worsened=SINCE + timedelta(1))
+    assert transitions([worse], {"slide": {"a": before}}) == transitions([worse], {}) == ["worsened"]
+    assert transitions([worse], {"slide": {"a": worse}}) == []
+    assert transitions([worse._replace(worsened=SINCE)], {}) == []
+    assert transitions([worse], {"slide": {}}) == ["opened"]
 
 
 def test_when_to_speak():
     def reason(send="changes", move=None, **facts):
-        night = Night(SINCE, SINCE, Method(), (), moves=(Move("a", Status.CLEAR, move),) if move else ())
+        night = Night(
+            day=SINCE,
+            since=SINCE,
+            method=Method(),
+            assets=(),
+            moves=(Move("a", Status.CLEAR, move),) if move else (),
+        )
         return reason_to_mail(
             night, send, **{"first": False, "correcting": False, "recovered": False} | facts
         )

@@ -10,6 +10,7 @@ from benchmarks import fit_odds
 from benchmarks.price_sets import read_prices
 from stadf.market.names import base_of, is_currency
 from stadf.model.records import Prices
+from stadf.model.spans import Span
 from stadf.rules.episodes.surges import follow_surges
 from stadf.rules.prices.bad_prints import bad_prints
 from stadf.rules.prices.breaks import find_breaks
@@ -43,7 +44,7 @@ def read(shared):
 def surges(read, coin):
     prices = read("binance")[f"binance:{coin}/USDT"]
     span = prices.days[0].item(), prices.days[-1].item()
-    return follow_surges(prices, METHOD.surges, METHOD.max_gap, *span, currency=is_currency(coin))
+    return follow_surges(prices, METHOD, Span(*span), currency=is_currency(coin))
 
 
 def test_most_fourfold_closes_of_coinmarketcap_are_set_aside(read):
@@ -75,7 +76,7 @@ def test_no_surge_reaches_across_a_redenomination(read, coin):
     life = surges(read, coin)
     for day in map(date.fromisoformat, BREAKS[coin].split()):
         assert day not in life.open_on
-        assert [surge for surge in life.surges if surge.low_day < day <= surge.peak_day] == []
+        assert [surge for surge in life.episodes if surge.start_day < day <= surge.peak_day] == []
 
 
 @pytest.mark.slow

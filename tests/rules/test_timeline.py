@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from stadf.model.records import Alert, Outcome, Reason, Status, Surge
+from stadf.model.episodes import ALERT, SURGE, EpisodeState, Outcome
+from stadf.model.records import Reason, Status
 from stadf.model.spans import Span
 from stadf.report.charts.history import price_charts
 from stadf.rules.forward_returns import CleanPrices, ForwardReturn, moves_ahead
 from stadf.rules.status import ORDER
-from stadf.rules.timeline import Episode, Marked, Stored, followed, track
+from stadf.rules.timeline import Marked, PastEpisode, Stored, followed, track
 from tests.support.made_up_prices import candles, day, rough, seeds, walk
 
 SHORT = Reason("short", {"size": 1, "needed": 120})
@@ -29,7 +30,7 @@ def tracked(prices, marks, spells=(), first=0, last=99):
 
 def alert(opened, closed=None):
     ending = (day(closed), Outcome.FADED) if closed else ()
-    return Alert(365, day(opened), day(0), 1.0, day(opened), 2.0, *ending)
+    return EpisodeState(ALERT, day(opened), day(0), 1.0, day(opened), 2.0, *ending, window=365)
 
 
 def statuses(found):
@@ -77,9 +78,9 @@ def test_a_bad_print_changes_no_figure_and_no_axis():
 @given(seeds)
 def test_falls_and_rises_are_counted_as_the_scorecard_counts_them(seed):
     prices = rough(seed, 160)
-    series, surge = sound(prices), Surge(day(0), day(0), 1, day(0), 3)
+    series, surge = sound(prices), EpisodeState(SURGE, day(0), day(0), 1, day(0), 3)
     fell, rose = moves_ahead(prices, 7)
-    episodes = [Episode(surge, when, (series.after(when, 30),)) for when in prices.days.tolist()]
+    episodes = [PastEpisode(surge, when, (series.after(when, 30),)) for when in prices.days.tolist()]
     assert followed(episodes) == (np.isfinite(fell).sum(), np.nansum(fell), np.nansum(rose))
 
 
@@ -106,4 +107,4 @@ def test_only_episodes_that_reach_a_watched_day_are_told():
     marks = {365: [marked(20, 29), marked(60, 99)]}
     spells = [alert(5, 10), alert(15, 22), alert(35, 50), alert(90)]
     found = tracked(candles(walk(100)), marks, spells, first=20)
-    assert [(e.spell.opened, e.last) for e in found.episodes] == [(day(15), day(22)), (day(90), day(99))]
+    assert [(e.state.opened, e.last) for e in found.episodes] == [(day(15), day(22)), (day(90), day(99))]

@@ -7,21 +7,20 @@ from datetime import date, timedelta
 import numpy as np
 
 from stadf.market.holdings import Book, Position
+from stadf.model.episodes import ALERT, SURGE, EpisodeChange, EpisodeState, Outcome
 from stadf.model.night import (
     AssetDay,
     Breadth,
-    Change,
     Detail,
     Event,
     Evidence,
-    Market,
+    MarketNight,
     Move,
     Night,
     Note,
     Profile,
-    SurgeChange,
 )
-from stadf.model.records import Alert, Cause, Outcome, Prices, Result, Status, Surge
+from stadf.model.records import Cause, Prices, Result, Status
 from stadf.settings import Method
 
 DAY = date(2021, 2, 20)
@@ -82,7 +81,11 @@ def asset(symbol, status="clear", cause=None, close=450.0, opened=20, source="si
         if status in ("alert", "watch"):
             result = result._replace(p_sadf_b=0.017, p_sbz=0.027, p_sign_union=0.037)
     result = result._replace(**figures)
-    alert = Alert(window, ago(opened), ago(60), close / 3, ago(3), close / 0.9) if status == "alert" else None
+    alert = (
+        EpisodeState(ALERT, ago(opened), ago(60), close / 3, ago(3), close / 0.9, window=window)
+        if status == "alert"
+        else None
+    )
     past = np.clip(np.exp(rng.normal(0, 0.3, 180).cumsum() - 2), 0.001, 1)
     evidence = [
         Evidence(ago(k), Status.ALERT if alert and k <= opened else Status.CLEAR, p, p**0.5)
@@ -94,41 +97,49 @@ def asset(symbol, status="clear", cause=None, close=450.0, opened=20, source="si
         (*evidence, Evidence(DAY, result.status, result.p_live, result.p_corrected)),
     )
     shown = None if status in ("clear", "untested") else detail
-    return AssetDay(f"{source}:{symbol}", result, (result,), alert, shown)
+    return AssetDay(
+        asset=f"{source}:{symbol}",
+        result=result,
+        results=(result,),
+        episodes={ALERT: alert} if alert else {},
+        detail=shown,
+    )
 
 
 def surging(item, opened=10, odds=0.52, multiple=6):
     """The surge rose `multiple`-fold from a low 50 days ago, and is 20% below its peak of 2 days ago."""
     close = item.result.close or 450.0
-    surge = Surge(ago(opened), ago(50), close / multiple, ago(2), close / 0.8)
+    surge = EpisodeState(SURGE, ago(opened), ago(50), close / multiple, ago(2), close / 0.8)
     detail = item.detail or asset(item.asset, "explained", close=close).detail
-    return replace(item, surge=surge, detail=detail, fall_odds=odds)
+    return replace(item, episodes={**item.episodes, SURGE: surge}, detail=detail, fall_odds=odds)
 
 
 def surge_change(item, kind="opened"):
     if kind == "opened":
-        return SurgeChange(item.asset, kind, item.surge.opened, item.surge)
-    surge = Surge(ago(20), ago(50), 150.0, ago(9), 750.0)
+        return EpisodeChange(item.asset, kind, item.surge.opened, item.episodes[SURGE])
+    surge = EpisodeState(SURGE, ago(20), ago(50), 150.0, ago(9), 750.0)
     if kind != "withdrawn":
         surge = surge._replace(closed=DAY, outcome=Outcome(kind))
-    return SurgeChange(item.asset, kind, DAY, surge)
+    return EpisodeChange(item.asset, kind, DAY, surge)
 
 
 def market(status="alert", **fields):
     entry = asset("index", status, source="market")
     entry = replace(entry, detail=entry.detail or asset("index", "explained").detail)
-    return Market(40, 450.0, Status(status), 0.25, entry=entry, **fields)
+    return MarketNight(
+        members=40, index=450.0, status=Status(status), surging_share=0.25, entry=entry, **fields
+    )
 
 
 def opening(item):
-    return Change(item.asset, "opened", item.alert.opened, item.alert)
+    return EpisodeChange(item.asset, "opened", item.alert.opened, item.episodes[ALERT])
 
 
 def ending(item, kind="burst", opened=40, peak=750.0):
-    alert = Alert(365, ago(opened), ago(90), peak / 5, ago(9), peak)
+    alert = EpisodeState(ALERT, ago(opened), ago(90), peak / 5, ago(9), peak, window=365)
     if kind != "withdrawn":
         alert = alert._replace(closed=DAY, outcome=Outcome(kind))
-    return Change(item.asset, kind, DAY, alert)
+    return EpisodeChange(item.asset, kind, DAY, alert)
 
 
 def night(*assets, **fields):
@@ -148,7 +159,7 @@ def busy():
         asset("DROP/USD", "falling", close=0.0543),
         asset("WILD/USD", "explained", close=72.0),
         asset("GONE/USD", "untested", reason="the last price is 4 days old"),
-        changes=(*map(opening, new), ending(popped)),
+        episode_changes=(*map(opening, new), ending(popped)),
         moves=(Move("sim:WARM/USD", Status.CLEAR, Status.WATCH),),
         notes=(Note("sim:CALM/USD", ago(2), "revision", "the close changed from 51,000 to 51,200"),),
         breadth=tuple(Breadth(ago(k), 8, max(0, 3 - k // 20), k % 50 // 25 + 1) for k in range(120, -1, -1)),
@@ -171,7 +182,7 @@ def booming():
         asset("WARM/USD", "watch"),
         asset("CALM/USD"),
         asset("USDC/USD", "untested", "pegged"),
-        surge_changes=(surge_change(jump), surge_change(popped, "burst")),
+        episode_changes=(surge_change(jump), surge_change(popped, "burst")),
         moves=(Move(jump.asset, Status.CLEAR, Status.EXPLAINED),),
         events=(Event(gone.asset, DAY, "delisted"),),
         market=market(),
@@ -187,7 +198,7 @@ def crowded(count, statuses=("alert", "watch", "falling", "explained", "untested
     ]
     return night(
         *assets,
-        changes=tuple(opening(item) for item in assets if item.alert and item.alert.opened == DAY),
+        episode_changes=tuple(opening(item) for item in assets if item.alert and item.alert.opened == DAY),
         moves=tuple(Move(item.asset, Status.CLEAR, item.result.status) for item in assets),
         notes=tuple(Note(item.asset, ago(1), "gap", "one day is missing") for item in assets),
         breadth=tuple(Breadth(ago(k), count, count // 10, count // 7) for k in range(365, -1, -1)),

@@ -107,6 +107,10 @@ class Site:
             "profiles": sorted(profiles),
             "counts": sorted((str(row[1]), *row[2:]) for row in self.sql("SELECT * FROM day_counts")),
             "surges": self.rows("surges"),
+            "episodes": self.rows("episodes"),
+            "states": sorted(
+                (row[0], *map(str, row[2:])) for row in self.sql("SELECT * FROM episode_states")
+            ),
             "market": self.rows("market"),
             "owed": self.sql(" UNION ".join(["SELECT day FROM pending_days", *owed])),
         }

@@ -19,7 +19,11 @@ from tests.support.page_text import Page
 from tests.support.releases import RELEASES
 from tests.support.site import body
 
-NIGHT = replace(booming(), assets=booming().assets + busy().assets[1:3], changes=busy().changes[:2])
+NIGHT = replace(
+    booming(),
+    assets=booming().assets + busy().assets[1:3],
+    episode_changes=booming().episode_changes + busy().episode_changes[:2],
+)
 # These belong to pages that a night does not render.
 OTHER_PAGES = ("failure", "file", "history", "panel", "scorecard")
 NIGHTLY = [

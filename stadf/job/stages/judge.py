@@ -1,4 +1,4 @@
-"""The judge stage: statuses, alerts, surges and odds from stored measurements, and each day's totals."""
+"""The judge stage: statuses, episodes and odds from stored measurements, and each day's totals."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -12,24 +12,26 @@ from stadf.job.run.context import RunContext
 from stadf.job.stages.day_totals import add_up_days
 from stadf.job.stages.measure import save_measurements
 from stadf.job.stages.pool import Pooled
-from stadf.model.reason_text import in_words, why_untested
+from stadf.model.episodes import ALERT, EpisodeReplay
+from stadf.model.reason_text import in_words
 from stadf.model.spans import DAY, Span, holds, joined, within
 from stadf.report.text.formats import counted
-from stadf.rules.episodes.surges import surge_lookback
+from stadf.rules.episodes.kinds import PRICE_RULES
 from stadf.rules.fall_odds import ODDS_LOOKBACK
-from stadf.rules.judge import update_history
+from stadf.rules.judge import judge_series
 from stadf.rules.measure.samples import sample_lookback
 from stadf.rules.prices.bad_prints import FARTHEST_NEIGHBOUR, PRINT_LOOKBACK
-from stadf.rules.worker_messages import LEAD_IN_DAYS, Job, Update
+from stadf.rules.worker_messages import LEAD_IN_DAYS, JudgeInput, JudgeOutput
 from stadf.store.assets import MARKET, list_assets
 from stadf.store.db.series_keys import Key
+from stadf.store.episodes import earliest_openings, save_episodes
 from stadf.store.measurements import drop_unused, load_coverage, load_measurements, save_opinions
 from stadf.store.pending_work import add_pending_totals, clear_pending_verdicts, load_pending_verdicts
 from stadf.store.prices import load_prices
-from stadf.store.verdicts import first_unsettled, load_verdicts, save_latest, save_updates
+from stadf.store.verdicts import load_verdicts, save_latest, save_verdicts
 
-# An alert or surge that ended this lately may have been ended by a bad print, which a new close undoes.
-_UNSETTLED = timedelta(FARTHEST_NEIGHBOUR + 1)
+# An episode that ended this lately may have been ended by a bad print, which a new close undoes.
+_UNDO_PERIOD = timedelta(FARTHEST_NEIGHBOUR + 1)
 # What judging a day costs, in tested days.
 _DAY_WEIGHT = 0.4
 
@@ -66,92 +68,105 @@ class _Judge:
         for key, spans in self._covered.items():
             self._in_any_window[key.asset_id] += spans
         self._counted: set[date] = set()
+        # Every window finds the episodes that need only prices. The one that goes back furthest stores them.
+        latest_first = sorted(pending, key=self._rewrite_from, reverse=True)
+        self._leading = {key.asset_id: key for key in latest_first}
+
+    def _rewrite_from(self, key: Key) -> date:
+        """The first day whose verdict may change. A span that starts afresh may need a lead-in."""
+        first = self._pending[key]
+        return first if holds(self._covered.get(key, []), first - DAY) else first - timedelta(LEAD_IN_DAYS)
 
     def run(self) -> None:
         days = sum(map(self._days, self._pending))
         self._run.progress.start("Judging", days)
         total = _DAY_WEIGHT * days + OVERHEAD_DAYS * len(self._pending)
-        work_through(self._run, self._work_items(), total, update_history, self._store)
+        work_through(self._run, self._work_items(), total, judge_series, self._store)
 
     def _days(self, key: Key) -> int:
         return sum(map(len, within(self._covered.get(key, ()), Span(self._pending[key], date.max))))
 
-    def _work_items(self) -> Iterator[WorkItem[Job]]:
+    def _work_items(self) -> Iterator[WorkItem[JudgeInput]]:
         for key in self._pending:
             with self._run.database.begin() as connection:
-                job = self._job(connection, key)
+                job = self._input(connection, key)
             yield WorkItem(key, job, _DAY_WEIGHT * len(job.measurements), self._days(key))
 
-    def _job(self, connection: Connection, key: Key) -> Job:
+    def _input(self, connection: Connection, key: Key) -> JudgeInput:
         """Read no more history than the rules need, so that a night costs the same after ten years."""
         config, method, asset = self._run.config, self._method, self._assets[key.asset_id]
-        first, covered = self._pending[key], self._covered.get(key, [])
-        floor = first if holds(covered, first - DAY) else first - timedelta(LEAD_IN_DAYS)
-        eve = floor - _UNSETTLED
-        alert_from, surge_from = (
-            min(opened or date.max, eve + DAY) for opened in first_unsettled(connection, config, key, eve)
-        )
-        replay_from = alert_from - timedelta(method.alerts.open_days - 1)
+        rewrite_from, is_index = self._rewrite_from(key), asset is MARKET
+        rules = {kind: rule for kind, rule in PRICE_RULES.items() if rule.on_index or not is_index}
+        undo_from = rewrite_from - _UNDO_PERIOD
+        opened = earliest_openings(connection, config.id, key, undo_from)
+        episodes_from = {kind: min(opened.get(kind, date.max), undo_from + DAY) for kind in (ALERT, *rules)}
+        replay_from = episodes_from[ALERT] - timedelta(method.alerts.open_days - 1)
         watched = joined(self._in_any_window[asset.id])
-        start = min(
+        first_price = min(
             replay_from - timedelta(sample_lookback(key.window) + PRINT_LOOKBACK),
-            floor - timedelta(ODDS_LOOKBACK),
-            surge_from - timedelta(surge_lookback(method.surges)),
+            rewrite_from - timedelta(ODDS_LOOKBACK),
+            *(episodes_from[kind] - timedelta(rule.lookback(method)) for kind, rule in rules.items()),
         )
-        return Job(
-            asset.name,
-            key.window,
-            method,
-            load_prices(
-                connection, asset.id, start, watched[-1].last if watched else first, asset.listing_events
-            ),
-            self._watched.span if asset.name in self._watched.problems else None,
-            first,
-            floor,
-            load_verdicts(connection, config, key, replay_from),
-            self._watched.problems.get(asset.name),
-            covered,
-            load_measurements(connection, config, key, replay_from),
-            replay_from,
-            None if asset is MARKET else surge_from,
-            watched,
-            asset.listing_events,
-            describe=why_untested,
+        last_price = watched[-1].last if watched else self._pending[key]
+        return JudgeInput(
+            asset=asset.name,
+            window=key.window,
+            method=method,
+            prices=load_prices(connection, asset.id, first_price, last_price, asset.listing_events),
+            asked=self._watched.span if asset.name in self._watched.problems else None,
+            check_from=self._pending[key],
+            rewrite_from=rewrite_from,
+            stored=load_verdicts(connection, config, key, replay_from),
+            problem=self._watched.problems.get(asset.name),
+            covered=self._covered.get(key, []),
+            measurements=load_measurements(connection, config, key, replay_from),
+            replay_from=replay_from,
+            episodes_from=episodes_from,
+            with_odds=not is_index,
+            watched=watched,
+            listing_events=asset.listing_events,
         )
 
-    def _store(self, done: Sequence[tuple[WorkItem[Job], Update]]) -> None:
+    def _episodes(
+        self, done: Sequence[tuple[WorkItem[JudgeInput], JudgeOutput]]
+    ) -> Iterator[tuple[int, EpisodeReplay]]:
+        for item, output in done:
+            for replay in output.episodes:
+                if replay.window or item.key == self._leading[item.key.asset_id]:
+                    yield item.key.asset_id, replay
+
+    def _store(self, done: Sequence[tuple[WorkItem[JudgeInput], JudgeOutput]]) -> None:
         config, level = self._run.config, self._method.level
         spans = {
             Span(v.first_day, v.last_day) for _, u in done for v in u.verdicts if v.first_day != v.last_day
         }
-        days = {v.last_day for _, update in done for v in update.verdicts}.union(
+        days = {v.last_day for _, output in done for v in output.verdicts}.union(
             *map(Span.days, joined(spans))
         )
         latest = [(p.key, u.latest[0].last_day, in_words(*u.latest, level)) for p, u in done if u.latest]
         with self._run.database.begin() as connection:
-            save_measurements(connection, config, [(item.key, update.measured) for item, update in done])
+            save_measurements(connection, config, [(item.key, output.measured) for item, output in done])
             save_opinions(
-                connection, config, [(p.key, found) for p, update in done for found in update.opinions]
+                connection, config, [(p.key, found) for p, output in done for found in output.opinions]
             )
-            save_updates(
-                connection, config, [(p.key, p.job.floor - _UNSETTLED, update) for p, update in done]
-            )
+            save_verdicts(connection, config, [(item.key, output) for item, output in done])
+            save_episodes(connection, config.id, list(self._episodes(done)))
             save_latest(connection, config, latest)
-            for item, update in done:
+            for item, output in done:
                 if (
-                    update.verdicts
+                    output.verdicts
                     and item.job.stored
-                    and update.verdicts[0].first_day <= item.job.stored[-1].last_day
+                    and output.verdicts[0].first_day <= item.job.stored[-1].last_day
                 ):
-                    drop_unused(connection, config, item.key, item.job.floor)
+                    drop_unused(connection, config, item.key, item.job.rewrite_from)
             add_pending_totals(connection, config, days - self._counted)
             clear_pending_verdicts(
-                connection, config, [p.key for p, update in done if not update.measured.traceback]
+                connection, config, [p.key for p, output in done if not output.measured.traceback]
             )
         self._counted |= days
-        for item, update in done:
-            report_crash(self._run, item.job.asset, update.measured)
-            self.verdicts += len(update.verdicts)
-            self.opinions += len(update.opinions)
-            self.lead_ins += len(update.measured.profiles)
-            self._run.summary.scored += len(update.measured.profiles) if item.key.asset_id != MARKET.id else 0
+        for item, output in done:
+            report_crash(self._run, item.job.asset, output.measured)
+            self.verdicts += len(output.verdicts)
+            self.opinions += len(output.opinions)
+            self.lead_ins += len(output.measured.profiles)
+            self._run.summary.scored += len(output.measured.profiles) if item.key.asset_id != MARKET.id else 0

@@ -17,7 +17,7 @@ from stadf.notify.mail.mime import report_message
 from stadf.queries.night import load_night
 from stadf.report.nightly.render import Rendered, render_index, render_night
 from stadf.report.text.formats import counted
-from stadf.rules.changes import reason_to_mail, verdicts
+from stadf.rules.changes import reason_to_mail, snapshot_of
 from stadf.settings import Settings
 from stadf.store import outbox
 from stadf.store.market import counts_by_day
@@ -97,8 +97,8 @@ def _queue_if_due(connection: Connection, run: RunContext, night: Night, rendere
         correcting=any(report.mailed for report in issued),
         recovered=last is not None and last[1] == "failure",
     )
-    told = verdicts(night.day, night.assets, night.market, night.events)
-    record_report(connection, told, night.revision, mailed=reason is not None)
+    snapshot = snapshot_of(night.day, night.assets, night.market, night.events)
+    record_report(connection, snapshot, night.revision, mailed=reason is not None)
     if reason is None:
         run.summary.mail.append('Nothing changed and email.send is "changes", so there is no mail.')
     else:

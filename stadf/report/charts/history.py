@@ -60,9 +60,9 @@ def _price_chart(track: Track, part: Prices, subject: str, *, alone: bool) -> Dr
     cuts = [int(part.days.searchsorted(np.datetime64(day))) for day in breaks if day > days.first]
     bands, areas = [], []
     for episode in track.episodes:
-        start, end = max(episode.spell.opened, days.first), min(episode.last, days.last)
+        start, end = max(episode.state.opened, days.first), min(episode.last, days.last)
         # An episode that a break ended has no part in what came after.
-        end = min([end, *(day - DAY for day in breaks if day > episode.spell.opened)])
+        end = min([end, *(day - DAY for day in breaks if day > episode.state.opened)])
         if start > end:
             continue
         if episode.kind == "alert":

@@ -4,25 +4,17 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, get_args
 
-from stadf.model.night import Change, Night, SurgeChange
-from stadf.model.records import Alert, Status, Surge
+from stadf.model.episode_views import Change, SurgeChange, alert_changes, surge_changes
+from stadf.model.episodes import ALERT, FLAGS, EpisodeChange, Transition
+from stadf.model.night import AssetDay, Night
+from stadf.model.records import Status
 from stadf.report.charts.shapes import Drawing
 from stadf.report.nightly.asset_view import Row, shaded
 from stadf.report.text import episodes
-from stadf.report.text.formats import spoken_day
 
-C = TypeVar("C", Change, SurgeChange)
-
-_LABELS = {
-    "opened": "New {}",
-    "burst": "Burst",
-    "faded": "Faded",
-    "interrupted": "Interrupted",
-    "withdrawn": "Withdrawn",
-}
-KINDS = list(_LABELS)
+TRANSITIONS = get_args(Transition)
 MOVES: dict[Status | None, str] = {
     Status.UNTESTED: "Now untested",
     Status.ALERT: "Now in alert",
@@ -35,25 +27,36 @@ MOVES: dict[Status | None, str] = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class News:
-    """An alert or a surge that opened or ended. `row` is None for an asset that left the watchlist."""
+    """An episode that opened, worsened or ended. `row` is None for an asset that left the watchlist."""
 
     name: str
-    kind: str
     label: str
     sentence: str
-    change: Change | SurgeChange
+    source: EpisodeChange
     row: Row | None
     restored: bool = False
 
     @property
+    def kind(self) -> str:
+        """What happened, such as "opened" or "burst"."""
+        return self.source.transition
+
+    @property
     def what(self) -> str:
-        return "alert" if isinstance(self.change, Change) else "surge"
+        """The episode's kind, such as "alert"."""
+        return self.source.episode.kind
+
+    @property
+    def change(self) -> Change | SurgeChange | EpisodeChange:
+        """The shape that users' templates know, if this kind has one."""
+        views = alert_changes([self.source]) or surge_changes([self.source])
+        return views[0] if views else self.source
 
     @property
     def full_label(self) -> str:
-        """Says of an ending whether it is an alert's or a surge's."""
+        """Names the episode's kind, which the label of an ending does not."""
         is_new = self.kind == "opened" and not self.restored
         return self.label if is_new else f"{self.what.capitalize()} {self.label.lower()}"
 
@@ -61,9 +64,9 @@ class News:
     def price_chart(self) -> Drawing | None:
         if self.row is None or self.kind == "withdrawn":
             return None
-        if self.kind == "opened" and _open_on(self.row, self.change):
+        if _is_open_flag(self.source, self.row):
             return self.row.price_chart
-        return self.row.chart_of(shaded(_episode(self.change), self.row.result))
+        return self.row.chart_of(shaded(self.source.episode, self.row.result))
 
 
 class Moved(NamedTuple):
@@ -73,70 +76,82 @@ class Moved(NamedTuple):
     names: list[str]
 
 
-def last_endings(changes: Sequence[C]) -> dict[str, C]:
-    """By asset. A withdrawn alert has not ended."""
-    ends = [change for change in changes if change.kind not in ("opened", "withdrawn")]
-    return {change.asset: change for change in sorted(ends, key=lambda change: change.day)}
+def last_endings(changes: Sequence[EpisodeChange]) -> dict[tuple[str, str], EpisodeChange]:
+    """By asset and kind. A withdrawn episode has not ended."""
+    ends = [change for change in changes if change.transition == change.episode.outcome]
+    return {change.key: change for change in sorted(ends, key=lambda change: change.day)}
 
 
-def still_open(changes: Sequence[C]) -> list[C]:
-    """The openings whose alert has not ended as well."""
-    ended = {asset: change.day for asset, change in last_endings(changes).items()}
-    openings = [change for change in changes if change.kind == "opened"]
-    return [change for change in openings if change.day > ended.get(change.asset, date.min)]
+def still_open(changes: Sequence[EpisodeChange]) -> list[EpisodeChange]:
+    """The openings whose episode has not ended as well."""
+    ended = {key: change.day for key, change in last_endings(changes).items()}
+    return [c for c in changes if c.transition == "opened" and c.day > ended.get(c.key, date.min)]
 
 
-def tell(changes: Sequence[C], night: Night, rows: Mapping[str, Row], names: Mapping[str, str]) -> list[News]:
-    """One item for each asset and kind. What opened and ended is told once, by its ending."""
+def row_with_news(
+    entry: AssetDay, changes: Sequence[EpisodeChange], night: Night, name: str, anchor: str
+) -> Row:
+    """`changes` are the asset's own."""
+    return Row(
+        entry=entry,
+        name=name,
+        anchor=anchor,
+        method=night.method,
+        endings={kind: change.episode for (_, kind), change in last_endings(changes).items()},
+        new_kinds={change.episode.kind for change in still_open(changes) if not is_restored(change, night)},
+    )
+
+
+def news_items(night: Night, rows: Mapping[str, Row], names: Mapping[str, str]) -> list[News]:
+    """One item for each asset, kind and transition. What opened and ended is reported once, by its ending."""
+    changes, items = night.episode_changes, {}
     openings = still_open(changes)
-    brief = {change.asset for change in changes if change.kind == "opened" and change not in openings}
-    endings = [change for change in changes if change.kind != "opened"]
-    items: dict[tuple[str, str], News] = {}
-    for change in sorted(openings + endings, key=lambda change: change.day):
-        is_alert, opened = isinstance(change, Change), _episode(change).opened
-        what = "alert" if is_alert else "surge"
-        row, label = rows.get(change.asset), _LABELS[change.kind].format(what)
-        again = is_restored(change, night)
-        if change.kind != "opened":
-            rule = night.method.alerts if is_alert else night.method.surges
-            text = episodes.ended(change, row.close if row else None, night.day, rule)
-            if change.kind != "withdrawn" and change.asset in brief:
-                label = f"Opened and {change.kind}"
-            if row and _open_on(row, change):
-                text += f" Another {what} on it is open."
-        elif row and _open_on(row, change):
+    brief = {change.key for change in changes if change.transition == "opened" and change not in openings}
+    for change in sorted(openings + [c for c in changes if c.transition != "opened"], key=lambda c: c.day):
+        kind, row, restored = change.episode.kind, rows.get(change.asset), is_restored(change, night)
+        label = f"New {kind}" if change.transition == "opened" else change.transition.capitalize()
+        if row and _is_open_flag(change, row):
             text = row.sentence
         else:
-            text = f"The {what} opened on {spoken_day(opened)}."
-        if again:
+            text = episodes.describe(change, row.close if row else None, night.day, night.method)
+        if change.transition == change.episode.outcome:
+            label = f"Opened and {change.transition}" if change.key in brief else label
+            text += f" Another {kind} on it is open." if row and kind in row.entry.episodes else ""
+        if restored:
             label, text = "Open again", f"The close that seemed to end it was a bad print. {text}"
-        name = names[change.asset]
-        items[change.asset, change.kind] = News(name, change.kind, label, text, change, row, again)
-    rank = {asset: place for place, asset in enumerate(rows)}
-    return sorted(items.values(), key=lambda item: (KINDS.index(item.kind), rank.get(item.change.asset, 0)))
+        items[change.key, change.transition] = News(
+            name=names[change.asset], label=label, sentence=text, source=change, row=row, restored=restored
+        )
+    kinds, rank = list(episodes.WORDS), {asset: place for place, asset in enumerate(rows)}
+    return sorted(
+        items.values(),
+        key=lambda item: (
+            kinds.index(item.what),
+            TRANSITIONS.index(item.kind),
+            rank.get(item.source.asset, 0),
+        ),
+    )
 
 
-def is_restored(change: Change | SurgeChange, night: Night) -> bool:
+def is_restored(change: EpisodeChange, night: Night) -> bool:
     """Whether this opening is an old one that a bad print had seemed to end."""
-    is_old = change.kind == "opened" and _episode(change).opened < night.day
+    is_old = change.transition == "opened" and change.episode.opened < night.day
     return is_old and any((event.asset, event.kind) == (change.asset, "restored") for event in night.events)
 
 
-def _episode(change: Change | SurgeChange) -> Alert | Surge:
-    return change.alert if isinstance(change, Change) else change.surge
-
-
-def _open_on(row: Row, change: Change | SurgeChange) -> bool:
-    return (row.alert if isinstance(change, Change) else row.surge) is not None
+def _is_open_flag(change: EpisodeChange, row: Row) -> bool:
+    """Whether this is an opening that the row's own sentence and chart show."""
+    kind = change.episode.kind
+    return change.transition == "opened" and kind in FLAGS and kind in row.entry.episodes
 
 
 def moved(night: Night, names: Mapping[str, str]) -> list[Moved]:
     """The other changes of status, by where they led. No surge is listed as explained or clear."""
-    told = {change.asset for change in night.changes}
+    reported = {change.asset for change in night.episode_changes if change.episode.kind == ALERT}
     surging = {entry.asset for entry in night.assets if entry.surge}
     groups = defaultdict(list)
     for move in () if night.first else night.moves:
         soothing = move.asset in surging and move.after in (Status.EXPLAINED, Status.CLEAR)
-        if move.asset not in told and not soothing:
+        if move.asset not in reported and not soothing:
             groups[move.after if move.before else None].append(names[move.asset])
     return [Moved(label, sorted(groups[status])) for status, label in MOVES.items() if status in groups]

@@ -1,15 +1,17 @@
 """One asset as the templates see it."""
 
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
 
+from stadf.model.episode_views import Alert, Surge, as_alert, as_surge
+from stadf.model.episodes import ALERT, FLAGS, SURGE, EpisodeState
 from stadf.model.night import AssetDay, Detail
-from stadf.model.records import Alert, Cause, Result, Status, Surge
+from stadf.model.records import Cause, Result, Status
 from stadf.report.charts import nightly
 from stadf.report.charts.nightly import Episode
 from stadf.report.charts.shapes import Drawing
@@ -37,24 +39,44 @@ def is_tested(result: Result) -> bool:
     return result.cause is None and result.status is not Status.UNTESTED
 
 
-def shaded(episode: Alert | Surge, result: Result) -> Episode:
+def shaded(episode: EpisodeState, result: Result) -> Episode:
     end = episode.peak_day if episode.closed else result.day
-    name = "run-up" if isinstance(episode, Alert) else "surge"
-    return Episode(sentences.start_of(episode).day, end, "rise", name, episode.opened)
+    return Episode(episode.start_day, end, *sentences.WORDS[episode.kind].shading, episode.opened)
 
 
 @dataclass(frozen=True)
 class Row:
-    """`result` is the window behind the status. `ended` is an alert that ended since the last report."""
+    """`result` is the window behind the status.
+
+    `endings` are the episodes that ended since the last report, by kind, and `new_kinds` those that opened.
+    """
 
     entry: AssetDay
     name: str
     anchor: str
     method: Method
-    ended: Alert | None = None
-    is_new: bool = False
-    ended_surge: Surge | None = None
-    is_new_surge: bool = False
+    endings: Mapping[str, EpisodeState] = field(default_factory=dict)
+    new_kinds: Collection[str] = ()
+
+    @property
+    def ended(self) -> Alert | None:
+        return as_alert(self.endings[ALERT]) if ALERT in self.endings else None
+
+    @property
+    def ended_surge(self) -> Surge | None:
+        return as_surge(self.endings[SURGE]) if SURGE in self.endings else None
+
+    @property
+    def is_new(self) -> bool:
+        return ALERT in self.new_kinds
+
+    @property
+    def is_new_surge(self) -> bool:
+        return SURGE in self.new_kinds
+
+    @property
+    def ended_flags(self) -> list[EpisodeState]:
+        return [self.endings[kind] for kind in FLAGS if kind in self.endings]
 
     @property
     def asset(self) -> str:
@@ -98,8 +120,7 @@ class Row:
 
     @property
     def has_card(self) -> bool:
-        episodes = (self.ended, self.surge, self.ended_surge)
-        return self.status not in (Status.CLEAR, Status.UNTESTED) or any(episodes)
+        return self.status not in (Status.CLEAR, Status.UNTESTED) or bool(self.entry.flag or self.ended_flags)
 
     @property
     def starts_afresh(self) -> bool:
@@ -120,14 +141,12 @@ class Row:
 
     @property
     def sentence(self) -> str:
-        result = self.result
-        if self.alert:
-            text = sentences.open_alert(self.alert, result, self.reason, self.close, self.method.alerts)
-            return (
-                f"{text} It is in a surge too, since {spoken_day(self.surge.opened)}." if self.surge else text
-            )
-        if self.surge:
-            return f"{sentences.open_surge(self.surge, self.close, result.day)} {self.on_surge}"
+        result, alert, surge = self.result, self.entry.episodes.get(ALERT), self.entry.episodes.get(SURGE)
+        if alert:
+            text = sentences.open_alert(alert, result, self.reason, self.close, self.method.alerts)
+            return f"{text} It is in a surge too, since {spoken_day(surge.opened)}." if surge else text
+        if surge:
+            return f"{sentences.open_surge(surge, self.close, result.day)} {self.on_surge}"
         if self.rise is not None and self.off_peak is not None:
             if not self.rising:
                 return sentences.past_rise(result, self.off_peak)
@@ -189,22 +208,23 @@ class Row:
     @property
     def rise(self) -> float | None:
         """The price's change since the run-up began, or for a surge with no alert, since its low."""
-        episode = self.alert or self.surge
-        return self._against(sentences.start_of(episode).price if episode else self.result.runup_close)
+        flag = self.entry.flag
+        return self._against(flag.start_value if flag else self.result.runup_close)
 
     @property
     def off_peak(self) -> float | None:
-        return self._against((self.alert or self.surge or self.result).peak_close)
+        flag = self.entry.flag
+        return self._against(flag.peak_value if flag else self.result.peak_close)
 
     def _against(self, reference: float | None) -> float | None:
-        if not (reference and self.close and (self.alert or self.surge or self._live)):
+        if not (reference and self.close and (self.entry.flag or self._live)):
             return None
         return self.close.price / reference - 1
 
     @property
     def episode(self) -> Episode | None:
         result = self.result
-        if episode := self.alert or self.surge or self.ended or self.ended_surge:
+        if episode := self.entry.flag or next(iter(self.ended_flags), None):
             return shaded(episode, result)
         if self._live and result.runup_start and result.peak_day:
             return Episode(

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from stadf.model.episodes import FLAGS
 from stadf.model.night import Night
 from stadf.model.records import Status
 from stadf.report.charts.shapes import Drawing
-from stadf.report.nightly.asset_changes import KINDS, MOVES, News
+from stadf.report.nightly.asset_changes import MOVES, TRANSITIONS, News
 from stadf.report.nightly.coin_view import Coin, name_of
 from stadf.report.text import tests_and_odds
 
@@ -34,8 +35,8 @@ _MARKET = {
 }
 
 
-class Update(NamedTuple):
-    """One line of news, and the coins or assets that it is about. Only alerts and surges have a `kind`."""
+class NewsLine(NamedTuple):
+    """One line of news, and the coins or assets that it is about. Only episodes have a `kind`."""
 
     kind: str
     label: str
@@ -65,25 +66,26 @@ def coin_news(news: Sequence[News], coins: Sequence[Coin]) -> dict[str, list[New
     """By the coin's name, the most important coin first."""
     places = {coin.name: place for place, coin in enumerate(coins)}
     groups = defaultdict(list)
-    for item in sorted(news, key=lambda item: (KINDS.index(item.kind), item.restored, item.what)):
-        groups[name_of(item.change.asset)].append(item)
+    for item in sorted(news, key=lambda item: (TRANSITIONS.index(item.kind), item.restored, item.what)):
+        groups[name_of(item.source.asset)].append(item)
     return dict(sorted(groups.items(), key=lambda group: places.get(group[0], len(places))))
 
 
-def news_lines(night: Night, news: Mapping[str, list[News]], coins: Sequence[Coin]) -> list[Update]:
-    """Alerts and surges that opened or ended, the market's first; then coins with new evidence."""
+def news_lines(night: Night, news: Mapping[str, list[News]], coins: Sequence[Coin]) -> list[NewsLine]:
+    """Episodes that opened, worsened or ended, the market's first; then coins with new evidence."""
     by_name = {coin.name: coin for coin in coins}
     lines: defaultdict[tuple[int, bool, str, str, str], list[str]] = defaultdict(list)
-    for change in night.market.changes if night.market else ():
-        label = "New alert" if change.kind == "opened" else f"Alert {change.kind}"
-        lines[KINDS.index(change.kind), False, "alert", change.kind, label] = ["the market"]
+    for change in night.market.episode_changes if night.market else ():
+        kind, transition = change.episode.kind, change.transition
+        label = f"New {kind}" if transition == "opened" else f"{kind.capitalize()} {transition}"
+        lines[TRANSITIONS.index(transition), False, kind, transition, label] = ["the market"]
     for name, items in news.items():
         for label in dict.fromkeys(item.full_label for item in items):
             same = [item for item in items if item.full_label == label]
-            key = KINDS.index(same[0].kind), same[0].restored, same[0].what, _kind(same[0]), label
+            key = TRANSITIONS.index(same[0].kind), same[0].restored, same[0].what, _kind(same[0]), label
             lines[key].append(_where(name, same, by_name.get(name)))
     found = [
-        Update(kind, label, names, "A bad print had seemed to end it." if restored else "")
+        NewsLine(kind, label, names, "A bad print had seemed to end it." if restored else "")
         for (_, restored, _, kind, label), names in sorted(lines.items())
     ]
     market = night.market
@@ -91,7 +93,7 @@ def news_lines(night: Night, news: Mapping[str, list[News]], coins: Sequence[Coi
         assert market.before
         found.insert(
             0,
-            Update(
+            NewsLine(
                 "", "The market's verdict", [f"was {_MARKET[market.before]}, now {_MARKET[market.status]}"]
             ),
         )
@@ -102,17 +104,17 @@ def news_lines(night: Night, news: Mapping[str, list[News]], coins: Sequence[Coi
         if (status := moved.get(coin.lead.asset)) in (Status.WATCH, Status.FALLING):
             earlier = status is Status.WATCH and not coin.lead.rising
             groups[MOVES[status] + " for an earlier rise" * earlier].append(coin.name)
-    return found + [Update("", label, groups[label]) for label in sorted(groups)]
+    return found + [NewsLine("", label, groups[label]) for label in sorted(groups)]
 
 
-def event_lines(night: Night, names: Mapping[str, str]) -> list[Update]:
-    """Turns in assets' lives. On a first night every asset is newly watched, which is no news."""
+def event_lines(night: Night, names: Mapping[str, str]) -> list[NewsLine]:
+    """Listings, halts and the like. On a first night every asset is newly watched, which is no news."""
     groups: defaultdict[str, set[str]] = defaultdict(set)
     for event in night.events:
         if not (night.first and event.kind == "listed"):
             groups[event.kind].add(names[event.asset])
     return [
-        Update("", label, sorted(groups[kind]), note)
+        NewsLine("", label, sorted(groups[kind]), note)
         for kind, (label, note) in _EVENTS.items()
         if kind in groups
     ]
@@ -124,7 +126,10 @@ def stories_of(news: Mapping[str, list[News]], coins: Sequence[Coin]) -> list[St
     for name, items in news.items():
         coin, first = by_name.get(name), items[0]
         # The first of each kind is on the most urgent venue, and one opening's sentence covers both flags.
-        told = {(item.kind, item.kind == "opened" or item.what): item for item in reversed(items)}
+        told = {
+            (item.kind, (item.kind == "opened" and item.what in FLAGS) or item.what): item
+            for item in reversed(items)
+        }
         parts = [
             "Its surge burst too."
             if what == "surge" and kind == "burst" and (kind, "alert") in told
@@ -145,7 +150,7 @@ def _kind(item: News) -> str:
 
 def _where(name: str, items: Sequence[News], coin: Coin | None) -> str:
     """Names the venues if the news is not on all of them."""
-    assets = {item.change.asset for item in items}
+    assets = {item.source.asset for item in items}
     if coin is None:
         return items[0].name
     if assets >= {row.asset for row in coin.rows}:

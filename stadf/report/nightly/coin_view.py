@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from stadf.market.names import coin_of, is_currency, is_wrapped, quote_of
-from stadf.model.records import Outcome, Status
+from stadf.model.episodes import Outcome
+from stadf.model.records import Status
 from stadf.report.charts.shapes import Drawing
 from stadf.report.nightly.asset_view import LONGEST_NAME, Row
 from stadf.report.text import episodes, tests_and_odds
@@ -58,12 +59,11 @@ class Coin:
 
     @property
     def has_ended(self) -> bool:
-        return any(row.ended or row.ended_surge for row in self.rows)
+        return any(row.ended_flags for row in self.rows)
 
     @property
     def has_burst(self) -> bool:
-        endings = (ended for row in self.rows for ended in (row.ended, row.ended_surge))
-        return any(ended and ended.outcome is Outcome.BURST for ended in endings)
+        return any(ended.outcome is Outcome.BURST for row in self.rows for ended in row.ended_flags)
 
     @property
     def badges(self) -> list[tuple[str, str]]:

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from stadf.model.episodes import ALERT
 from stadf.model.night import Night
 from stadf.model.records import Status
-from stadf.report.nightly.asset_changes import last_endings, still_open
+from stadf.report.nightly.asset_changes import row_with_news, still_open
 from stadf.report.nightly.asset_view import Row
 from stadf.report.nightly.coin_view import Coin
 from stadf.report.text import episodes
@@ -30,17 +31,19 @@ class MarketView:
         market = self.night.market
         if market is None or market.entry is None:
             return None
-        ended = next((change.alert for change in last_endings(market.changes).values()), None)
-        is_new = bool(still_open(market.changes))
-        return Row(market.entry, "The market index", "market-index", self.night.method, ended, is_new)
+        return row_with_news(
+            market.entry, market.episode_changes, self.night, "The market index", "market-index"
+        )
 
     @property
     def news(self) -> str:
         """Its clause in the subject; empty on most nights."""
-        changes = self.night.market.changes if self.night.market else ()
+        changes = self.night.market.episode_changes if self.night.market else ()
         if self.status is Status.ALERT:
-            return "market now in alert" if still_open(changes) else "market in alert"
-        return f"market alert {max(changes, key=lambda change: change.day).kind}" if changes else ""
+            is_new = any(change.episode.kind == ALERT for change in still_open(changes))
+            return "market now in alert" if is_new else "market in alert"
+        last = max(changes, key=lambda change: change.day, default=None)
+        return f"market {last.episode.kind} {last.transition}" if last else ""
 
     @property
     def verdict(self) -> str:

@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from stadf.model.episodes import ALERT, FLAGS
 from stadf.model.night import Night
 from stadf.model.records import Status
-from stadf.report.nightly.asset_changes import KINDS, News
+from stadf.report.nightly.asset_changes import TRANSITIONS, News
 from stadf.report.nightly.asset_view import Row, is_tested
 from stadf.report.nightly.coin_view import Coin
+from stadf.report.text.episodes import WORDS
 from stadf.report.text.formats import counted, one_line
 
 # More names, or longer ones, would push the rest of the news out of a subject line.
@@ -37,20 +39,23 @@ def clauses(news: Mapping[str, list[News]], coins: Sequence[Coin]) -> list[Claus
             )
         ]
 
-    alerts = having("opened", "alert")
-    surges = [name for name in having("opened", "surge") if name not in alerts]
-    again = [name for name in having("opened", restored=True) if name not in alerts + surges]
-    found = [
-        Clause(counted(len(alerts), "new bubble alert"), alerts, 0),
-        Clause(counted(len(surges), "new surge"), surges, 0),
-        Clause(f"{len(again)} open again", again, 0),
-    ]
-    for what, noun in (("alert", "bubble alert"), ("surge", "surge")):
-        for kind in KINDS[1:]:
-            ended = having(kind, what)
-            short = what == "alert" and alerts and not surges
-            found.append(Clause(f"{len(ended) if short else counted(len(ended), noun)} {kind}", ended, 2))
-    older = [coin for coin in coins if coin.flagged and coin.name not in alerts + surges + again]
+    found, new = [], []
+    newly_flagged: list[str] = []
+    for what, words in WORDS.items():
+        if opened := [
+            name for name in having("opened", what) if what not in FLAGS or name not in newly_flagged
+        ]:
+            found.append(Clause(counted(len(opened), f"new {words.noun}"), opened, 0))
+            new.append(what)
+            newly_flagged += opened if what in FLAGS else []
+    again = [name for name in having("opened", restored=True) if name not in newly_flagged]
+    found.append(Clause(f"{len(again)} open again", again, 0))
+    for what, words in WORDS.items():
+        for transition in TRANSITIONS[1:]:
+            named = having(transition, what)
+            count = len(named) if new == [what] == [ALERT] else counted(len(named), words.noun)
+            found.append(Clause(f"{count} {transition}", named, 2))
+    older = [coin for coin in coins if coin.flagged and coin.name not in newly_flagged + again]
     if any(clause.coins for clause in found):
         nouns = {"alert" if coin.in_alert else "surge" for coin in older}
         count = counted(len(older), nouns.pop() if len(nouns) == 1 else "flag")

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from stadf.model.episodes import ALERT, SURGE
 from stadf.model.night import Night, Note
 from stadf.model.records import Status
 from stadf.report.charts import nightly as charts
 from stadf.report.charts.shapes import Drawing
 from stadf.report.nightly import warnings as coverage
-from stadf.report.nightly.asset_changes import Moved, News, is_restored, last_endings, moved, still_open, tell
+from stadf.report.nightly.asset_changes import Moved, News, moved, news_items, row_with_news
 from stadf.report.nightly.asset_view import Row, short_names
-from stadf.report.nightly.coin_changes import Story, Update, coin_news, event_lines, news_lines, stories_of
+from stadf.report.nightly.coin_changes import NewsLine, Story, coin_news, event_lines, news_lines, stories_of
 from stadf.report.nightly.coin_view import Coin, by_coin
 from stadf.report.nightly.holdings_view import BookView
 from stadf.report.nightly.market_view import MarketView
@@ -41,28 +42,17 @@ class View:
     @cached_property
     def names(self) -> dict[str, str]:
         night = self.night
-        groups = (night.assets, night.changes, night.surge_changes, night.events, night.moves, night.notes)
+        groups = (night.assets, night.episode_changes, night.events, night.moves, night.notes)
         return short_names({item.asset for group in groups for item in group})
 
     @cached_property
     def rows(self) -> list[Row]:
         """Every asset, the most urgent first."""
-        night = self.night
-        new = {change.asset for change in still_open(night.changes) if not is_restored(change, night)}
-        new_surges = {one.asset for one in still_open(night.surge_changes) if not is_restored(one, night)}
-        ended = {asset: change.alert for asset, change in last_endings(night.changes).items()}
-        ended_surges = {asset: change.surge for asset, change in last_endings(night.surge_changes).items()}
+        night, changes = self.night, defaultdict(list)
+        for change in night.episode_changes:
+            changes[change.asset].append(change)
         rows = [
-            Row(
-                entry,
-                name=self.names[entry.asset],
-                anchor=f"asset-{number}",
-                method=night.method,
-                ended=ended.get(entry.asset),
-                is_new=entry.asset in new,
-                ended_surge=ended_surges.get(entry.asset),
-                is_new_surge=entry.asset in new_surges,
-            )
+            row_with_news(entry, changes[entry.asset], night, self.names[entry.asset], f"asset-{number}")
             for number, entry in enumerate(night.assets, 1)
         ]
         return sorted(rows, key=lambda row: row.urgency)
@@ -115,15 +105,15 @@ class View:
     @cached_property
     def news(self) -> list[News]:
         """Of alerts alone."""
-        return tell(self.night.changes, self.night, {row.asset: row for row in self.rows}, self.names)
+        return [item for item in self.all_news if item.what == ALERT]
 
     @cached_property
     def surge_news(self) -> list[News]:
-        return tell(self.night.surge_changes, self.night, {row.asset: row for row in self.rows}, self.names)
+        return [item for item in self.all_news if item.what == SURGE]
 
     @cached_property
     def all_news(self) -> list[News]:
-        return self.news + self.surge_news
+        return news_items(self.night, {row.asset: row for row in self.rows}, self.names)
 
     @cached_property
     def cards(self) -> dict[str, list[Row]]:
@@ -139,7 +129,7 @@ class View:
         return coin_news(self.all_news, self.coins)
 
     @cached_property
-    def updates(self) -> list[Update]:
+    def updates(self) -> list[NewsLine]:
         """All that is new, in short lines."""
         return news_lines(self.night, self._coin_news, self.coins) + event_lines(self.night, self.names)
 

@@ -20,7 +20,7 @@ from stadf.report.templating import Templates
 from stadf.report.text.formats import counted, glued, names, one_line, sentence, spoken_day
 from stadf.rules.forward_returns import HORIZONS
 from stadf.rules.market.index import LEAST_COINS
-from stadf.rules.timeline import Episode, Followed, Past, Track, followed
+from stadf.rules.timeline import Followed, Past, PastEpisode, Track, followed
 from stadf.stats.fall_odds import FALL
 
 # The most stretches, breaks or bad prints that a note lists, and the most charts of one series.
@@ -185,12 +185,12 @@ class HistoryView:
         any_day = Followed(*map(sum, zip(*(track.any_day for track in self._past.assets), strict=True)))
         return [*records, Record("day", any_day, 0)]
 
-    def _opened(self, kind: str) -> Sequence[Episode]:
+    def _opened(self, kind: str) -> Sequence[PastEpisode]:
         return [
             episode
             for track in self._past.assets
             for episode in track.episodes
-            if episode.kind == kind and episode.spell.opened in self._past.span
+            if episode.kind == kind and episode.state.opened in self._past.span
         ]
 
 

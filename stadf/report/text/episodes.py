@@ -1,12 +1,13 @@
-"""Alerts, surges and their endings in plain words."""
+"""Episodes and their endings in plain words."""
 
+from collections.abc import Callable
 from datetime import date
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from stadf.model.night import Change, SurgeChange
-from stadf.model.records import Alert, Result, Surge
+from stadf.model.episodes import ALERT, SURGE, EpisodeChange, EpisodeState, Outcome
+from stadf.model.records import Result
 from stadf.report.text.formats import counted, level, p_equals, percent, price, spoken_day
-from stadf.settings import AlertRule, SurgeRule
+from stadf.settings import AlertRule, Method, SurgeRule
 
 
 class Close(NamedTuple):
@@ -16,7 +17,7 @@ class Close(NamedTuple):
     price: float
 
 
-def open_alert(alert: Alert, result: Result, why: str, close: Close | None, rule: AlertRule) -> str:
+def open_alert(alert: EpisodeState, result: Result, why: str, close: Close | None, rule: AlertRule) -> str:
     """Since when, how far the price has risen, how far it is off its peak, and how strong the evidence is."""
     age = (result.day - alert.opened).days
     since = f"In alert since {spoken_day(alert.opened)} ({counted(age, 'day')})."
@@ -25,43 +26,79 @@ def open_alert(alert: Alert, result: Result, why: str, close: Close | None, rule
     return f"{since} {_run_up(alert, close, result.day)} {_evidence(result, why, rule)}"
 
 
-def open_surge(surge: Surge, close: Close | None, today: date) -> str:
+def open_surge(surge: EpisodeState, close: Close | None, today: date) -> str:
     age = (today - surge.opened).days
     since = f"In a surge since {spoken_day(surge.opened)} ({counted(age, 'day')})."
     return f"{since if age else f'The surge opened on {spoken_day(today)}.'} {_run_up(surge, close, today)}"
 
 
-def start_of(episode: Alert | Surge) -> Close:
-    """Where the rise is measured from."""
-    if isinstance(episode, Alert):
-        return Close(episode.runup_start, episode.runup_close)
-    return Close(episode.low_day, episode.low_close)
+def describe(change: EpisodeChange, close: Close | None, today: date, method: Method) -> str:
+    """One piece of news in full: what happened, and what the price has done."""
+    episode, day, words = change.episode, spoken_day(change.day), WORDS[change.episode.kind]
+    subject = f"The {episode.kind} of {spoken_day(episode.opened)}"
+    match change.transition:
+        case "withdrawn":
+            return (
+                f"{subject} no longer stands: prices were revised, the settings changed, "
+                "or the asset left the watchlist. This says nothing about its price."
+            )
+        case "opened":
+            text = f"The {episode.kind} opened on {day}."
+        case "worsened":
+            text = f"{subject} worsened on {day}."
+        case "interrupted":
+            text = f"{subject} was interrupted on {day}: "
+            text += "its prices stopped or broke, so how it ended is unknown."
+            # After a redenomination the last close and the peak are in different units.
+            close = None
+        case ending:
+            text = f"{subject} {ending} on {day}, {words.why_ended(episode, method)}."
+    return f"{text} {words.course(episode, close, today)}"
 
 
-def ended(change: Change | SurgeChange, close: Close | None, today: date, rule: AlertRule | SurgeRule) -> str:
-    what, episode = ("alert", change.alert) if isinstance(change, Change) else ("surge", change.surge)
-    subject, day = f"The {what} of {spoken_day(episode.opened)}", spoken_day(change.day)
-    start = start_of(episode)
-    if change.kind == "withdrawn":
-        return (
-            f"{subject} no longer stands: prices were revised, the settings changed, "
-            "or the asset left the watchlist. This says nothing about its price."
-        )
-    lacking = "evidence of a rise" if isinstance(change, Change) else "a new high"
-    endings = {
-        "burst": f"burst on {day}, when the price closed {level(rule.burst_drop)} or more below its peak.",
-        "faded": f"faded on {day}, after {counted(rule.fade_days, 'day')} without {lacking}.",
-        "interrupted": f"was interrupted on {day}: its prices stopped or broke, so how it ended is unknown.",
-    }
+def _why_rise_ended(episode: EpisodeState, rule: AlertRule | SurgeRule, lacking: str) -> str:
+    if episode.outcome is Outcome.BURST:
+        return f"when the price closed {level(rule.burst_drop)} or more below its peak"
+    return f"after {counted(rule.fade_days, 'day')} without {lacking}"
+
+
+def _course_of_rise(episode: EpisodeState, close: Close | None, today: date) -> str:
     text = (
-        f"{subject} {endings[change.kind]} The price had risen "
-        f"{percent(episode.peak_close / start.price - 1)} from {spoken_day(start.day)} "
-        f"to a peak of {price(episode.peak_close)} on {spoken_day(episode.peak_day)}."
+        f"The price had risen {percent(episode.peak_value / episode.start_value - 1)} "
+        f"from {spoken_day(episode.start_day)} "
+        f"to a peak of {price(episode.peak_value)} on {spoken_day(episode.peak_day)}."
     )
-    # After a redenomination the last close and the peak are in different units.
-    if close is None or change.kind == "interrupted":
-        return text
-    return f"{text} {_at(close, today)} {_against_peak(close, episode, 'that peak')}."
+    return f"{text} {_at(close, today)} {_against_peak(close, episode, 'that peak')}." if close else text
+
+
+class EpisodeWords(NamedTuple):
+    """How one kind is worded.
+
+    `noun` is what a subject line counts, and `shading` the style and the label of its days in a chart.
+    `why_ended` completes a sentence such as "The surge faded on 3 May, ...". `course` tells of its move.
+    """
+
+    noun: str
+    shading: tuple[Literal["rise", "fall"], str]
+    why_ended: Callable[[EpisodeState, Method], str]
+    course: Callable[[EpisodeState, Close | None, date], str]
+
+
+# In the order in which a report takes them.
+WORDS = {
+    ALERT: EpisodeWords(
+        noun="bubble alert",
+        shading=("rise", "run-up"),
+        why_ended=lambda alert, method: _why_rise_ended(alert, method.alerts, "evidence of a rise"),
+        course=_course_of_rise,
+    ),
+    SURGE: EpisodeWords(
+        noun="surge",
+        shading=("rise", "surge"),
+        why_ended=lambda surge, method: _why_rise_ended(surge, method.surges, "a new high"),
+        course=_course_of_rise,
+    ),
+}
 
 
 def rise_so_far(rise: float, off_peak: float) -> str:
@@ -99,16 +136,16 @@ def _strength(p: float, rule: AlertRule) -> str:
     return next((word for bound, word in grades if p <= bound), "weak")
 
 
-def _run_up(episode: Alert | Surge, close: Close | None, today: date) -> str:
-    start = start_of(episode)
-    began = (
-        f"since its {'run-up began on' if isinstance(episode, Alert) else 'low of'} {spoken_day(start.day)}"
-    )
+def _run_up(episode: EpisodeState, close: Close | None, today: date) -> str:
+    start = "run-up began on" if episode.kind == ALERT else "low of"
+    began = f"since its {start} {spoken_day(episode.start_day)}"
     peak = f"its peak of {spoken_day(episode.peak_day)}"
     if close is None:
-        return f"The price had risen {percent(episode.peak_close / start.price - 1)} {began}, to {peak}."
-    move = close.price / start.price - 1
-    place = _against_peak(close, episode, peak if close.price < episode.peak_close else "its peak")
+        return (
+            f"The price had risen {percent(episode.peak_value / episode.start_value - 1)} {began}, to {peak}."
+        )
+    move = close.price / episode.start_value - 1
+    place = _against_peak(close, episode, peak if close.price < episode.peak_value else "its peak")
     return f"{_at(close, today)} {up_or_down(move)} {began}, and {place}."
 
 
@@ -118,8 +155,8 @@ def _at(close: Close, today: date) -> str:
     return f"At its last close, {price(close.price)} on {spoken_day(close.day)}, the price was"
 
 
-def _against_peak(close: Close, episode: Alert | Surge, peak: str) -> str:
-    return below(close.price / episode.peak_close - 1, peak)
+def _against_peak(close: Close, episode: EpisodeState, peak: str) -> str:
+    return below(close.price / episode.peak_value - 1, peak)
 
 
 def _evidence(result: Result, why: str, rule: AlertRule) -> str:

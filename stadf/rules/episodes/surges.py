@@ -2,14 +2,18 @@
 
 from collections.abc import Collection
 from datetime import date, timedelta
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
-from stadf.model.records import Outcome, Prices, Surge
-from stadf.rules.prices.bad_prints import PRINT_LOOKBACK, bad_prints, between, each_as_known
+from stadf.model.episodes import SURGE, EpisodeState, Outcome
+from stadf.model.records import Prices
+from stadf.model.spans import Span
+from stadf.rules.episodes.replay import EpisodeLog, RuleClose, follow_closes
+from stadf.rules.prices.bad_prints import PRINT_LOOKBACK, between, each_as_known
 from stadf.rules.prices.breaks import segment_starts
 from stadf.rules.prices.pegs import HELD_CLOSES, is_regaining_peg, looks_pegged
+from stadf.settings import Method
 from stadf.settings.model import SurgeRule
 from stadf.stats.array_types import Ints
 
@@ -19,92 +23,32 @@ _PEG_DAYS = 365
 _SLACK = 1 + 1e-12
 
 
-class SurgeLife(NamedTuple):
-    """Every surge in its last state, and the one that was open on each day, as known that day."""
-
-    surges: list[Surge]
-    open_on: dict[date, Surge]
-
-
-class _Close(NamedTuple):
-    """`opens` is the surge that this close starts if none is open."""
-
-    price: float
-    after_break: bool
-    opens: Surge | None
-
-
-class _State(NamedTuple):
-    ended: tuple[Surge, ...] = ()
-    surge: Surge | None = None
-    last_priced: date = date.min
-
-    def end(self, day: date, outcome: Outcome) -> "_State":
-        assert self.surge
-        return _State((*self.ended, self.surge._replace(closed=day, outcome=outcome)), None, self.last_priced)
-
-
-def surge_lookback(rule: SurgeRule) -> int:
-    """How many days before `first` a price can matter."""
-    return _memory(rule) + PRINT_LOOKBACK
+def surge_lookback(method: Method) -> int:
+    return _memory(method.surges) + PRINT_LOOKBACK
 
 
 def follow_surges(
-    prices: Prices,
-    rule: SurgeRule,
-    max_gap: int,
-    first: date,
-    last: date,
-    *,
-    currency: bool = False,
-    stops: Collection[date] = (),
-) -> SurgeLife:
-    """Apply the rule from `first`, with no surge open, to `last`. `stops` are the days of delistings.
-
-    A surge that a bad print ended is open again from the next close. So to carry on from stored surges,
-    start at the opening of any that was open on the last close before the print.
-    """
-    if currency or last < first:
-        return SurgeLife([], {})
-    prices = between(prices, np.datetime64(first) - surge_lookback(rule), np.datetime64(last))
-    closes = _closes(prices, rule, max_gap, first)
-    bad = set(prices.days[bad_prints(prices)].tolist())
-    open_on = {}
-    # The two differ from a bad print until the next close: `sound` never saw the print.
-    known = sound = _State()
-    for offset in range((last - first).days + 1):
-        day = first + timedelta(offset)
-        close = closes.get(day)
-        known = _advanced(sound if close else known, day, close, rule, max_gap, day in stops)
-        if close and day not in bad:
-            sound = known
-        else:
-            sound = _advanced(sound, day, None, rule, max_gap, day in stops)
-        if known.surge:
-            open_on[day] = known.surge
-    return SurgeLife([*known.ended, *([known.surge] if known.surge else [])], open_on)
+    prices: Prices, method: Method, span: Span, *, currency: bool = False, stops: Collection[date] = ()
+) -> EpisodeLog:
+    """Apply the rule over `span`, starting with no surge open. `stops` are the days of delistings."""
+    if currency or span.last < span.first:
+        return EpisodeLog()
+    prices = between(prices, np.datetime64(span.first) - surge_lookback(method), np.datetime64(span.last))
+    closes = _closes(prices, method.surges, method.max_gap, span.first)
+    return follow_closes(prices, closes, partial(_advanced, method.surges), span, method.max_gap, stops)
 
 
-def _advanced(
-    state: _State, day: date, close: _Close | None, rule: SurgeRule, max_gap: int, stopped: bool
-) -> _State:
-    if surge := state.surge:
-        if stopped or (close.after_break if close else (day - state.last_priced).days > max_gap):
-            return state.end(day, Outcome.INTERRUPTED)
-        if not close:
-            return state
-        if close.price > surge.peak_close:
-            return _State(state.ended, surge._replace(peak_day=day, peak_close=close.price), day)
-        if close.price <= (1 - rule.burst_drop) * surge.peak_close * _SLACK:
-            state = state.end(day, Outcome.BURST)
-        elif (day - surge.peak_day).days >= rule.fade_days:
-            state = state.end(day, Outcome.FADED)
-        else:
-            return _State(state.ended, surge, day)
-    return _State(state.ended, close.opens, day) if close and close.opens and not stopped else state
+def _advanced(rule: SurgeRule, surge: EpisodeState, day: date, close: float) -> EpisodeState:
+    if close > surge.peak_value:
+        return surge._replace(peak_day=day, peak_value=close)
+    if close <= (1 - rule.burst_drop) * surge.peak_value * _SLACK:
+        return surge.ended(day, Outcome.BURST)
+    if (day - surge.peak_day).days >= rule.fade_days:
+        return surge.ended(day, Outcome.FADED)
+    return surge
 
 
-def _closes(prices: Prices, rule: SurgeRule, max_gap: int, first: date) -> dict[date, _Close]:
+def _closes(prices: Prices, rule: SurgeRule, max_gap: int, first: date) -> dict[date, RuleClose]:
     marks = each_as_known(prices, lambda known: _marks(known, rule, max_gap, first))
     skip = int(prices.days.searchsorted(np.datetime64(first)))
     closes = {}
@@ -115,8 +59,10 @@ def _closes(prices: Prices, rule: SurgeRule, max_gap: int, first: date) -> dict[
         if days_from_low:
             low_day = day - timedelta(days_from_low)
             low = float(prices.closes[prices.days.searchsorted(np.datetime64(low_day))])
-            opens = Surge(day, low_day, low, day, price)
-        closes[day] = _Close(price, bool(after_break), opens)
+            opens = EpisodeState(
+                kind=SURGE, opened=day, start_day=low_day, start_value=low, peak_day=day, peak_value=price
+            )
+        closes[day] = RuleClose(price, bool(after_break), opens)
     return closes
 
 

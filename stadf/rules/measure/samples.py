@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable
 from datetime import date
 from typing import NamedTuple
 
@@ -56,7 +55,6 @@ class Sampler:
         method: Method,
         *,
         currency: bool = False,
-        describe: Callable[[Reason], str] = repr,
     ) -> None:
         self._prices, self._window, self._method = prices, window, method
         self._currency = currency

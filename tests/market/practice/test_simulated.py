@@ -7,9 +7,10 @@ import pytest
 
 from stadf.market.names import is_simulated
 from stadf.market.practice import ROLES, simulated_market
-from stadf.model.records import Cause, Outcome, Prices, Status
-from stadf.rules.judge import update_history
-from stadf.rules.worker_messages import Job, Span
+from stadf.model.episodes import Outcome
+from stadf.model.records import Cause, Prices, Status
+from stadf.rules.judge import judge_series
+from stadf.rules.worker_messages import JudgeInput, Span
 from stadf.settings import Method
 
 LAST = date(2025, 3, 1)
@@ -25,12 +26,22 @@ def history(symbol, days=1):
         np.array([candle.open for candle in candles]),
     )
     first = LAST - timedelta(days - 1)
-    update = update_history(
-        Job(f"binance:{symbol}", 365, Method(), prices, Span(first, LAST), first, date.min)
+    update = judge_series(
+        JudgeInput(
+            f"binance:{symbol}",
+            365,
+            Method(),
+            prices,
+            asked=Span(first, LAST),
+            check_from=first,
+            rewrite_from=date.min,
+        )
     )
     verdict, measurement = update.latest
     assert verdict.last_day == LAST
-    return SimpleNamespace(**measurement._asdict(), status=verdict.status), update.alerts
+    return SimpleNamespace(**measurement._asdict(), status=verdict.status), [
+        state for state, _, until in update.episodes[0].versions if not until
+    ]
 
 
 def test_the_prices_do_not_depend_on_the_last_day():

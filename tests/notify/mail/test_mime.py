@@ -64,7 +64,7 @@ def test_the_html_uses_only_what_mail_clients_show(busy):
 @pytest.mark.parametrize("symbol", ["A\r\nBcc: x@example.com", "=?utf-8?q?=0ABcc:_x?=", "<script>", "币/€"])
 def test_a_symbol_stays_text_in_the_subject(symbol):
     item = asset(symbol, "alert", opened=0)
-    rendered = render_night(night(item, changes=(opening(item),)), None)
+    rendered = render_night(night(item, episode_changes=(opening(item),)), None)
     message = parsed(report_message(rendered, Email(), ID))
     assert message["Bcc"] is None
     assert "".join(symbol.split()) in "".join(message["Subject"].split())

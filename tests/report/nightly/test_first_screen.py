@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from stadf.market.holdings import Book, Position
-from stadf.model.night import Event, Market, Move, Note
+from stadf.model.night import Event, MarketNight, Move, Note
 from stadf.model.records import Status
 from stadf.notify.mail.mime import report_message
 from stadf.report.nightly.doubling_time import doubling
@@ -97,7 +97,7 @@ def test_the_subject_names_the_new_then_the_open_and_the_held_before_others():
     old = [surging(asset(f"O{k}/USD")) for k in range(3)]
     for item in new + old:
         item.detail.prices.closes[-31] = 100 - 10 * int(item.coin[1])
-    plain = night(*new, *old, surge_changes=tuple(map(surge_change, new)))
+    plain = night(*new, *old, episode_changes=tuple(map(surge_change, new)))
     assert View(plain).subject.endswith(": 2 new surges (N1, N0), 3 surges still open (O2…)")
     mine = replace(plain, book=held(("O0", 9), ("O1", 1), ("N0", 1)))
     assert View(mine).subject.endswith(": 2 new surges (N0, N1), 3 surges still open (O0…)")
@@ -106,14 +106,14 @@ def test_the_subject_names_the_new_then_the_open_and_the_held_before_others():
 
 def test_a_coin_on_three_exchanges_is_one_item():
     venues = [asset("BTC/USD", "alert", opened=0, source=source) for source in "abc"]
-    view = View(night(*venues, changes=tuple(map(opening, venues))))
+    view = View(night(*venues, episode_changes=tuple(map(opening, venues))))
     assert view.subject.endswith(": 1 new bubble alert (BTC)")
     assert (len(view.stories), view.updates[0].names, view.flagged[0].venues) == (
         1,
         ["BTC"],
         "On a, b and c.",
     )
-    assert View(night(*venues, changes=(opening(venues[1]),))).updates[0].names == ["BTC (on b)"]
+    assert View(night(*venues, episode_changes=(opening(venues[1]),))).updates[0].names == ["BTC (on b)"]
     assert View(night(asset("ETH/BTC", "alert"))).flagged[0].venues == "On sim:ETH/BTC."
 
 
@@ -150,7 +150,7 @@ def test_the_mail_notes_a_break_on_its_night_alone():
 
 
 def test_a_restored_alert_is_one_piece_of_news():
-    view = View(night(OLD, changes=(opening(OLD),), events=(Event(OLD.asset, DAY, "restored"),)))
+    view = View(night(OLD, episode_changes=(opening(OLD),), events=(Event(OLD.asset, DAY, "restored"),)))
     assert [(update.label, update.names) for update in view.updates] == [("Alert open again", ["OLD"])]
     assert view.subject.endswith(": 1 open again (OLD)")
     assert view.flagged[0].badges == [("alert", "Alert")]
@@ -165,13 +165,20 @@ def test_a_first_night_claims_no_comparison():
 
 def test_the_market_is_told_when_its_alert_ends_and_when_it_has_no_verdict():
     calm = market("clear")
-    burst = View(night(CALM, market=replace(calm, changes=(ending(calm.entry),))))
+    burst = View(night(CALM, market=replace(calm, episode_changes=(ending(calm.entry),))))
     assert burst.subject.endswith(": market alert burst")
     assert (burst.market.verdict, burst.updates[0].names) == (
         "Its bubble alert burst on 20 Feb 2021.",
         ["the market"],
     )
-    few = View(night(CALM, market=Market(1, None, Status.UNTESTED, None, "too few coins"))).market
+    few = View(
+        night(
+            CALM,
+            market=MarketNight(
+                members=1, index=None, status=Status.UNTESTED, surging_share=None, why="too few coins"
+            ),
+        )
+    ).market
     assert (few.verdict, few.sentence) == ("No verdict.", "Too few coins.")
 
 
@@ -200,7 +207,7 @@ def test_an_unwatched_holding_never_reads_as_safe():
 
 
 def test_a_held_coin_that_burst_is_told_once_and_named_among_the_holdings():
-    both = {"changes": (ending(CALM),), "surge_changes": (surge_change(CALM, "burst"),)}
+    both = {"episode_changes": (ending(CALM), surge_change(CALM, "burst"))}
     view = View(night(CALM, book=held(("CALM", 1)), **both))
     assert view.book.at_stake == "Held, and just burst: CALM."
     assert [story.sentence.partition("that peak. ")[2] for story in view.stories] == ["Its surge burst too."]
@@ -241,7 +248,7 @@ def test_a_change_in_the_markets_verdict_is_news():
 def test_500_held_surges_keep_the_mail_within_its_limits():
     assets = [surging(asset(f"{'LONG' * 10}{k}/USDT", "explained"), opened=k % 2) for k in range(500)]
     book = held(*((item.coin, 10) for item in assets))
-    big = night(*assets, surge_changes=tuple(map(surge_change, assets[::2])), book=book, market=market())
+    big = night(*assets, episode_changes=tuple(map(surge_change, assets[::2])), book=book, market=market())
     message = report_message(render_night(big, None), Email(), "a@b")
     assert len(message.get_body("html").as_bytes()) < 80_000
     assert len(message.as_bytes()) < 5_000_000

@@ -45,7 +45,7 @@ def render(*assets, **fields):
     ],
 )
 def test_the_subject_carries_the_day_and_the_news(assets, changes, news):
-    assert View(night(*assets, changes=tuple(changes))).subject == f"2021-02-20: {news}"
+    assert View(night(*assets, episode_changes=tuple(changes))).subject == f"2021-02-20: {news}"
 
 
 @given(st.lists(st.sampled_from([OLD, CALM, WARM, GONE, STALE]), max_size=9), st.sampled_from([GONE, STALE]))
@@ -131,17 +131,19 @@ def test_a_stale_alert_dates_its_price_and_claims_no_evidence():
     ],
 )
 def test_each_ending_is_told(kind, words):
-    assert all(words in text for text in everywhere(render(CALM, changes=(ending(CALM, kind),))))
+    assert all(words in text for text in everywhere(render(CALM, episode_changes=(ending(CALM, kind),))))
 
 
 def test_an_alert_is_withdrawn_after_its_asset_left():
-    rendered = render(CALM, changes=(ending(OLD, "withdrawn"),))
+    rendered = render(CALM, episode_changes=(ending(OLD, "withdrawn"),))
     assert all("OLD/USD" in text and "no longer stands" in text for text in everywhere(rendered))
 
 
 def test_an_alert_that_opened_and_burst_between_reports_is_not_shown_as_open():
     burst = ending(CALM, opened=5)
-    view = View(night(CALM, since=ago(9), changes=(burst._replace(kind="opened", day=ago(5)), burst)))
+    view = View(
+        night(CALM, since=ago(9), episode_changes=(burst._replace(transition="opened", day=ago(5)), burst))
+    )
     assert [item.label for item in view.news] == ["Opened and burst"]
     assert not view.rows[0].is_new
 
@@ -235,7 +237,7 @@ def test_hostile_text_stays_text():
     rendered = render(
         item,
         *others,
-        changes=(opening(item),),
+        episode_changes=(opening(item),),
         moves=(Move(others[0].asset, Status.CLEAR, Status.WATCH),),
         notes=(Note(item.asset, DAY, evil, evil),),
     )

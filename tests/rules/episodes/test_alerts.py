@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from stadf.model.reason_text import in_words
 from stadf.model.records import Cause, Measurement, Reason, Verdict
-from stadf.rules.episodes.alerts import follow
+from stadf.rules.episodes.alerts import follow_alerts
 from stadf.rules.status import judge
 from stadf.settings import AlertRule
 
@@ -37,7 +37,7 @@ def life(*days, **rule):
     rows = [day if isinstance(day, Measurement) else result(offset, day) for offset, day in enumerate(days)]
     return [
         ((alert.opened - START).days, alert.closed and (alert.closed - START).days, alert.outcome)
-        for alert in follow(rows, AlertRule(**rule)).alerts
+        for alert in follow_alerts(rows, AlertRule(**rule)).episodes
     ]
 
 
@@ -122,7 +122,7 @@ def test_the_first_status_that_applies_wins(fields, status, words):
 
 
 def test_an_untested_day_in_alert_says_both():
-    alert = follow([result(0, STRONG), result(1, STRONG)], AlertRule()).alerts[0]
+    alert = follow_alerts([result(0, STRONG), result(1, STRONG)], AlertRule()).episodes[0]
     why = "Prices are stale: the last close is from 2020-12-31."
     assert worded(result(2, None), alert) == (
         "alert",
@@ -140,13 +140,24 @@ def test_a_collapsed_rise_is_not_called_current():
 @pytest.mark.parametrize("wrong", [10.0, 1000.0])
 def test_what_a_bad_print_did_is_undone_at_the_next_close(wrong):
     rows = [result(0, STRONG), result(1, STRONG), result(2, MIDDLING, wrong), result(3, MIDDLING, 101.0)]
-    assert follow(rows, AlertRule()).alerts[0].outcome == "burst"
-    mended = follow(rows, AlertRule(), bad_prints={rows[2].day})
-    assert [(alert.closed, alert.peak_close) for alert in mended.alerts] == [(None, 101.0)]
+    assert follow_alerts(rows, AlertRule()).episodes[0].outcome == "burst"
+    mended = follow_alerts(rows, AlertRule(), bad_prints={rows[2].day})
+    assert [(alert.closed, alert.peak_value) for alert in mended.episodes] == [(None, 101.0)]
     assert (rows[2].day in mended.open_on, rows[3].day in mended.open_on) == (wrong > 100, True)
 
 
 def test_a_delisting_ends_an_alert_on_its_day():
     rows = [result(0, STRONG), result(1, STRONG), result(2, None), result(3, None)]
-    (alert,) = follow(rows, AlertRule(), stops=[rows[3].day]).alerts
+    (alert,) = follow_alerts(rows, AlertRule(), stops=[rows[3].day]).episodes
     assert (alert.closed, alert.outcome) == (rows[3].day, "interrupted")
+
+
+def test_each_state_is_kept_with_the_days_on_which_it_was_known():
+    rows = [result(0, STRONG), result(1, STRONG), result(2, MIDDLING, 10.0), result(3, MIDDLING, 101.0)]
+    days = [row.day for row in rows]
+    versions = follow_alerts(rows, AlertRule(), bad_prints={days[2]}).versions
+    assert [(state.peak_value, state.outcome, first, until) for state, first, until in versions] == [
+        (100, None, days[1], days[1]),
+        (100, "burst", days[2], days[2]),
+        (101, None, days[3], None),
+    ]

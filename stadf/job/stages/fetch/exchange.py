@@ -22,13 +22,14 @@ from stadf.market.exchanges import (
     shifted_days,
 )
 from stadf.model.records import ListingEvent
-from stadf.model.spans import Span
+from stadf.model.spans import DAY, Span
 from stadf.redaction import redact
 from stadf.rules.measure.samples import sample_lookback
 from stadf.rules.prices.listing_events import is_mass_exit, life_on
 from stadf.rules.worker_messages import LEAD_IN_DAYS
 from stadf.settings import Source
 from stadf.store.assets import Asset, add_assets, list_assets
+from stadf.store.runs import last_night
 
 log = logging.getLogger(__name__)
 
@@ -176,20 +177,32 @@ class _Fetch:
     def _miss(self, asset: Asset, reason: str) -> None:
         """A symbol that never had a price is a mistake, and one that had is a delisting."""
         life, since = life_on(asset.listing_events, date.max)
-        if life != "delisted" and not (asset.last_price and self.listing.sound and self.is_latest):
+        delisted_on = None if life == "delisted" else self._delisting_day(asset)
+        if life != "delisted" and not delisted_on:
             if asset.last_price and not self.listing.sound:
                 reason = _DOUBTED.format(exchange=asset.source)
             else:
                 self.result.unknown.add(asset.name)
                 reason += f" Or run `stadf unwatch {asset.name}`." if asset.choice == "watch" else ""
             return self._fail(asset.symbol, reason)
-        if life != "delisted":
+        if delisted_on:
             with self.database.begin() as connection:
-                record_listing_event(connection, asset, ListingEvent(since := self.day, "delisted"))
-        if since == self.day and self.is_latest and asset.symbol in self.named:
+                record_listing_event(connection, asset, ListingEvent(delisted_on, "delisted"))
+        if (delisted_on or since == self.day) and self.is_latest and asset.symbol in self.named:
             self.result.remarks.append(_DELISTED.format(name=asset.name))
         self.result.gone.add(asset.name)
         return self._done(asset.symbol)
+
+    def _delisting_day(self, asset: Asset) -> date | None:
+        """The first day with no close that no night has reported, so that nights and a backfill agree."""
+        if not (asset.last_price and self.listing.sound and self.request.only is None):
+            return None
+        with self.database.begin() as connection:
+            night = last_night(connection, finished=True)
+        day = max(
+            asset.last_price + DAY, self.request.span.first, night.last_day + DAY if night else date.min
+        )
+        return min(day, self.day) if self.is_latest or day <= self.day else None
 
     def _record_departures(self) -> None:
         """A coin that leaves a top N is no news, unless it has left the exchange or stopped trading."""

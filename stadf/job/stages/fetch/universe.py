@@ -12,15 +12,17 @@ from stadf.job.run.context import RunContext
 from stadf.job.run.summary import grouped_problems
 from stadf.job.stages.fetch.merge_prices import record_listing_event
 from stadf.job.stages.fetch.records import FetchRequest, FetchResult
+from stadf.model.episodes import ALERT
 from stadf.model.records import ListingEvent
 from stadf.model.spans import Span, outside
 from stadf.model.universe import Universe
 from stadf.report.text.formats import counted
 from stadf.rules.prices.listing_events import file_event, was_unwatched
 from stadf.store.assets import FILE_SOURCE, Asset, forget_days, list_assets, set_watchlist
-from stadf.store.runs import last_night
+from stadf.store.episodes import open_episodes
+from stadf.store.reports import last_mailed_before
+from stadf.store.runs import last_night, latest_runs
 from stadf.store.universe import load_universe, save_universe
-from stadf.store.verdicts import open_alerts, surging_assets
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Watched:
 
 
 def plan_fetches(run: RunContext) -> list[FetchRequest]:
-    """An asset in alert or in a surge outstays its place in a ranking, so that the end is told."""
+    """An asset with an open episode stays watched after it leaves a ranking, so that the end is reported."""
     span = run.span
     if run.only is not None:
         named = _by_source(run.only)
@@ -53,10 +55,9 @@ def plan_fetches(run: RunContext) -> list[FetchRequest]:
         ]
     with run.database.begin() as connection:
         assets = list_assets(connection).values()
-        in_alert = dict(open_alerts(connection, run.config.id, run.settings.analysis.windows))
-        surging = surging_assets(connection, run.config.id)
+        kinds = _open_kinds(connection, run, assets)
     ranked = {source.exchange for source in run.settings.sources if source.top}
-    flagged = [a for a in assets if a.id in in_alert or (a.id in surging and a.ranked)]
+    flagged = [a for a in assets if ALERT in kinds[a.id] or (kinds[a.id] and a.ranked)]
     # A night that is run again must still hold the asset whose alert it ended.
     flagged += [asset for asset in assets if ListingEvent(span.last, "delisted") in asset.listing_events]
     kept = {asset.id for asset in flagged if asset.watched and asset.source in ranked}
@@ -64,6 +65,19 @@ def plan_fetches(run: RunContext) -> list[FetchRequest]:
     skip = _by_source([asset.name for asset in assets if asset.choice == "unwatch"])
     exchanges = dict.fromkeys(source.exchange for source in run.settings.sources)
     return [FetchRequest(name, span, keep=keep.get(name, ()), skip=skip.get(name, ())) for name in exchanges]
+
+
+def _open_kinds(connection: Connection, run: RunContext, assets: Iterable[Asset]) -> dict[int, set[str]]:
+    """By asset id. New settings have judged nothing yet, so the last run's and the last mail's count too."""
+    configs = {run.config.id, *(earlier.config_id for earlier in latest_runs(connection, 2))}
+    stored = open_episodes(connection, configs, run.settings.analysis.windows)
+    mailed = last_mailed_before(connection, run.summary.span.last)
+    reported = mailed.episodes if mailed else {}
+    return {
+        asset.id: {episode.kind for episode in stored.get(asset.id, ())}
+        | {kind for kind, shown in reported.items() if asset.name in shown}
+        for asset in assets
+    }
 
 
 def record_universe(run: RunContext, results: Sequence[FetchResult]) -> Watched:
@@ -126,7 +140,7 @@ def _closed_days(run: RunContext, results: Sequence[FetchResult]) -> Span:
 def _record_listing_events(
     connection: Connection, assets: Iterable[Asset], names: Collection[str], day: date
 ) -> None:
-    """The turns that no exchange tells of. `assets` are as they were before tonight's watchlist."""
+    """The listing events that no exchange reports. `assets` are as they were before tonight's watchlist."""
     for asset in assets:
         kind = None
         if asset.name not in names:
