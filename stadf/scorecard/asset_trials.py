@@ -16,7 +16,7 @@ from stadf.rules.episodes.alerts import follow_alerts
 from stadf.rules.forward_returns import returns_ahead
 from stadf.rules.market.index import is_coin
 from stadf.rules.measure.sample_tests import run_tests
-from stadf.rules.measure.samples import Sample, Sampler
+from stadf.rules.measure.samples import DaySample, Sampler
 from stadf.rules.prices.bad_prints import bad_prints, between, without
 from stadf.rules.prices.breaks import find_breaks
 from stadf.scorecard.daily_flags import Signals, signals_of
@@ -129,7 +129,7 @@ def measure_windows(
 ) -> list[list[Measurement]]:
     """By window, each day's measurement. The `thin` days go untested."""
 
-    def measure(sample: Sample, window: int) -> Measurement:
+    def measure(sample: DaySample, window: int) -> Measurement:
         skipped = sample.day in thin and not sample.cause
         return run_tests(sample._replace(cause=Cause.NO_PRICES) if skipped else sample, window, method)[0]
 

@@ -2,12 +2,12 @@
 
 from stadf.model.profile_codec import pack_profile
 from stadf.model.records import Cause, Measurement, Reason
-from stadf.rules.measure.samples import Sample
+from stadf.rules.measure.samples import DaySample
 from stadf.settings import Method
 from stadf.stats.errors import SampleError
 
 
-def run_tests(sample: Sample, window: int, method: Method) -> tuple[Measurement, bytes | None]:
+def run_tests(sample: DaySample, window: int, method: Method) -> tuple[Measurement, bytes | None]:
     """The measurement, and its packed variance profile if the sample could be tested."""
     if sample.cause:
         return untested(sample, window, sample.cause, sample.why), None
@@ -48,7 +48,7 @@ def run_tests(sample: Sample, window: int, method: Method) -> tuple[Measurement,
     return measurement, pack_profile(sample.ordinals, found.eta)
 
 
-def untested(sample: Sample, window: int, cause: Cause | None, why: Reason | None) -> Measurement:
+def untested(sample: DaySample, window: int, cause: Cause | None, why: Reason | None) -> Measurement:
     """A measurement that describes the sample and holds no test figures."""
     if not len(sample.closes):
         return Measurement(sample.day, window, sample.digest, cause, why)
@@ -66,7 +66,7 @@ def untested(sample: Sample, window: int, cause: Cause | None, why: Reason | Non
     )
 
 
-def second_opinions(measurement: Measurement, sample: Sample, method: Method) -> Measurement:
+def second_opinions(measurement: Measurement, sample: DaySample, method: Method) -> Measurement:
     """The measurement with the three bootstrap p-values, if the sample allows them."""
     from stadf.stats.screen import second_opinions
 

@@ -26,7 +26,7 @@ def sample_lookback(window: int) -> int:
     return math.ceil(1.25 * window)
 
 
-class Sample(NamedTuple):
+class DaySample(NamedTuple):
     """The closes up to `day`, with their days as ordinals. `cause` and `why` are set if it is untestable."""
 
     day: date
@@ -68,9 +68,9 @@ class Sampler:
         self._needed = min(window, method.min_sample)
         self._breaks = find_breaks(sound, method.max_gap)
         self._break_positions = [found.position for found in self._breaks]
-        self._blanks: dict[int | None, Sample] = {}
+        self._blanks: dict[int | None, DaySample] = {}
 
-    def blank(self, day: date) -> Sample | None:
+    def blank(self, day: date) -> DaySample | None:
         """The sample of a day with no close. Days with the same reason share one, dated by the first."""
         today = day.toordinal()
         end = bisect_right(self._priced, today)
@@ -85,7 +85,7 @@ class Sampler:
             self._blanks[latest] = self._sample(day, 0, 0, cause, why)
         return self._blanks[latest]
 
-    def cut(self, day: date) -> Sample:
+    def cut(self, day: date) -> DaySample:
         if blank := self.blank(day):
             return blank._replace(day=day)
         if day in self.bad_prints:
@@ -131,10 +131,10 @@ class Sampler:
         cause: Cause | None,
         why: Reason | None,
         last_break: Break | None = None,
-    ) -> Sample:
+    ) -> DaySample:
         ordinals, closes = self._ordinals[start:end], self._closes[start:end]
         digest = sample_hash(ordinals, closes, why, last_break.day if last_break else None)
-        return Sample(day, ordinals, closes, digest, cause, why, last_break)
+        return DaySample(day, ordinals, closes, digest, cause, why, last_break)
 
 
 def _ordinals(prices: Prices) -> NDArray[np.int64]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from stadf.model.records import Cause, Measurement, Reason
 from stadf.rules.measure.sample_tests import run_tests, untested
-from stadf.rules.measure.samples import Sample
+from stadf.rules.measure.samples import DaySample
 from stadf.rules.worker_messages import Measured, Measuring, Series
 
 
@@ -29,7 +29,7 @@ def measure_series(job: Measuring) -> Measured:
     return found
 
 
-def measure_sample(series: Series, sample: Sample, found: Measured) -> Measurement:
+def measure_sample(series: Series, sample: DaySample, found: Measured) -> Measurement:
     """Adds to `found`. An error leaves this day untested, so that the others go on."""
     try:
         measurement, profile = run_tests(sample, series.window, series.method)
