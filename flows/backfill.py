@@ -22,11 +22,11 @@ def _run_name() -> str:
 def backfill(
     first_day: date, last_day: date | None = None, assets: list[str] | None = None, home: str | None = None
 ) -> Summary:
-    """Fetch and score a range of days, skipping finished work. No mail is sent.
+    """Fetch and judge a range of days, skipping finished work. No mail is sent.
 
     Args:
-        first_day: The first day to score.
-        last_day: The last day to score; by default yesterday.
+        first_day: The first day to judge.
+        last_day: The last day to judge; by default yesterday.
         assets: Names such as binance:BTC/USDT; by default all that a night would take.
         home: The folder that holds stadf.toml.
     """

@@ -34,7 +34,7 @@ def _run_name() -> str:
 
 @flow(name="stadf-nightly", flow_run_name=_run_name, persist_result=False, on_crashed=[announce_crash])
 def nightly(home: str | None = None, as_of: date | None = None, send: bool = False) -> Summary:
-    """Fetch prices, score every day since the last night, and mail one report.
+    """Fetch prices, judge every day since the last night, and mail one report.
 
     Args:
         home: The folder that holds stadf.toml.

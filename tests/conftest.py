@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, settings
 from stadf.market.practice import PracticeExchange
 from tests.support.mail_server import MailServer
 from tests.support.postgres import Postgres
+from tests.support.prefect_services import Stack
 from tests.support.site import Site, simulated
 
 for name in [name for name in os.environ if name.startswith(("STADF_", "PREFECT_"))]:
@@ -64,3 +65,11 @@ def site(tmp_path, exchange):
 def mail():
     with MailServer() as server:
         yield server
+
+
+@pytest.fixture(scope="session")
+def stack(tmp_path_factory):
+    """The compose file's Prefect server. Sharing it saves each command the start of its own."""
+    with Stack(tmp_path_factory.mktemp("stack")) as stack:
+        stack.start("prefect")
+        yield stack

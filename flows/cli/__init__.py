@@ -13,11 +13,7 @@ from stadf.errors import StadfError
 from stadf.logs import logging_to
 from stadf.version import __version__
 
-from . import admin as care
-from . import analyse_file as files
-from . import assets, export, history, importing, runs
-from . import evaluate as scorecard
-from . import serve as serving
+from . import admin, analyse_file, assets, evaluate, export, history, importing, runs, serve
 from .terminal import TerminalLog
 
 app = App(
@@ -36,20 +32,20 @@ _COMMANDS: dict[str, Callable[..., int]] = {
     "demo": runs.demo,
     "run": runs.run,
     "backfill": runs.backfill,
-    "serve": serving.serve,
+    "serve": serve.serve,
     "report": runs.report,
     "history": history.history,
-    "status": care.status,
+    "status": admin.status,
     "assets": assets.list_assets,
     "watch": assets.watch,
     "unwatch": assets.unwatch,
     "export": export.export,
     "import": importing.import_files,
-    "test": files.test_file,
-    "evaluate": scorecard.evaluate,
-    "init": care.init,
-    "check": care.check,
-    "migrate": care.migrate,
+    "test": analyse_file.test_file,
+    "evaluate": evaluate.evaluate,
+    "init": admin.init,
+    "check": admin.check,
+    "migrate": admin.migrate,
 }
 for _order, (_name, _command) in enumerate(_COMMANDS.items()):
     app.command(_command, name=_name, sort_key=_order)

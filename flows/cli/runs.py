@@ -6,8 +6,6 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from stadf.errors import SettingsError
-
 from .options import Assets, Day, Home, Last
 from .print_summary import show
 from .terminal import showing_progress
@@ -39,7 +37,7 @@ def demo(*, home: Home = None) -> int:
 
 
 def run(*, as_of: Annotated[date | None, Day] = None, send: bool = False, home: Home = None) -> int:
-    """Run the night: fetch prices, score every day since the last night, and mail the report.
+    """Run the night: fetch prices, judge every day since the last night, and mail the report.
 
     Parameters
     ----------
@@ -50,18 +48,12 @@ def run(*, as_of: Annotated[date | None, Day] = None, send: bool = False, home: 
     """
     from stadf.job.run.error_boundary import guarded
     from stadf.model.closed_days import closed_day
-    from stadf.settings import load_settings
+    from stadf.notify.failures import load_or_announce
 
     from ..launch import launcher
 
     day = closed_day(as_of)
-    try:
-        settings = load_settings(home)
-    except SettingsError:
-        # Imported only now, so that Prefect's server can start before the mail's imports.
-        from stadf.notify.failures import load_or_announce
-
-        settings = load_or_announce(home)
+    settings = load_or_announce(home)
     with guarded(settings), showing_progress() as progress, launcher(settings, progress) as launch:
         summary = launch.night(day, send=send)
     return show(summary)
@@ -74,7 +66,7 @@ def backfill(
     assets: Assets = (),
     home: Home = None,
 ) -> int:
-    """Fetch and score past days, up to yesterday by default. Skips finished work; sends no mail."""
+    """Fetch and judge past days, up to yesterday by default. Skips finished work; sends no mail."""
     from stadf.job.run.error_boundary import guarded
     from stadf.model.closed_days import closed_span
     from stadf.settings import load_settings

@@ -24,21 +24,23 @@ from .deployments import Deployments
 
 log = logging.getLogger(__name__)
 
-_LOOK_EVERY = timedelta(minutes=5)
+_CHECK_EVERY = timedelta(minutes=5)
 
 
 class Upkeep:
+    """Starts a missed night, retries unsent mail, and announces a night that hangs or never begins."""
+
     def __init__(self, settings: Settings, deployments: Deployments, say: Callable[[str], object]) -> None:
-        """To be made before the runner starts: only then is every unfinished run an orphan."""
+        """Make this before the runner starts, while every unfinished run is an earlier `serve`'s orphan."""
         self._settings, self._deployments, self._say = settings, deployments, say
         self._orphans = deployments.unfinished_runs()
         self._retrier = Retrier()
-        self._started = self._looked = datetime.now(UTC)
+        self._started = self._last_check = datetime.now(UTC)
 
     def start(self) -> None:
         now = datetime.now(UTC)
-        self._bury_orphans()
-        self._tell(announce_killed_nights(self._settings))
+        self._mark_orphans_crashed()
+        self._say_all(announce_killed_nights(self._settings))
         imminent = next(CronSim(self._settings.schedule.cron, now)) - now <= timedelta(minutes=1)
         # Unlike `status`, this gives no grace to a night whose time passed while nothing was serving.
         if read_health(self._settings, now, grace=timedelta(0)).trouble and not imminent:
@@ -48,10 +50,10 @@ class Upkeep:
     def tick(self, now: datetime) -> None:
         """Raises PrefectError if no night will run again. Any other trouble is left for the next tick."""
         for chore in (
-            self._reread,
-            self._bury_orphans,
+            self._reload_settings,
+            self._mark_orphans_crashed,
             lambda: self._retry_mail(now),
-            lambda: self._look(now),
+            lambda: self._check_schedule(now),
         ):
             try:
                 chore()
@@ -63,13 +65,13 @@ class Upkeep:
             except Exception as error:
                 log.error("Between nights: %s", explained(error, self._settings))
 
-    def _reread(self) -> None:
-        """A mended password must reach the waiting mail. The schedule is the one that was registered."""
+    def _reload_settings(self) -> None:
+        """Unsent mail gets a corrected password this way. The schedule stays as it was registered."""
         with suppress(SettingsError):
             fresh = load_settings(self._settings.home)
             self._settings = fresh.model_copy(update={"schedule": self._settings.schedule})
 
-    def _bury_orphans(self) -> None:
+    def _mark_orphans_crashed(self) -> None:
         if not self._orphans:
             return
         with open_database(self._settings, "read") as database:
@@ -82,24 +84,24 @@ class Upkeep:
         self._orphans = set()
 
     def _retry_mail(self, now: datetime) -> None:
-        said, report_went = self._retrier.retry(self._settings, now)
-        self._tell(said)
-        if report_went and read_health(self._settings, now).failed:
+        lines, report_sent = self._retrier.retry(self._settings, now)
+        self._say_all(lines)
+        if report_sent and read_health(self._settings, now).failed:
             # It finds its work done, and so only records that and sends the heartbeat.
             self._deployments.start_night()
 
-    def _look(self, now: datetime) -> None:
-        if abs(now - self._looked) < _LOOK_EVERY:
+    def _check_schedule(self, now: datetime) -> None:
+        if abs(now - self._last_check) < _CHECK_EVERY:
             return
-        self._looked = now
+        self._last_check = now
         self._deployments.verify()
         resolve_incidents(self._settings.home, "schedule")
         if now - self._started > GRACE:
             health = read_health(self._settings, now)
             # A night that failed has said so itself; one that hangs or never began has not.
             if health.trouble and not (health.failed or has_open_incident(self._settings.home, health.due)):
-                self._tell(announce_failure(self._settings, health.due, trouble_in_words(health)))
+                self._say_all(announce_failure(self._settings, health.due, trouble_in_words(health)))
 
-    def _tell(self, lines: list[str]) -> None:
+    def _say_all(self, lines: list[str]) -> None:
         for line in lines:
             self._say(line)

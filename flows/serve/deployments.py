@@ -34,7 +34,7 @@ _SETTLE_SECONDS = 2
 
 
 class Deployments:
-    """Named after the home's folder. The first home keeps that name, and another gets a suffix.
+    """A home's two deployments, named after its folder. A second home of that name gets a suffix.
 
     Two tags say whose a deployment is. The path and the database recognise a home in a new container, and
     the folder's place on this machine one that was renamed or given another database.
@@ -48,7 +48,7 @@ class Deployments:
         self.name = re.sub(r"[^\w.-]+", "-", settings.home.name) or "stadf"
 
     def register(self, *, shared: bool) -> tuple[RunnerDeployment, RunnerDeployment]:
-        """`shared`: the server is not this home's own."""
+        """Create or update both deployments. `shared` means that other homes may use the server too."""
         plain, suffixed = self.name, f"{self.name}-{self._tags[0].removeprefix(_TAG)}"
         found = self._namesakes() if shared else []
         ours = next((deployment.name for deployment in found if self._is_ours(deployment)), None)
@@ -68,7 +68,7 @@ class Deployments:
         self._client.create_flow_run_from_deployment(self._night)
 
     def verify(self) -> None:
-        """A runner whose deployment is gone keeps polling, and is never given a night."""
+        """Raise if the deployment is gone or taken, since the runner would then poll in vain for ever."""
         try:
             if self._is_ours(self._client.read_deployment(self._night)):
                 return

@@ -40,9 +40,9 @@ def closes(path):
         return {date.fromisoformat(row["date"]): float(row["close"]) for row in csv.DictReader(file)}
 
 
-def test_a_busy_day_is_stored_and_mailed(serving, mail):
+def test_a_busy_day_is_stored_and_mailed(serving, mail, stack):
     site = serving(MAJORS).mail_to(mail)
-    done = site.run("run", "--as-of", "2021-02-20")
+    done = site.run("run", "--as-of", "2021-02-20", env=stack.client)
     assert done.returncode == 0, done.stderr
     rows = site.rows("results")
     assert [row["gstadf"] is not None for row in rows] == [True] * 20

@@ -53,7 +53,7 @@ def worker_count(settings: Settings) -> int:
 
 
 def warm_up() -> None:
-    """Load the kernels, or on first use compile them, while something else is being waited for."""
+    """Load the kernels, or compile them on first use. Call it while waiting for something else."""
     import numpy as np
 
     from stadf.stats.screen import screen, second_opinions

@@ -1,4 +1,4 @@
-"""Keep the `runs` table true, however a run ends."""
+"""Record each run in the `runs` table, however it ends."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress

@@ -1,4 +1,4 @@
-"""What a finished run has to say for itself."""
+"""The counts and problems of a run, for the terminal, Prefect and the `runs` table."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,11 +1,11 @@
-"""The time as an exchange tells it, in the Date header of its replies."""
+"""An exchange's time, from the Date header of its replies."""
 
 import time
 from collections.abc import Mapping
 from datetime import UTC
 from email.utils import parsedate_to_datetime
 
-# Seconds by which two clocks may differ unremarked. The default night starts 20 minutes after midnight.
+# Seconds by which two clocks may differ with no warning. The default night starts at 00:20.
 TOLERANCE = 15 * 60
 _DAY = 86_400
 
@@ -20,7 +20,7 @@ def moment(text: str) -> float | None:
 
 
 class Clock:
-    """This machine's clock stands in until a reply has told the time."""
+    """An exchange's clock. This machine's is used until a reply has given the time."""
 
     def __init__(self, exchange: str) -> None:
         self._exchange = exchange
@@ -45,7 +45,7 @@ class Clock:
         """Seconds by which this machine's clock is fast."""
         return time.time() - self.now()
 
-    def misleads(self, last_wanted: int) -> bool:
+    def is_wrong_about(self, last_wanted: int) -> bool:
         """Whether this machine, asking for days up to that one, is wrong about which day closed last."""
         ours, theirs = int(time.time() // _DAY) - 1, self.last_closed_day
         if ours > theirs:

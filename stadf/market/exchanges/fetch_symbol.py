@@ -17,7 +17,7 @@ _FIRST_DAY = 14247
 
 
 def fetch_asset(client: Client, symbol: str, wanted: Sequence[tuple[date, date]]) -> Fetched | AssetFailed:
-    """Raises `Failure` only when the whole exchange must be given up."""
+    """Fetch the `wanted` spans of days. Raises `Failure` only if the whole exchange must be given up."""
     market = client.markets.get(symbol.upper())
     if market is None:
         return AssetFailed(client.name, symbol, unlisted(client, symbol), unknown=True)

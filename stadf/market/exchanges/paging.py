@@ -20,30 +20,30 @@ def merged(spans: Iterable[Span]) -> list[Span]:
 
 
 class Pager:
-    """Collects one market's rows. A page vouches only for the days from its first row to its last."""
+    """Collects one market's rows. A page is taken as complete only from its first row to its last."""
 
     def __init__(self, venue: Venue, page: Callable[[int, int], list[RawCandle]]) -> None:
         self._venue = venue
         self._page = page
         self._days: set[int] = set()
         # The most days that any page has covered, and so a size the server is known to honour.
-        self._reach = 1
+        self._largest_page = 1
         self.rows: list[RawCandle] = []
         # The newest wanted day that the exchange no longer keeps.
         self.beyond_history: int | None = None
 
     def read(self, first: int, last: int) -> None:
         for start, end in self._sweep(first, last):
-            # Silence before a row, or where the span ends, may be a dropped or shortened page.
+            # An empty answer before a row, or where the span ends, may be a dropped or shortened page.
             if end == last or end + 1 in self._days:
-                near, before = max(start, end - self._reach + 1), len(self.rows)
+                near, before = max(start, end - self._largest_page + 1), len(self.rows)
                 self._sweep(near, end)
                 if len(self.rows) > before:
                     self.read(start, near - 1)
 
     def _sweep(self, first: int, last: int) -> list[Span]:
         """Ask for every day, and return the spans that got an empty answer. Each request shrinks the work."""
-        silent = []
+        empty = []
         due = [(first, last)]
         while due:
             start, end = due.pop()
@@ -63,16 +63,16 @@ class Pager:
                 if not self._venue.skips_ahead:
                     due.append((start, oldest - 1))
             elif not complete:
-                silent.append((start, start + days - 1))
+                empty.append((start, start + days - 1))
                 due.append((start + days, end))
-        return merged(silent)
+        return merged(empty)
 
     def _keep(self, rows: list[RawCandle]) -> Span:
         days = {row.time // DAY_MS for row in rows}
         self.rows += rows
         self._days |= days
         oldest, newest = min(days), max(days)
-        self._reach = max(self._reach, newest - oldest + 1)
+        self._largest_page = max(self._largest_page, newest - oldest + 1)
         return oldest, newest
 
     def _note_history_limit(self, sent: list[RawCandle], start: int, end: int) -> None:

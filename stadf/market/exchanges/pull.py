@@ -109,10 +109,11 @@ def _fetch(client: Client, symbols: Sequence[str], wanted: Wanted) -> _Stream:
     halted = frozenset(symbol for symbol, market in client.markets.items() if not market.active)
     sound = not (client.listing_failures or in_maintenance(client))
     yield Listing(client.name, frozenset(client.markets), sound, halted)
-    clock, misled = client.clock, False
+    clock, warned = client.clock, False
     for symbol in symbols:
         spans = wanted(client.name, symbol)
-        if spans and not misled and (misled := clock.misleads(day_number(max(last for _, last in spans)))):
+        if spans and not warned and clock.is_wrong_about(day_number(max(last for _, last in spans))):
+            warned = True
             yield ClockWrong(client.name, day_of(clock.last_closed_day), clock.complaint())
         yield fetch_asset(client, symbol, spans)
 

@@ -26,14 +26,14 @@ class Unranked(Failure):
         super().__init__(exchange, Kind.FATAL, cause, remedy)
 
 
-def _real(client: Client) -> list[TradedPair]:
-    """Without test markets, such as Binance's 123/456."""
+def _real_markets(client: Client) -> list[TradedPair]:
+    """Its markets, less those for testing, such as Binance's 123/456."""
     return [market for market in client.markets.values() if not market.quote.isdigit()]
 
 
 def in_maintenance(client: Client) -> bool:
-    """Whether next to none of its markets is trading, which says nothing about any one of them."""
-    markets = _real(client)
+    """Whether almost none of its markets is trading. Then a halt says nothing about any one of them."""
+    markets = _real_markets(client)
     return len(client.markets) > 1 and 20 * sum(market.active for market in markets) <= len(markets)
 
 
@@ -42,7 +42,7 @@ def rankable(client: Client, quote: str) -> list[TradedPair]:
     bases, paused = {market.base for market in client.markets.values()}, in_maintenance(client)
     coins = [
         market
-        for market in _real(client)
+        for market in _real_markets(client)
         if (market.active or paused)
         and not (
             is_currency(market.symbol) or is_wrapped(market.symbol) or is_leveraged(market.symbol, bases)
@@ -58,7 +58,7 @@ def rankable(client: Client, quote: str) -> list[TradedPair]:
 
 
 def is_steady(ratios: Sequence[float]) -> bool:
-    """Whether nine in ten lie in a narrow band. Any coin can be calm for a week, so fewer get less room."""
+    """Whether nine ratios in ten lie in a narrow band. A short series needs a narrower one."""
     if len(ratios) < 3:
         return False
     ordered, spare = sorted(ratios), len(ratios) // 20
@@ -94,13 +94,13 @@ class Ranking:
 
     def _from_candles(self, markets: list[TradedPair], tickers: Mapping[str, Ticker]) -> dict[str, Ticker]:
         """Stand-ins for missing tickers, from the newest closed day that any of the markets has."""
-        told = [market for market in markets if market.symbol in tickers]
-        if not any(tickers[market.symbol].turnover for market in told):
-            told, lacking = [], markets
+        with_ticker = [market for market in markets if market.symbol in tickers]
+        if not any(tickers[market.symbol].turnover for market in with_ticker):
+            with_ticker, lacking = [], markets
         elif not (lacking := [market for market in markets if market.symbol not in tickers]):
             return {}
         # The largest market shows which day is the newest.
-        largest = sorted(told, key=lambda market: tickers[market.symbol].turnover)[-1:]
+        largest = sorted(with_ticker, key=lambda market: tickers[market.symbol].turnover)[-1:]
         latest = {m: candles[-1] for m in (*largest, *lacking) if (candles := self._candles(m))}
         newest = max((candle.day for candle in latest.values()), default=None)
         return {
@@ -136,7 +136,7 @@ class Ranking:
         return {candle.day: candle.close for candle in self._candles(market)}
 
     def _anchors(self, market: TradedPair, tickers: Mapping[str, Ticker]) -> Iterator[TradedPair | None]:
-        """What its name or price hints that it follows; None is its quote currency. Each costs a request."""
+        """The markets that it may be pegged to, going by its name or price. None is its quote currency."""
         price = tickers[market.symbol].price
         if 1 / _NEAR < price < _NEAR or "USD" in market.base or market.quote in market.base:
             yield None

@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 
 class Choice(NamedTuple):
-    """`failure` is why a top N is missing from the symbols."""
+    """The symbols to fetch. If a top N could not be ranked, `failure` says why."""
 
     symbols: tuple[str, ...]
     failure: Failure | None = None
