@@ -5,7 +5,7 @@ from datetime import date
 
 from stadf.errors import InputError
 from stadf.job.run.summary import Summary
-from stadf.job.stages.publish import page_path, queue_copy, write_pages
+from stadf.job.stages.publish import page_path, queue_report, write_pages
 from stadf.model.closed_days import yesterday
 from stadf.model.spans import Span, holds
 from stadf.notify.outbox import send_report
@@ -39,7 +39,7 @@ def report_again(settings: Settings, day: date | None, *, send: bool) -> Summary
     if send:
         with open_database(settings, "write") as database:
             with database.begin() as connection:
-                queue_copy(connection, settings, day, rendered)
+                queue_report(connection, settings, day, rendered, revision=None)
             delivery = send_report(database, settings, day, page_path(settings, day))
         summary.mail += delivery.notes
         summary.problems += delivery.problems

@@ -5,10 +5,8 @@ Each `announce_*` function returns lines for the operator that say what was done
 
 import logging
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, date, datetime
-from email.message import EmailMessage
 from functools import partial
 from pathlib import Path
 from uuid import uuid4
@@ -29,9 +27,6 @@ from stadf.store import outbox
 from stadf.store.db.connection import migrate_database, open_database
 
 log = logging.getLogger(__name__)
-
-# Writes the notice, given its Message-ID.
-Compose = Callable[[str], EmailMessage]
 
 
 def load_or_announce(home: Path | str | None, *, stopped: bool = False) -> Settings:
@@ -99,19 +94,18 @@ def announce_incident(
     return lines if incident.was_announced("mail") else lines + _mail_directly(settings, incident, compose)
 
 
-def _mail_through_outbox(settings: Settings, incident: Incident, compose: Compose) -> list[str]:
+def _mail_through_outbox(settings: Settings, incident: Incident, compose: outbox.Compose) -> list[str]:
     name = incident.notice_name
     with open_database(settings, "write", wait=False) as database:
         with database.begin() as connection:
             if not (incident.was_announced("mail") or outbox.is_queued(connection, name)):
-                notice = compose(outbox.message_id(connection, name))
-                outbox.queue(connection, name, notice, kind="failure", day=incident.day)
+                outbox.queue(connection, name, compose, kind="failure", day=incident.day)
         delivery = send_pending(database, settings)
     incident.mark_announced("mail")
     return [*delivery.notes, *delivery.problems]
 
 
-def _mail_directly(settings: Settings, incident: Incident, compose: Compose) -> list[str]:
+def _mail_directly(settings: Settings, incident: Incident, compose: outbox.Compose) -> list[str]:
     email, name, lines = settings.email, incident.notice_name, []
     raw = compose(f"<{name}.{uuid4().hex}@stadf.invalid>").as_bytes()
     if email.host:

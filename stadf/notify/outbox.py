@@ -4,6 +4,7 @@ import logging
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from stadf.atomic_write import write_whole
@@ -173,15 +174,11 @@ class _OutboxSender:
                 outbox.give_up(connection, message)
                 is_newest_report = outbox.last_queued(connection) == (message.id, "report")
                 if is_newest_report and not done and not _misdated(message):
-                    self._queue_failure_notice(message, problem)
-
-    def _queue_failure_notice(self, report: QueuedMessage, problem: str) -> None:
-        """A filter that stops a report with its attachments may well pass a few lines of text."""
-        name = f"{report.day}-failure-refused-{report.id}"
-        with self.database.begin() as connection:
-            message_id = outbox.message_id(connection, name)
-            notice = failure_message(report.day, problem, self.settings.email, message_id, self.settings.home)
-            outbox.queue(connection, name, notice, kind="failure", day=report.day)
+                    # A filter that stops a report with its attachments may well pass a few lines of text.
+                    day, settings = message.day, self.settings
+                    notice = partial(failure_message, day, problem, settings.email, home=settings.home)
+                    name = f"{day}-failure-refused-{message.id}"
+                    outbox.queue(connection, name, notice, kind="failure", day=day)
 
 
 def _misdated(message: QueuedMessage) -> MailError | None:

@@ -1,6 +1,6 @@
 """Mail is stored before it is sent and marked after, so a crash may repeat a message but not lose one."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from datetime import UTC, date, datetime
 from email.message import EmailMessage
 from typing import Literal, NamedTuple
@@ -10,6 +10,8 @@ from sqlalchemy import ColumnElement, Connection, insert, select, tuple_, update
 from stadf.store.tables import instance, outbox, reports
 
 Kind = Literal["report", "failure"]
+# Writes a message, given its Message-ID.
+Compose = Callable[[str], EmailMessage]
 
 
 class QueuedMessage(NamedTuple):
@@ -23,7 +25,6 @@ class QueuedMessage(NamedTuple):
     subject: str
     # Those who have it, or whom the server refused for good. Empty until somebody has it.
     done_recipients: list[str]
-    attempts: int
     problem: str | None
     queued_at: datetime
     tried_at: datetime | None
@@ -35,28 +36,20 @@ def instance_id(connection: Connection) -> str:
     return str(connection.scalar(select(instance.c.id)))
 
 
-def message_id(connection: Connection, name: str) -> str:
-    """The same for the same message, so that mail clients drop a repeat."""
-    return f"<{name}.{instance_id(connection)}@stadf.invalid>"
+def queue(
+    connection: Connection, name: str, compose: Compose, *, kind: Kind, day: date, revision: int | None = None
+) -> None:
+    """Store a message for sending. `revision` is that of the day's report, if the message carries one."""
+    # The same for the same message, so that mail clients drop a repeat.
+    message_id = f"<{name}.{instance_id(connection)}@stadf.invalid>"
+    message = compose(message_id)
+    row = insert(outbox).values(name=name, message_id=message_id, kind=kind, day=day, revision=revision)
+    row = row.values(subject=str(message["Subject"]), message=message.as_bytes())
+    connection.execute(row.values(done_recipients=[], attempts=0, queued_at=datetime.now(UTC)))
 
 
 def is_queued(connection: Connection, name: str) -> bool:
-    return connection.scalar(select(outbox.c.id).filter_by(name=name)) is not None
-
-
-def queue(
-    connection: Connection,
-    name: str,
-    message: EmailMessage,
-    *,
-    kind: Kind,
-    day: date,
-    revision: int | None = None,
-) -> None:
-    """Store a message for sending. `revision` is that of the day's report, if the message carries one."""
-    row = insert(outbox).values(name=name, kind=kind, day=day, revision=revision, message=message.as_bytes())
-    row = row.values(message_id=str(message["Message-ID"]), subject=str(message["Subject"]))
-    connection.execute(row.values(done_recipients=[], attempts=0, queued_at=datetime.now(UTC)))
+    return bool(_messages(connection, outbox.c.name == name))
 
 
 def unsent(connection: Connection) -> list[QueuedMessage]:
@@ -67,9 +60,8 @@ def unsent(connection: Connection) -> list[QueuedMessage]:
 def undelivered(connection: Connection, since: datetime, until: datetime) -> list[QueuedMessage]:
     """The messages that some or all of their recipients will never get, by when they were last tried."""
     ended = outbox.c.sent_at.is_not(None) | outbox.c.given_up_at.is_not(None)
-    return _messages(
-        connection, ended, outbox.c.problem.is_not(None), outbox.c.tried_at.between(since, until)
-    )
+    recent = outbox.c.tried_at.between(since, until)
+    return _messages(connection, ended, recent, outbox.c.problem.is_not(None))
 
 
 def latest_report(connection: Connection, day: date) -> QueuedMessage | None:

@@ -2,6 +2,7 @@
 
 import logging
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 import pytest
 import time_machine
@@ -43,10 +44,8 @@ def site(site, mail, chat):
 
 def queue(site, day=DAY, revision=0):
     with open_database(site.settings, "write") as database, database.begin() as connection:
-        name = f"{day}-report"
-        message_id = outbox.message_id(connection, name)
-        message = failure_message(day, "text", site.settings.email, message_id, None)
-        outbox.queue(connection, name, message, kind="report", day=day, revision=revision)
+        compose = partial(failure_message, day, "text", site.settings.email, home=None)
+        outbox.queue(connection, f"{day}-report", compose, kind="report", day=day, revision=revision)
         record_report(connection, ReportSnapshot(day=day), 0, mailed=True)
 
 

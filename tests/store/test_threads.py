@@ -10,10 +10,8 @@ from stadf.store.db.connection import open_database
 
 
 def queue(database, name):
-    message = EmailMessage()
-    message["Message-ID"], message["Subject"] = f"<{name}@stadf.invalid>", "Subject"
     with database.begin() as connection:
-        outbox.queue(connection, str(name), message, kind="report", day=date(2024, 1, 1))
+        outbox.queue(connection, str(name), lambda _: EmailMessage(), kind="report", day=date(2024, 1, 1))
 
 
 def test_threads_take_turns_on_the_one_connection(tmp_path):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from sqlalchemy import Connection
@@ -83,7 +84,7 @@ def _queue_if_due(connection: Connection, run: RunContext, night: Night, rendere
     issued = reports_of(connection, night.day)
     if night.revision < len(issued):
         if run.resend:
-            queue_copy(connection, run.settings, night.day, rendered)
+            queue_report(connection, run.settings, night.day, rendered, revision=None)
             return "asked for"
         run.summary.mail.append(
             "This day was reported already, with the same verdicts, so there is no new mail."
@@ -102,8 +103,7 @@ def _queue_if_due(connection: Connection, run: RunContext, night: Night, rendere
     if reason is None:
         run.summary.mail.append('Nothing changed and email.send is "changes", so there is no mail.')
     else:
-        name = f"{night.day}-report" + (f"-revision-{night.revision}" if night.revision else "")
-        _queue(connection, run.settings, night.day, rendered, name, night.revision)
+        queue_report(connection, run.settings, night.day, rendered, revision=night.revision)
     return reason
 
 
@@ -125,20 +125,13 @@ def write_pages(
     return rendered
 
 
-def queue_copy(connection: Connection, settings: Settings, day: date, rendered: Rendered) -> None:
-    """Queue a report that was asked for again. A copy is no new revision."""
-    last = outbox.last_queued(connection)
-    _queue(connection, settings, day, rendered, f"{day}-report-copy-{last[0] + 1 if last else 1}")
-
-
-def _queue(
-    connection: Connection,
-    settings: Settings,
-    day: date,
-    rendered: Rendered,
-    name: str,
-    revision: int | None = None,
+def queue_report(
+    connection: Connection, settings: Settings, day: date, rendered: Rendered, *, revision: int | None
 ) -> None:
-    message_id = outbox.message_id(connection, name)
-    message = report_message(rendered, settings.email, message_id)
-    outbox.queue(connection, name, message, kind="report", day=day, revision=revision)
+    """Without a `revision`, the mail is a copy of a report that was asked for again."""
+    name = f"{day}-report" + (f"-revision-{revision}" if revision else "")
+    if revision is None:
+        last = outbox.last_queued(connection)
+        name += f"-copy-{last[0] + 1 if last else 1}"
+    compose = partial(report_message, rendered, settings.email)
+    outbox.queue(connection, name, compose, kind="report", day=day, revision=revision)
