@@ -29,11 +29,18 @@ def reference(tmp_path_factory):
 @pytest.mark.parametrize(
     "database_url", ["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)], indirect=True
 )
-def test_sixty_nights_equal_one_backfill(site, database_url, reference):
+def test_sixty_nights_equal_one_backfill_even_through_a_delisting(site, exchange, database_url):
+    filled = site.twin("filled")
     site.configure(database_url=database_url, email={"send": "changes"})
     for back in range(59, -1, -1):
+        if back == 2:
+            # The exchange serves no prices once a coin is delisted, so the other home fetches them first.
+            filled.backfill(ago(59), ago(3))
+            del exchange.market[ROLES["bubble"]]
         site.night(ago(back))
-    assert site.everything() == reference
+    filled.backfill(FIRST)
+    assert site.everything() == filled.everything()
+    assert {row["outcome"] for row in site.rows("alerts")} >= {"burst", "interrupted"}
 
 
 def test_a_backfill_on_either_engine_gives_the_same_rows(site, database_url, reference):

@@ -74,12 +74,14 @@ def test_a_backfill_measures_what_was_watched_on_its_days(site):
     assert len(report_again(site.settings, ago(1), send=False).night.assets) == 4
 
 
-def test_nights_equal_a_backfill_in_surges_odds_and_the_market(site, database_url):
-    site.watch(symbols=[*QUIET[:3], ROLES["bubble"], ROLES["burst"], ROLES["young"]])
+def test_nights_equal_a_backfill_in_surges_odds_and_the_market(site, exchange, database_url):
+    site.watch(symbols=[*QUIET[:4], ROLES["bubble"], ROLES["burst"], ROLES["young"]])
     filled = site.twin("filled")
+    filled.backfill(ago(3), ago(3))
+    site.configure(database_url=database_url, email={"send": "changes"}).night(ago(3))
+    del exchange.market[QUIET[3]]
     filled.backfill(ago(3))
-    site.configure(database_url=database_url, email={"send": "changes"})
-    for back in range(3, -1, -1):
+    for back in range(2, -1, -1):
         site.night(ago(back))
     stored = site.everything()
     assert stored == filled.everything()
@@ -87,7 +89,7 @@ def test_nights_equal_a_backfill_in_surges_odds_and_the_market(site, database_ur
         (named("burst"), DAY, "burst")
     ]
     assert site.sql('SELECT members, "index" FROM market ORDER BY day') == [
-        (6, row["index"]) for row in stored["market"]
+        (members, row["index"]) for members, row in zip((7, 6, 6, 6), stored["market"], strict=True)
     ]
     assert site.sql("SELECT asset, outcome FROM surges") == [(named("burst"), "burst")]
     latest = {
