@@ -43,13 +43,14 @@ def export(
     lead_in
         Include the days scored only to learn whether an alert was already open.
     """
+    from stadf.commands.export import worded_rows
     from stadf.job.run.error_boundary import guarded
     from stadf.model.closed_days import ordered_span
     from stadf.queries.asset_names import stored_assets
     from stadf.settings import load_settings
     from stadf.store.assets import list_assets
     from stadf.store.db.connection import migrate_database, open_database
-    from stadf.store.exports import COLUMNS, Selection, count_configs, export_rows
+    from stadf.store.exports import COLUMNS, Selection, count_configs
 
     span = ordered_span(first or date.min, last or date.max)
     settings = load_settings(home)
@@ -67,7 +68,7 @@ def export(
         if hasattr(sys.stdout, "reconfigure"):
             sys.stdout.reconfigure(encoding="utf-8", newline="")
         write = _write_json if format == "json" else _write_csv
-        write(COLUMNS[dataset], export_rows(connection, dataset, selection))
+        write(COLUMNS[dataset], worded_rows(connection, dataset, selection))
     return 0
 
 

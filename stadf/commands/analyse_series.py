@@ -10,9 +10,9 @@ import pandas as pd
 
 from stadf.errors import InputError
 from stadf.market.files import PriceSeries, ReadOptions, read_prices
-from stadf.model.reason_text import break_in_words
 from stadf.model.records import Prices
 from stadf.report.pages.file_bubble_dates import LEVEL, Bubble, Rise, bubble_if_rejected, rise_from, settled
+from stadf.report.text.reasons import break_in_words
 from stadf.rules.prices.breaks import find_breaks
 from stadf.settings import Method
 from stadf.stats.methods.run_all import run_all

@@ -13,8 +13,9 @@ from stadf.job.run.run_log import recorded_run
 from stadf.job.run.summary import Summary
 from stadf.market.exchanges import check_exchanges
 from stadf.model.closed_days import closed_span
+from stadf.model.records import Reason
 from stadf.queries.asset_names import fetchable_assets
-from stadf.report.text.data_notes import market_revision
+from stadf.report.text.reasons import in_words
 from stadf.settings import Settings
 from stadf.store.assets import list_assets
 from stadf.store.db.connection import open_database
@@ -62,4 +63,6 @@ def _announcing_revisions(run: RunContext) -> Iterator[None]:
         after = market_statuses_on_reported_days(connection, run.config.id)
     for day, status in sorted(before.items()):
         if after.get(day, status) is not status:
-            run.progress.say(market_revision(day, status, after[day]))
+            run.progress.say(
+                in_words(Reason("market-revised", {"day": day, "old": status, "new": after[day]}))
+            )

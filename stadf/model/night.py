@@ -12,7 +12,7 @@ from stadf.market.holdings import Book
 from stadf.market.names import coin_of
 from stadf.model import episode_views as views
 from stadf.model.episodes import ALERT, SURGE, EpisodeChange, EpisodeState
-from stadf.model.records import Cause, Prices, Result, Status
+from stadf.model.records import Cause, Explanation, Prices, Result, Status
 from stadf.settings import Method
 
 
@@ -50,7 +50,7 @@ class AssetDay:
     an episode that is open or has just ended.
 
     `no_odds` says why there are no `fall_odds`. `why` gives,
-    by window, the reason in words for each untested one. `life` is the asset's state on its exchange.
+    by window, the reason for each untested one. `life` is the asset's state on its exchange.
     """
 
     asset: str
@@ -60,7 +60,7 @@ class AssetDay:
     detail: Detail | None = None
     fall_odds: float | None = None
     no_odds: Cause | None = None
-    why: Mapping[int, str] = field(default_factory=dict)
+    why: Mapping[int, Explanation] = field(default_factory=dict)
     life: Literal["listed", "halted", "delisted", "ended"] = "listed"
 
     @property
@@ -123,7 +123,7 @@ class MarketNight:
     index: float | None
     status: Status
     surging_share: float | None
-    why: str = ""
+    why: Explanation = ""
     entry: AssetDay | None = None
     episodes: Mapping[str, EpisodeState] = field(default_factory=dict)
     episode_changes: tuple[EpisodeChange, ...] = ()
@@ -154,7 +154,7 @@ class Note(NamedTuple):
     asset: str
     day: date
     kind: str
-    detail: str
+    detail: Explanation
 
 
 class Breadth(NamedTuple):

@@ -33,6 +33,17 @@ class Cause(StrEnum):
     FAILED = "failed"
 
 
+class Reason(NamedTuple):
+    """Why something is so, as a code and its facts. The report puts it into words."""
+
+    code: str
+    facts: Mapping[str, Any] | None = None
+
+
+# A query gives a reason. The report replaces it by its sentence before a template sees it.
+Explanation = Reason | str
+
+
 class Result(NamedTuple):
     """One asset, window and day. The figures are None when `cause` is set.
 
@@ -42,7 +53,7 @@ class Result(NamedTuple):
     day: date
     window: int
     status: Status
-    reason: str
+    reason: Explanation
     sample_hash: str
     cause: Cause | None = None
     # Scored only to learn whether an alert was already open on the first day asked for.
@@ -79,13 +90,6 @@ class Result(NamedTuple):
     p_sadf_b: float | None = None
     p_sbz: float | None = None
     p_sign_union: float | None = None
-
-
-class Reason(NamedTuple):
-    """Why a day has its status. The report puts it into words; `facts` are JSON values."""
-
-    code: str
-    facts: Mapping[str, Any] | None = None
 
 
 class Measurement(NamedTuple):

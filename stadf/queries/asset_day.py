@@ -9,7 +9,6 @@ from sqlalchemy import Connection
 from stadf.model.episodes import EpisodeChange
 from stadf.model.night import AssetDay, Detail
 from stadf.model.profile_codec import unpack_profile
-from stadf.model.reason_text import why_untested
 from stadf.model.records import Result, Status
 from stadf.model.spans import DAY, Span
 from stadf.rules.changes import ReportSnapshot, episode_changes
@@ -52,7 +51,8 @@ class AssetReader:
         self._episodes = episodes_known_on(connection, config.id, day, since=self.since)
         self._falsely_ended = falsely_ended(connection, config.id, self.since)
 
-    def of(self, asset: Asset, rows: Sequence[Judged]) -> AssetNews:
+    def of(self, asset: Asset, rows: Sequence[Judged], *, charted: bool = False) -> AssetNews:
+        """`charted` asks for the `detail` of an asset that a report would not chart."""
         results = [row.result(self._day, self._method.level) for row in rows]
         result, verdict = strongest(results), rows[0].verdict
         windows = {None, *(row.window for row in rows)}
@@ -60,7 +60,7 @@ class AssetReader:
         changes = episode_changes(asset.name, episodes, self.since, self._earlier)
         still_open = {e.kind: e for e in episodes if not e.closed and e.window in (None, result.window)}
         detail = None
-        if result.status in _CHARTED or episodes or asset is MARKET:
+        if charted or result.status in _CHARTED or episodes or asset is MARKET:
             starts = [episode.start_day for episode in episodes]
             detail = self._detail(asset, result, min([result.sample_start or self._day - HISTORY, *starts]))
         entry = AssetDay(
@@ -71,7 +71,7 @@ class AssetReader:
             detail=detail,
             fall_odds=verdict.fall_odds,
             no_odds=verdict.no_odds,
-            why={row.window: why_untested(row.verdict.reason) for row in rows if row.verdict.cause},
+            why={row.window: row.verdict.reason for row in rows if row.verdict.cause},
             life=life_on(asset.listing_events, self._day)[0],
         )
         restored = any(c.transition == "opened" and c.episode.id in self._falsely_ended for c in changes)

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
-from typing import Any, Literal
 
 from sqlalchemy import Connection
 
 from stadf.model.spans import Span, within
 from stadf.queries.asset_names import stored_assets
+from stadf.queries.errors import NotStoredError
 from stadf.rules.timeline import UNWATCHED, Past, Stored, Track, track, with_index_reasons
 from stadf.settings import Settings
 from stadf.store.assets import MARKET, Asset, list_assets
@@ -18,16 +18,6 @@ from stadf.store.market import load_index, load_market_days
 from stadf.store.pending_work import load_pending_totals, load_pending_verdicts
 from stadf.store.prices import first_price, load_prices
 from stadf.store.settings_sets import find_config, load_config
-
-
-class NoHistoryError(LookupError):
-    """Nothing that was asked for has been scored. The code and facts say what has been."""
-
-    def __init__(
-        self, code: Literal["never-scored", "other-settings", "other-assets", "other-days"], **facts: Any
-    ) -> None:
-        super().__init__(code)
-        self.code, self.facts = code, facts
 
 
 def load_past(
@@ -65,7 +55,7 @@ def load_past(
 
     tracks = {asset.name: read(asset) for asset in counting(chosen)}
     if not any(tracks.values()):
-        raise NoHistoryError("other-days", span=span)
+        raise NotStoredError("days", span=span)
     market_days = load_market_days(connection, config.id, span)
     return Past(
         span=span,
@@ -97,9 +87,9 @@ def _scored(connection: Connection, settings: Settings) -> tuple[Config, dict[in
             return config, found
     first = first_judged(connection)
     if first is None:
-        raise NoHistoryError("never-scored")
+        raise NotStoredError("any-history")
     stored = sorted({key.window for key in judged})
-    raise NoHistoryError("other-settings", first=first, stored_windows=stored, windows=list(windows))
+    raise NotStoredError("settings", first=first, stored_windows=stored, windows=list(windows))
 
 
 def _span_to_show(
@@ -111,9 +101,9 @@ def _span_to_show(
         if days := judged.get(asset.id):
             spans += within([days], Span(first_price(connection, asset.id) or date.min, date.max))
     if not spans:
-        raise NoHistoryError("other-assets", assets=[asset.name for asset in chosen])
+        raise NotStoredError("assets", assets=[asset.name for asset in chosen])
     if not (shown := within(spans, asked)):
-        raise NoHistoryError("other-days", span=asked, scored=_hull(spans))
+        raise NotStoredError("days", span=asked, scored=_hull(spans))
     return _hull(shown)
 
 

@@ -4,27 +4,51 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from operator import attrgetter
 
 from sqlalchemy import Connection
 
 from stadf.market.names import is_simulated
+from stadf.model.closed_days import yesterday
 from stadf.model.night import AssetDay, Event, MarketNight, Night, Note
-from stadf.model.reason_text import why_untested
-from stadf.model.records import Status
+from stadf.model.records import Reason, Status
 from stadf.model.spans import DAY, Span, holds
 from stadf.queries.asset_day import HISTORY, AssetReader
-from stadf.report.text.data_notes import revision_notes, sample_notes
+from stadf.queries.data_notes import revision_notes, sample_notes
+from stadf.queries.errors import NotStoredError
 from stadf.rules import changes as news
 from stadf.rules.measure.samples import sample_lookback
 from stadf.rules.prices.bad_prints import PRINT_LOOKBACK
 from stadf.rules.status import RANK
+from stadf.settings import Settings
 from stadf.store.assets import MARKET, Asset, list_assets
+from stadf.store.holdings import load_book
 from stadf.store.judged_days import Judged, judged_in, stored_windows
-from stadf.store.market import breadth, load_market_days
+from stadf.store.market import breadth, counts_by_day, load_market_days
 from stadf.store.prices import load_prices, new_flaws, new_revisions
 from stadf.store.reports import last_mailed_before, reports_of
-from stadf.store.settings_sets import load_config
+from stadf.store.settings_sets import find_config, load_config
 from stadf.store.universe import load_universe
+
+
+def read_night(connection: Connection, settings: Settings, day: date | None = None) -> Night:
+    """A stored day, by default the latest, with the holdings that its run read."""
+    config_id, day = choose_day(connection, settings, day)
+    night = load_night(connection, config_id, day, settings.analysis.windows)
+    return replace(night, book=load_book(connection, day))
+
+
+def choose_day(connection: Connection, settings: Settings, day: date | None) -> tuple[int, date]:
+    """The id of the settings that speak for a stored day, and the day. By default it is the latest night."""
+    days = counts_by_day(connection, find_config(connection, settings.method))
+    if not days:
+        raise NotStoredError("any-night")
+    if day is None:
+        recorded, closed = load_universe(connection).recorded, yesterday()
+        day = max(days, key=lambda stored: (stored <= closed, holds(recorded, stored), stored))
+    if day not in days:
+        raise NotStoredError("day", day=day, first=min(days), last=max(days))
+    return days[day][0], day
 
 
 def load_night(connection: Connection, config_id: int, day: date, windows: Collection[int]) -> Night:
@@ -66,6 +90,7 @@ class _NightReader:
         changes += news.withdrawals(past, now, {change.key for change in changes})
         if market:
             market = replace(market, episode_changes=tuple(c for c in changes if c.asset == MARKET.name))
+        notes = self._notes({self.assets[id_].name: self.assets[id_] for id_ in today}, entries)
         lines = breadth(self.connection, self.config.id, day - HISTORY, day)
         return Night(
             day=day,
@@ -74,9 +99,7 @@ class _NightReader:
             assets=entries,
             episode_changes=tuple(change for change in changes if change.asset != MARKET.name),
             moves=news.moves(earlier.statuses if earlier else self._statuses(self.since), now.statuses),
-            notes=tuple(
-                sorted(self._notes({self.assets[id_].name: self.assets[id_] for id_ in today}, entries))
-            ),
+            notes=tuple(sorted(notes, key=attrgetter("asset", "day", "kind"))),
             breadth=tuple(line for line in lines if self._is_comparable(line.day)),
             simulated=any(is_simulated(self.assets[asset_id].symbol) for asset_id in today),
             revision=len(issued),
@@ -114,7 +137,7 @@ class _NightReader:
             index=line.level,
             status=line.status,
             surging_share=line.surging_share,
-            why=why_untested(line.why) if line.why else "",
+            why=line.why or "",
             entry=found.entry if line.level else None,
             episodes=found.entry.episodes,
             episode_changes=tuple(found.changes),
@@ -137,9 +160,9 @@ class _NightReader:
     def _notes(self, assets: Mapping[str, Asset], entries: Sequence[AssetDay]) -> Iterator[Note]:
         """Flaws and revisions are told once."""
         names, revised = {asset.id: name for name, asset in assets.items()}, defaultdict(list)
-        for asset_id, *flaw in new_flaws(self.connection, self.since, self.day):
+        for asset_id, day, kind, text in new_flaws(self.connection, self.since, self.day):
             if asset_id in names:
-                yield Note._make((names[asset_id], *flaw))
+                yield Note(names[asset_id], day, kind, Reason("worded", {"text": text}))
         for asset_id, day, old, new in new_revisions(self.connection, self.since, self.day):
             revised[asset_id].append((day, old, new))
         for entry in entries:

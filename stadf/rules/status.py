@@ -5,12 +5,19 @@ from functools import cache
 from itertools import compress
 
 from stadf.model.episodes import EpisodeState
-from stadf.model.records import Measurement, Reason, Result, Status
+from stadf.model.records import Measurement, Reason, Result, Status, Verdict
 
 # Evidence in any window outranks an untested window, and an untested window is never shown as clear.
 ORDER = (Status.ALERT, Status.WATCH, Status.FALLING, Status.EXPLAINED, Status.UNTESTED, Status.CLEAR)
 RANK = {status: rank for rank, status in enumerate(ORDER)}
 _LIVE, _STRETCH = Reason("live"), Reason("stretch")
+# The measured figures that each reason rests on. They are stored with the measurement, and not again.
+_FIGURES = {
+    "alert": ("close", "p_live"),
+    "live": ("close", "p_live", "runup_start", "peak_day", "peak_close"),
+    "stretch": ("p_corrected", "direction", "span_start", "span_end"),
+    "explained": ("p_corrected",),
+}
 
 
 def judge(found: Measurement, alert: EpisodeState | None, level: float) -> tuple[Status, Reason]:
@@ -37,6 +44,18 @@ def status_without_alert(found: Measurement, level: float) -> tuple[Status, Reas
         (found.p_stadf or 1) <= level,
         (found.p_gstadf or 1) <= level,
     )
+
+
+def full_reason(verdict: Verdict, found: Measurement | None, level: float) -> Reason:
+    """A verdict's reason, with every fact that it takes to tell it."""
+    code, stored = verdict.reason
+    facts = {**(stored or {}), **{name: getattr(found, name) for name in _FIGURES.get(code, ())}}
+    if code == "clear":
+        facts["level"] = level
+    # A sentence of the first schema tells of its alert itself, unless the day was untested.
+    if verdict.alert_since and (verdict.cause or code == "alert"):
+        facts["alert_since"] = verdict.alert_since
+    return Reason(code, facts)
 
 
 @cache

@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, Select, bindparam, delete, func, or_, select
 
-from stadf.model.episodes import EpisodeReplay, EpisodeState, Outcome
+from stadf.model.episodes import EpisodeReplay, EpisodeState, EpisodeVersion, Outcome
 from stadf.model.spans import Span
 from stadf.store.db.bulk_insert import put
 from stadf.store.db.series_keys import Key
@@ -79,6 +79,29 @@ def earliest_openings(connection: Connection, config_id: int, key: Key, since: d
 def episodes_known_on(connection: Connection, config_id: int, day: date, *, since: date) -> ByAsset:
     """The episodes that were open on `day` or had ended after `since`, as they were known on `day`."""
     return _load(connection, _S.config_id == config_id, _known_on(day), _S.last_day > since)
+
+
+def episodes_up_to(
+    connection: Connection, config_id: int, day: date, asset_ids: Collection[int], windows: Collection[int]
+) -> ByAsset:
+    """Every episode of some assets, as it was known on `day`."""
+    whose = _S.config_id == config_id, _I.asset_id.in_(asset_ids)
+    return _load(connection, *whose, _known_on(day), in_windows(windows))
+
+
+def load_versions(
+    connection: Connection, episode_id: str, preferred: int | None
+) -> tuple[int | None, tuple[EpisodeVersion, ...]]:
+    """An episode's asset id and its versions, under the preferred settings or else the newest."""
+    query = EPISODES.add_columns(_S.known_from, _S.known_until).where(_I.id == episode_id)
+    if not (rows := connection.execute(query.order_by(_S.known_from)).all()):
+        return None, ()
+    config_id = max((row.config_id for row in rows), key=lambda id_: (id_ == preferred, id_))
+    return rows[0].asset_id, tuple(
+        EpisodeVersion(to_episode(row), row.known_from, row.known_until)
+        for row in rows
+        if row.config_id == config_id
+    )
 
 
 def falsely_ended(connection: Connection, config_id: int, day: date) -> set[str]:

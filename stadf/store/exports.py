@@ -11,7 +11,6 @@ from sqlalchemy import ColumnElement, Connection, func, select
 from stadf.model.episode_views import as_alert, as_surge
 from stadf.model.episodes import ALERT, SURGE, EpisodeState
 from stadf.model.profile_codec import unpack_profile
-from stadf.model.reason_text import why_untested
 from stadf.model.records import Result
 from stadf.model.spans import Span, within
 from stadf.settings import Method
@@ -134,14 +133,7 @@ class _Export:
 
     def market(self) -> Rows:
         rows = [
-            (
-                *day[:3],
-                day.status.value,
-                day.p_live,
-                day.surging_share,
-                day.why and why_untested(day.why),
-                digest,
-            )
+            (*day[:3], day.status.value, day.p_live, day.surging_share, day.why, digest)
             for config, digest in sorted(self._digests.items())
             for day in load_market_days(self._connection, config, self._span)
         ]

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, select
 
 from stadf.model.night import Evidence
-from stadf.model.reason_text import in_words
 from stadf.model.records import FIGURES, Measurement, Result, Status, Verdict
 from stadf.model.spans import Span
+from stadf.rules.status import full_reason
 from stadf.store.db.series_keys import Config, Key, of_series, series
 from stadf.store.measurements import MEASUREMENT_COLUMNS, to_measurement
 from stadf.store.tables import (
@@ -40,8 +40,8 @@ class Judged(NamedTuple):
     def result(self, day: date, level: float) -> Result:
         """Figures that other settings had computed later stay out: this verdict did not see them."""
         verdict, found = self.verdict, self.measurement
-        words = in_words(verdict, found, level)
-        head = day, self.window, verdict.status, words, verdict.sample_hash, verdict.cause, verdict.lead_in
+        reason = full_reason(verdict, found, level)
+        head = day, self.window, verdict.status, reason, verdict.sample_hash, verdict.cause, verdict.lead_in
         if found is None:
             return Result(*head)
         figures: dict[str, Any] = {name: getattr(found, name) for name in FIGURES}

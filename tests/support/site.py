@@ -12,6 +12,7 @@ from pathlib import Path
 
 from sqlalchemy import text
 
+from stadf.commands.export import worded_rows
 from stadf.job.backfill import run_backfill
 from stadf.job.compute.runner import Runner
 from stadf.job.nightly import run_night
@@ -20,7 +21,7 @@ from stadf.market.practice import ROLES, PracticeExchange, Reply, simulated_mark
 from stadf.settings import load_settings
 from stadf.store.assets import list_assets
 from stadf.store.db.connection import open_database
-from stadf.store.exports import COLUMNS, Selection, export_rows
+from stadf.store.exports import COLUMNS, Selection
 
 DAY = date(2024, 6, 30)
 STADF = str(Path(sys.executable).with_name("stadf"))
@@ -88,7 +89,7 @@ class Site:
             chosen = Selection(list(list_assets(connection).values()), **selection)
             return [
                 dict(zip(COLUMNS[dataset], row, strict=True))
-                for row in export_rows(connection, dataset, chosen)
+                for row in worded_rows(connection, dataset, chosen)
             ]
 
     def statuses(self, day=DAY):

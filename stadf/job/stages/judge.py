@@ -13,14 +13,15 @@ from stadf.job.stages.day_totals import add_up_days
 from stadf.job.stages.measure import save_measurements
 from stadf.job.stages.pool import Pooled
 from stadf.model.episodes import ALERT, EpisodeReplay
-from stadf.model.reason_text import in_words
 from stadf.model.spans import DAY, Span, holds, joined, within
 from stadf.report.text.formats import counted
+from stadf.report.text.reasons import in_words
 from stadf.rules.episodes.kinds import PRICE_RULES
 from stadf.rules.fall_odds import ODDS_LOOKBACK
 from stadf.rules.judge import judge_series
 from stadf.rules.measure.samples import sample_lookback
 from stadf.rules.prices.bad_prints import FARTHEST_NEIGHBOUR, PRINT_LOOKBACK
+from stadf.rules.status import full_reason
 from stadf.rules.worker_messages import LEAD_IN_DAYS, JudgeInput, JudgeOutput
 from stadf.store.assets import MARKET, list_assets
 from stadf.store.db.series_keys import Key
@@ -143,7 +144,11 @@ class _Judge:
         days = {v.last_day for _, output in done for v in output.verdicts}.union(
             *map(Span.days, joined(spans))
         )
-        latest = [(p.key, u.latest[0].last_day, in_words(*u.latest, level)) for p, u in done if u.latest]
+        latest = [
+            (p.key, u.latest[0].last_day, in_words(full_reason(*u.latest, level)))
+            for p, u in done
+            if u.latest
+        ]
         with self._run.database.begin() as connection:
             save_measurements(connection, config, [(item.key, output.measured) for item, output in done])
             save_opinions(

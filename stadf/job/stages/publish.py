@@ -17,6 +17,7 @@ from stadf.model.night import DayCount, Night
 from stadf.notify.mail.mime import report_message
 from stadf.queries.night import load_night
 from stadf.report.nightly.render import Rendered, render_index, render_night
+from stadf.report.nightly.wording import word_night
 from stadf.report.text.formats import counted
 from stadf.rules.changes import reason_to_mail, snapshot_of
 from stadf.settings import Settings
@@ -115,6 +116,7 @@ def write_pages(
     night: Night, days: Days, settings: Settings, overrides: Path | None, summary: Summary
 ) -> Rendered:
     """Write the night's page and the index, and note on `summary` what the terminal shows of them."""
+    night = word_night(night)
     rendered = render_night(night, overrides)
     folder = settings.home / "reports"
     summary.night, summary.subject, summary.digest = night, rendered.subject, rendered.summary

@@ -19,6 +19,7 @@ from stadf.report.text import episodes as sentences
 from stadf.report.text import tests_and_odds
 from stadf.report.text.episodes import Close
 from stadf.report.text.formats import one_line, percent, sentence, spoken_day
+from stadf.report.text.reasons import in_words
 from stadf.rules.status import RANK
 from stadf.settings import Method
 
@@ -137,7 +138,7 @@ class Row:
 
     def reason_in(self, result: Result) -> str:
         """The reason for one window's status, or for its being untested."""
-        return sentence(self.entry.why.get(result.window, result.reason) if result.cause else result.reason)
+        return sentence(in_words(self.entry.why.get(result.window, result.reason)))
 
     @property
     def sentence(self) -> str:

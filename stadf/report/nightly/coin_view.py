@@ -97,7 +97,7 @@ class Coin:
         text = tests_and_odds.on_the_rise(entry, self.lead.method.level)
         if self.fall_odds is None:
             why = tests_and_odds.why_no_odds(entry)
-            same = not self.lead.tested and why == tests_and_odds.why_untested(entry)
+            same = not self.lead.tested and why == tests_and_odds.in_words(entry)
             text = f"No test and no odds: {why}." if same else f"{text} No odds: {why}."
         return f"{text} {self.venues}".strip()
 

@@ -12,6 +12,7 @@ from stadf.report.nightly.asset_view import Row
 from stadf.report.nightly.coin_view import Coin
 from stadf.report.text import episodes
 from stadf.report.text.formats import counted, joined, percent, sentence, spoken_day
+from stadf.report.text.reasons import in_words
 
 _LEADERS = 3
 
@@ -64,7 +65,7 @@ class MarketView:
     @property
     def sentence(self) -> str:
         market = self.night.market
-        why = sentence(market.why) if market else "No index is stored for this day."
+        why = sentence(in_words(market.why)) if market else "No index is stored for this day."
         return " ".join(filter(None, (why, self._index(), self._surges())))
 
     def _index(self) -> str:

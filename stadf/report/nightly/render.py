@@ -11,6 +11,7 @@ from stadf.report.charts.shapes import Drawing
 from stadf.report.nightly.attachments import Attachment, attachments, whereabouts
 from stadf.report.nightly.results_csv import results_csv
 from stadf.report.nightly.view import View
+from stadf.report.nightly.wording import word_night
 from stadf.report.templating import Templates
 from stadf.report.text.formats import one_line
 from stadf.rules.status import ORDER
@@ -46,7 +47,7 @@ class Rendered:
 
 def render_night(night: Night, home: Path | None) -> Rendered:
     """Raises InputError, naming file and line, if a template in `<home>/templates/` is broken."""
-    templates = Templates(home)
+    templates, night = Templates(home), word_night(night)
     context: dict[str, object] = {"view": View(night), "night": night}
     page = templates.render("report.html", **context)
     csv = results_csv(night)

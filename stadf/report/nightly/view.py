@@ -21,6 +21,7 @@ from stadf.report.nightly.market_view import MarketView
 from stadf.report.nightly.subject import Clause, chance_line, clauses, summed_up, with_names
 from stadf.report.text import tests_and_odds
 from stadf.report.text.formats import sentence, spoken_day
+from stadf.report.text.reasons import in_words
 from stadf.rules.exposure import Exposure, exposure
 from stadf.rules.status import ORDER
 
@@ -228,5 +229,5 @@ class View:
 
 
 def _words(note: Note) -> str:
-    text = sentence(note.detail)
+    text = sentence(in_words(note.detail))
     return text if note.kind == "gap" else f"{spoken_day(note.day)}: {text}"

@@ -48,6 +48,6 @@ def expected(rows: Sequence[Row]) -> str:
     groups = defaultdict(list)
     for row in rows:
         if not row.tested and not row.failed:
-            groups[_AFRESH if row.starts_afresh else tests_and_odds.why_untested(row.entry)].append(row.name)
+            groups[_AFRESH if row.starts_afresh else tests_and_odds.in_words(row.entry)].append(row.name)
     told = "; ".join(f"{names(assets, 4)} ({why})" for why, assets in groups.items())
     return told and f"Not tested, as expected: {told}."

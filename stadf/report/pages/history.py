@@ -11,13 +11,13 @@ from typing import Any, NamedTuple, cast
 from markupsafe import Markup
 
 from stadf.market.names import is_simulated
-from stadf.model.reason_text import break_in_words, why_untested
 from stadf.model.records import Status
 from stadf.model.spans import Span
 from stadf.report.charts import history as charts
 from stadf.report.charts.shapes import Drawing
 from stadf.report.templating import Templates
 from stadf.report.text.formats import counted, glued, names, one_line, sentence, spoken_day
+from stadf.report.text.reasons import break_in_words, in_words
 from stadf.rules.forward_returns import HORIZONS
 from stadf.rules.market.index import LEAST_COINS
 from stadf.rules.timeline import Followed, Past, PastEpisode, Track, followed
@@ -102,7 +102,7 @@ class Panel:
     def notes(self) -> list[Note]:
         track, notes = self.track, []
         for why, spans in track.untested:
-            words = _FOR_MANY_DAYS.get(why.code) or sentence(why_untested(why))
+            words = _FOR_MANY_DAYS.get(why.code) or sentence(in_words(why))
             when = names([_between(span) for span in spans], _MOST)
             notes.append(
                 Note(

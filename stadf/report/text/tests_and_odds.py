@@ -19,7 +19,7 @@ _CAUSES = {
 }
 
 
-def why_untested(entry: AssetDay) -> str:
+def in_words(entry: AssetDay) -> str:
     if entry.life != "listed" and entry.result.close is None:
         return "its prices have ended" if entry.life == "ended" else entry.life
     return _CAUSES[entry.result.cause or Cause.FAILED]
@@ -28,7 +28,7 @@ def why_untested(entry: AssetDay) -> str:
 def why_no_odds(entry: AssetDay) -> str:
     if entry.no_odds:
         return _CAUSES[entry.no_odds]
-    return why_untested(entry) if entry.result.cause else "none are stored for this day"
+    return in_words(entry) if entry.result.cause else "none are stored for this day"
 
 
 def odds_sentence(entry: AssetDay) -> str:
@@ -43,7 +43,7 @@ def on_the_rise(entry: AssetDay, level: float) -> str:
     """Whether the evidence for the present rise survives the volatility correction."""
     result = entry.result
     if result.cause or result.p_live is None:
-        return f"Not tested: {why_untested(entry)}."
+        return f"Not tested: {in_words(entry)}."
     if result.p_live <= level:
         return "Survives the volatility correction."
     if entry.alert:

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stadf.model.reason_text import in_words
 from stadf.model.records import Cause, Measurement, Reason, Verdict
+from stadf.report.text.reasons import in_words
 from stadf.rules.episodes.alerts import follow_alerts
-from stadf.rules.status import judge
+from stadf.rules.status import full_reason, judge
 from stadf.settings import AlertRule
 
 START = date(2021, 1, 1)
@@ -30,7 +30,7 @@ def result(offset, p_live, close=100.0, **fields):
 def worded(found, alert=None):
     status, reason = judge(found, alert, 0.05)
     verdict = Verdict(found.day, found.day, status, reason, "", found.cause, False, alert and alert.opened)
-    return status, in_words(verdict, found, 0.05)
+    return status, in_words(full_reason(verdict, found, 0.05))
 
 
 def life(*days, **rule):

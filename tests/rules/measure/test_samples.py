@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stadf.model.reason_text import why_untested
 from stadf.model.records import Cause, Prices
+from stadf.report.text.reasons import in_words
 from stadf.rules.measure.samples import Sampler, sample_lookback
 from stadf.rules.prices.breaks import find_breaks
 from stadf.settings import Method
@@ -38,7 +38,7 @@ def test_a_sample_has_window_differences_and_ends_on_its_day():
 
 def test_a_young_asset_is_tested_from_120_differences():
     assert (
-        why_untested(cut(prices(walk()), 119).why)
+        in_words(cut(prices(walk()), 119).why)
         == "Too little history: it has 119 of the 120 daily changes a test needs."
     )
     assert cut(prices(walk()), 120).cause is None
@@ -46,9 +46,7 @@ def test_a_young_asset_is_tested_from_120_differences():
 
 
 def test_a_day_without_a_close_is_never_tested_on_older_prices():
-    assert (
-        why_untested(cut(prices(walk()), 600).why) == "Prices are stale: the last close is from 2021-08-22."
-    )
+    assert in_words(cut(prices(walk()), 600).why) == "Prices are stale: the last close is from 2021-08-22."
     assert cut(prices(walk(), missing=[300]), 300).cause is Cause.STALE
     assert cut(prices(walk()), -1).cause is Cause.NO_PRICES
 
@@ -60,7 +58,7 @@ def test_a_short_gap_is_tested_across_and_counted():
 
 def test_a_long_gap_starts_a_new_segment():
     series = prices(walk(), missing=range(400, 408))
-    assert why_untested(cut(series, 500).why).startswith("On 2021-02-12 prices resumed after 8 missing days.")
+    assert in_words(cut(series, 500).why).startswith("On 2021-02-12 prices resumed after 8 missing days.")
     assert cut(series, 599).date_at(0) == START + timedelta(408)
 
 

@@ -1,0 +1,58 @@
+"""The words for a query that has no answer: what is stored instead, and how to get the rest."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+
+from stadf.errors import InputError
+from stadf.queries.errors import NotStoredError
+from stadf.report.text.formats import names
+
+_PLAIN = {
+    "any-night": "No day has been scored yet. Start with `stadf run` or `stadf backfill`.",
+    "any-history": "No day has been scored yet. Start with `stadf backfill --from DAY` or `stadf run`.",
+    "day": (
+        "{day} has not been scored; the stored days run from {first} to {last}. "
+        "Score it with `stadf backfill --from {day} --to {day}`."
+    ),
+    "episode": "There is no episode {id!r}. `stadf export episodes` lists their ids.",
+}
+
+
+@contextmanager
+def explaining_not_stored() -> Iterator[None]:
+    """To a command, asking for what is not stored is bad input."""
+    try:
+        yield
+    except NotStoredError as error:
+        raise InputError(_in_words(error)) from None
+
+
+def _in_words(error: NotStoredError) -> str:
+    facts = error.facts
+    if error.code in _PLAIN:
+        return _PLAIN[error.code].format_map(facts)
+    if error.code == "coin":
+        hint = f"The nearest is {facts['nearest'][0]}." if facts["nearest"] else "Start with `stadf run`."
+        return f"There is no coin {facts['name']!r}. {hint}"
+    if error.code == "settings":
+        stored, windows = facts["stored_windows"], facts["windows"]
+        what = f"with analysis.windows = {stored}, not {windows}" if stored else "under other settings"
+        return (
+            f"The current settings have no past yet: the stored days were scored {what}. Score them again "
+            f"with `stadf backfill --from {facts['first']}`, or put the earlier settings back."
+        )
+    if error.code == "assets":
+        return (
+            f"No day with a price has been scored for {names(facts['assets'], 3)} under the "
+            "current settings. Use `stadf backfill --from DAY`, with the same --asset."
+        )
+    span, scored = facts["span"], facts.get("scored")
+    start = f" from {span.first}" if span.first > date.min else ""
+    end = f" up to {span.last}" if span.last < date.max else ""
+    why = (
+        f"the scored days run from {scored.first} to {scored.last}"
+        if scored
+        else "they lie between the scored days"
+    )
+    return f"There is nothing to show{start}{end}: {why}. Change --from and --to, or use `stadf backfill`."
