@@ -117,6 +117,7 @@ class MarketNight:
 
     `entry` is the index seen as an asset would be, always with its `detail`; None if there is no index today.
     `episodes` and `episode_changes` are as an asset's. `before` is its status in the last report, if any.
+    `revised_to` is the status now stored for that report's day, if the day has since gained or lost a flag.
     """
 
     members: int
@@ -128,6 +129,7 @@ class MarketNight:
     episodes: Mapping[str, EpisodeState] = field(default_factory=dict)
     episode_changes: tuple[EpisodeChange, ...] = ()
     before: Status | None = None
+    revised_to: Status | None = None
 
     @property
     def changes(self) -> tuple[views.Change, ...]:

@@ -142,7 +142,15 @@ class _NightReader:
             episodes=found.entry.episodes,
             episode_changes=tuple(found.changes),
             before=self.earlier.market if self.earlier else None,
+            revised_to=self._revised_market_status(),
         )
+
+    def _revised_market_status(self) -> Status | None:
+        reported = self.earlier.market if self.earlier else None
+        for line in load_market_days(self.connection, self.config.id, Span(self.since, self.since)):
+            if reported not in (None, line.status) and {reported, line.status} & {Status.ALERT, Status.WATCH}:
+                return line.status
+        return None
 
     def _events(self, entries: Sequence[AssetDay]) -> list[Event]:
         """One that is dated on the last report's day may have been found only after that report."""

@@ -163,7 +163,7 @@ def reason_to_mail(
         return "running again"
     if night.episode_changes:
         return f"{min(change.episode.kind for change in night.episode_changes)}s changed"
-    if (market := night.market) and (market.episode_changes or market.moved):
+    if (market := night.market) and (market.episode_changes or market.moved or market.revised_to):
         return "the market's verdict changed"
     if night.events:
         return "an asset's state changed"

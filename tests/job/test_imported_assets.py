@@ -6,7 +6,7 @@ from stadf.commands.import_prices import Importer
 from stadf.job.run.progress import Progress
 from stadf.market.files import ReadOptions
 from tests.support.made_up_prices import walk
-from tests.support.site import ago
+from tests.support.site import ago, body
 
 DAYS = 260
 
@@ -53,3 +53,11 @@ def test_a_backfill_that_changes_a_reported_day_of_the_market_tells_it_as_a_revi
     assert all(sentence in line for sentence, line in zip(sentences, said, strict=True))
     site.backfill(ago(5), ago(4), progress=progress)
     assert len(said) == 2
+    site.night(ago(1))
+    site.night()
+    assert [sentences[1] in body(mail) for mail in site.outbox()] == [
+        False,
+        False,
+        True,
+        False,
+    ]

@@ -20,7 +20,7 @@ _SHARES = (Tick(0, "0%"), Tick(0.5, "50%"), Tick(1, "100%"))
 _FEWEST_NIGHTS = 7
 
 
-class Episode(NamedTuple):
+class Shading(NamedTuple):
     """The stretch to shade on a price chart."""
 
     start: date
@@ -39,7 +39,7 @@ class Episode(NamedTuple):
 
 
 def price_chart(
-    name: str, prices: Prices, first: date, last: date, episode: Episode | None, method: Method
+    name: str, prices: Prices, first: date, last: date, episode: Shading | None, method: Method
 ) -> Drawing | None:
     """The closes from `first`, or from a little before an older episode, to `last`."""
     if episode:

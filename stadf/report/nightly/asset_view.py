@@ -13,7 +13,7 @@ from stadf.model.episodes import ALERT, FLAGS, SURGE, EpisodeState
 from stadf.model.night import AssetDay, Detail
 from stadf.model.records import Cause, Result, Status
 from stadf.report.charts import nightly
-from stadf.report.charts.nightly import Episode
+from stadf.report.charts.nightly import Shading
 from stadf.report.charts.shapes import Drawing
 from stadf.report.text import episodes as sentences
 from stadf.report.text import tests_and_odds
@@ -40,9 +40,9 @@ def is_tested(result: Result) -> bool:
     return result.cause is None and result.status is not Status.UNTESTED
 
 
-def shaded(episode: EpisodeState, result: Result) -> Episode:
+def shaded(episode: EpisodeState, result: Result) -> Shading:
     end = episode.peak_day if episode.closed else result.day
-    return Episode(episode.start_day, end, *sentences.WORDS[episode.kind].shading, episode.opened)
+    return Shading(episode.start_day, end, *sentences.WORDS[episode.kind].shading, episode.opened)
 
 
 @dataclass(frozen=True)
@@ -223,23 +223,23 @@ class Row:
         return self.close.price / reference - 1
 
     @property
-    def episode(self) -> Episode | None:
+    def episode(self) -> Shading | None:
         result = self.result
         if episode := self.entry.flag or next(iter(self.ended_flags), None):
             return shaded(episode, result)
         if self._live and result.runup_start and result.peak_day:
-            return Episode(
+            return Shading(
                 result.runup_start, result.day if self.rising else result.peak_day, "rise", "run-up"
             )
         if not (result.span_start and result.span_end):
             return None
         if self.status is Status.WATCH:
-            return Episode(result.span_start, result.span_end, "rise", "explosive rise")
+            return Shading(result.span_start, result.span_end, "rise", "explosive rise")
         if self.status is Status.FALLING:
-            return Episode(result.span_start, result.span_end, "fall", "explosive fall")
-        return Episode(result.span_start, result.span_end, "span", "strongest stretch")
+            return Shading(result.span_start, result.span_end, "fall", "explosive fall")
+        return Shading(result.span_start, result.span_end, "span", "strongest stretch")
 
-    def chart_of(self, episode: Episode | None) -> Drawing | None:
+    def chart_of(self, episode: Shading | None) -> Drawing | None:
         if self.detail is None:
             return None
         result = self.result

@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from stadf.model.night import Night
+from stadf.model.records import Reason
 from stadf.report.nightly.asset_view import Row, is_tested
 from stadf.report.text import tests_and_odds
 from stadf.report.text.formats import counted, names, one_line
+from stadf.report.text.reasons import in_words
 
 _LONGEST_LIST = 78
 _AFRESH = "starting afresh after a long gap, a redenomination or a reused ticker"
@@ -21,6 +23,9 @@ def warnings(night: Night, rows: Sequence[Row], short: Mapping[str, str]) -> lis
             f"Lost sight of {names(lost, 4)}: there is no close tonight, "
             "so an open alert or surge may have burst unseen."
         )
+    if (market := night.market) and market.before and market.revised_to:
+        facts = {"day": str(night.since), "old": market.before.value, "new": market.revised_to.value}
+        found.append(in_words(Reason("market-revised", facts)))
     return [*found, gap] if (gap := _failures(rows)) else found
 
 

@@ -47,13 +47,13 @@ _FOR_MANY_DAYS = {
 }
 
 
-class Note(NamedTuple):
+class PanelNote(NamedTuple):
     topic: str
     text: str
 
 
 @dataclass(frozen=True)
-class Panel:
+class SeriesPanel:
     """One series. `label` and `source` name it, less what every asset's name has in common."""
 
     track: Track
@@ -99,28 +99,30 @@ class Panel:
         return sum(len(span) for kind in self.track.untested for span in kind.spans)
 
     @property
-    def notes(self) -> list[Note]:
+    def notes(self) -> list[PanelNote]:
         track, notes = self.track, []
         for why, spans in track.untested:
             words = _FOR_MANY_DAYS.get(why.code) or sentence(in_words(why))
             when = names([_between(span) for span in spans], _MOST)
             notes.append(
-                Note(
+                PanelNote(
                     f"Untested for {counted(sum(map(len, spans)), 'day')}",
                     f"{words.removesuffix('.')}: {glued(when)}.",
                 )
             )
         breaks = [found for found in track.sound.breaks if found.day in track.span]
-        notes += [Note(f"Break on {spoken_day(b.day)}", sentence(str(b.detail))) for b in breaks[-_MOST:]]
+        notes += [
+            PanelNote(f"Break on {spoken_day(b.day)}", sentence(str(b.detail))) for b in breaks[-_MOST:]
+        ]
         if earlier := breaks[:-_MOST]:
             undrawn = " Only the latest parts are drawn." * (len(self._all_charts) > _MOST)
             days = names([spoken_day(found.day) for found in earlier], _MOST)
-            notes.append(Note(counted(len(earlier), "earlier break"), f"{days}.{undrawn}"))
+            notes.append(PanelNote(counted(len(earlier), "earlier break"), f"{days}.{undrawn}"))
         elif len(self._all_charts) > _MOST:
-            notes.append(Note("Many breaks", "Only the latest parts are drawn."))
+            notes.append(PanelNote("Many breaks", "Only the latest parts are drawn."))
         if prints := [spoken_day(day) for day in track.sound.bad_prints if day in track.span]:
             text = f"Left out of the chart and the figures: {names(prints, _MOST)}."
-            notes.append(Note(counted(len(prints), "bad print"), text))
+            notes.append(PanelNote(counted(len(prints), "bad print"), text))
         return notes
 
 
@@ -164,11 +166,13 @@ class HistoryView:
         )
         self.source, self.quote = _shared(sources), _shared([symbol.partition("/")[2] for symbol in symbols])
         panels = [
-            Panel(track, symbol.partition("/")[0] if self.quote else symbol, "" if self.source else source)
+            SeriesPanel(
+                track, symbol.partition("/")[0] if self.quote else symbol, "" if self.source else source
+            )
             for track, source, symbol in zip(past.assets, sources, symbols, strict=True)
         ]
         self.assets = sorted(panels, key=lambda panel: panel.last_flagged, reverse=True)
-        self.market = past.market and Panel(past.market, "The market", subject="Market index")
+        self.market = past.market and SeriesPanel(past.market, "The market", subject="Market index")
         self.share_chart = charts.surge_share_chart(past.surging_shares, past.span)
         self.ticks = charts.calendar_of(past.span).ticks()
         self.simulated = any(map(is_simulated, symbols))
