@@ -53,6 +53,13 @@ def test_all_the_copies_render_a_busy_night_the_index_and_a_failure(release, tmp
     assert "The disk is full." in notice and "Also:" not in notice
 
 
+def test_the_copies_render_news_that_no_release_had(release, tmp_path):
+    copy_templates(release, tmp_path)
+    change = busy().episode_changes[0]._replace(transition="worsened")
+    for home in (tmp_path, None):
+        assert "worsened on" in Page(render_night(replace(NIGHT, episode_changes=(change,)), home).html).text
+
+
 @pytest.mark.parametrize(("release", "name"), NIGHTLY)
 def test_one_copy_renders_among_ours(release, tmp_path, name):
     copy_templates(release, tmp_path, name)

@@ -27,6 +27,13 @@ MOVES: dict[Status | None, str] = {
 }
 
 
+def style_of(transition: str) -> str:
+    """Templates have badges for five transitions, and users' copies would fail on any other."""
+    if transition in ("opened", "burst", "faded", "interrupted", "withdrawn"):
+        return transition
+    return "opened" if transition == "worsened" else "faded"
+
+
 @dataclass(frozen=True, kw_only=True)
 class News:
     """An episode that opened, worsened or ended. `row` is None for an asset that left the watchlist."""
@@ -39,9 +46,12 @@ class News:
     restored: bool = False
 
     @property
-    def kind(self) -> str:
-        """What happened, such as "opened" or "burst"."""
+    def transition(self) -> str:
         return self.source.transition
+
+    @property
+    def kind(self) -> str:
+        return style_of(self.transition)
 
     @property
     def what(self) -> str:
@@ -57,12 +67,12 @@ class News:
     @property
     def full_label(self) -> str:
         """Names the episode's kind, which the label of an ending does not."""
-        is_new = self.kind == "opened" and not self.restored
+        is_new = self.transition == "opened" and not self.restored
         return self.label if is_new else f"{self.what.capitalize()} {self.label.lower()}"
 
     @property
     def price_chart(self) -> Drawing | None:
-        if self.row is None or self.kind == "withdrawn":
+        if self.row is None or self.transition == "withdrawn":
             return None
         if _is_open_flag(self.source, self.row):
             return self.row.price_chart
@@ -127,7 +137,7 @@ def news_items(night: Night, rows: Mapping[str, Row], names: Mapping[str, str]) 
         items.values(),
         key=lambda item: (
             kinds.index(item.what),
-            TRANSITIONS.index(item.kind),
+            TRANSITIONS.index(item.transition),
             rank.get(item.source.asset, 0),
         ),
     )

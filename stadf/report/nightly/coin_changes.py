@@ -8,7 +8,7 @@ from stadf.model.episodes import FLAGS
 from stadf.model.night import Night
 from stadf.model.records import Status
 from stadf.report.charts.shapes import Drawing
-from stadf.report.nightly.asset_changes import MOVES, TRANSITIONS, News
+from stadf.report.nightly.asset_changes import MOVES, TRANSITIONS, News, style_of
 from stadf.report.nightly.coin_view import Coin, name_of
 from stadf.report.text import tests_and_odds
 
@@ -66,7 +66,7 @@ def coin_news(news: Sequence[News], coins: Sequence[Coin]) -> dict[str, list[New
     """By the coin's name, the most important coin first."""
     places = {coin.name: place for place, coin in enumerate(coins)}
     groups = defaultdict(list)
-    for item in sorted(news, key=lambda item: (TRANSITIONS.index(item.kind), item.restored, item.what)):
+    for item in sorted(news, key=lambda item: (TRANSITIONS.index(item.transition), item.restored, item.what)):
         groups[name_of(item.source.asset)].append(item)
     return dict(sorted(groups.items(), key=lambda group: places.get(group[0], len(places))))
 
@@ -78,11 +78,11 @@ def news_lines(night: Night, news: Mapping[str, list[News]], coins: Sequence[Coi
     for change in night.market.episode_changes if night.market else ():
         kind, transition = change.episode.kind, change.transition
         label = f"New {kind}" if transition == "opened" else f"{kind.capitalize()} {transition}"
-        lines[TRANSITIONS.index(transition), False, kind, transition, label] = ["the market"]
+        lines[TRANSITIONS.index(transition), False, kind, style_of(transition), label] = ["the market"]
     for name, items in news.items():
         for label in dict.fromkeys(item.full_label for item in items):
             same = [item for item in items if item.full_label == label]
-            key = TRANSITIONS.index(same[0].kind), same[0].restored, same[0].what, _kind(same[0]), label
+            key = TRANSITIONS.index(same[0].transition), same[0].restored, same[0].what, _kind(same[0]), label
             lines[key].append(_where(name, same, by_name.get(name)))
     found = [
         NewsLine(kind, label, names, "A bad print had seemed to end it." if restored else "")
@@ -127,7 +127,7 @@ def stories_of(news: Mapping[str, list[News]], coins: Sequence[Coin]) -> list[St
         coin, first = by_name.get(name), items[0]
         # The first of each kind is on the most urgent venue, and one opening's sentence covers both flags.
         told = {
-            (item.kind, (item.kind == "opened" and item.what in FLAGS) or item.what): item
+            (item.transition, (item.transition == "opened" and item.what in FLAGS) or item.what): item
             for item in reversed(items)
         }
         parts = [
@@ -137,7 +137,7 @@ def stories_of(news: Mapping[str, list[News]], coins: Sequence[Coin]) -> list[St
             for (kind, what), item in reversed(told.items())
         ]
         if coin and coin.flagged:
-            parts += [coin.lead.sentence] * (first.kind != "opened")
+            parts += [coin.lead.sentence] * (first.transition != "opened")
             parts.append(tests_and_odds.odds_sentence(coin.lead.entry))
         text = " ".join([*parts, coin.venues if coin else ""]).strip()
         found.append(Story(name if coin else first.name, _kind(first), first.full_label, text, first))
@@ -145,7 +145,7 @@ def stories_of(news: Mapping[str, list[News]], coins: Sequence[Coin]) -> list[St
 
 
 def _kind(item: News) -> str:
-    return "surge" if (item.what, item.kind) == ("surge", "opened") else item.kind
+    return "surge" if (item.what, item.transition) == ("surge", "opened") else item.kind
 
 
 def _where(name: str, items: Sequence[News], coin: Coin | None) -> str:

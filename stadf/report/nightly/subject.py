@@ -30,12 +30,13 @@ class Clause(NamedTuple):
 def clauses(news: Mapping[str, list[News]], coins: Sequence[Coin]) -> list[Clause]:
     """What opened, what ended and what is still open. A coin is in one clause of open flags at most."""
 
-    def having(kind: str, what: str = "", restored: bool = False) -> list[str]:
+    def having(transition: str, what: str = "", restored: bool = False) -> list[str]:
         return [
             name
             for name, items in news.items()
             if any(
-                (item.kind, item.restored) == (kind, restored) and what in ("", item.what) for item in items
+                (item.transition, item.restored) == (transition, restored) and what in ("", item.what)
+                for item in items
             )
         ]
 
