@@ -8,6 +8,9 @@ import pytest
 
 from stadf.flows.cli import execute
 from stadf.market.practice import ROLES
+from stadf.model.episodes import SURGE, EpisodeState, Outcome
+from stadf.rules.episodes.kinds import PRICE_RULES, PriceRule
+from stadf.rules.episodes.replay import RuleClose, follow_closes
 from tests.support.site import DAY, ago, body, named
 
 BUBBLE = ROLES["bubble"]
@@ -78,3 +81,25 @@ def test_the_markets_alert_is_withdrawn_like_any_other(site, exchange):
     assert (change.transition, change.episode.id) == ("withdrawn", first.market.episodes["alert"].id)
     assert "market alert withdrawn" in summary.subject
     assert "Alert withdrawn: the market" in body(site.outbox()[-1])
+
+
+def follow_weeks(prices, method, span, *, currency, stops):
+    """Any close opens an episode that lasts a week, so a replay that starts inside one goes out of step."""
+
+    def advance(episode, day, close):
+        return episode.ended(day, Outcome.FADED) if (day - episode.opened).days == 7 else episode
+
+    closes = {
+        day: RuleClose(close, False, EpisodeState(SURGE, day, day, close, day, close))
+        for day, close in zip(prices.days.tolist(), prices.closes.tolist(), strict=True)
+    }
+    return follow_closes(prices, closes, advance, span, method.max_gap, stops)
+
+
+def test_a_night_replays_a_rule_from_a_day_with_no_episode_open(site, monkeypatch):
+    monkeypatch.setitem(PRICE_RULES, SURGE, PriceRule(follow_weeks, lambda method: 0))
+    filled = site.watch(symbols=[QUIET[0]]).configure(compute={"workers": 1}).twin("filled")
+    filled.backfill(ago(1))
+    for back in (1, 0):
+        site.night(ago(back))
+    assert site.rows("episodes") == filled.rows("episodes") != []

@@ -1,7 +1,7 @@
 """The judge stage: statuses, episodes and odds from stored measurements, and each day's totals."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -98,11 +98,9 @@ class _Judge:
         config, method, asset = self._run.config, self._method, self._assets[key.asset_id]
         rewrite_from, is_index = self._rewrite_from(key), asset is MARKET
         rules = {kind: rule for kind, rule in PRICE_RULES.items() if rule.on_index or not is_index}
-        undo_from = rewrite_from - _UNDO_PERIOD
-        opened = earliest_openings(connection, config.id, key, undo_from)
-        episodes_from = {kind: min(opened.get(kind, date.max), undo_from + DAY) for kind in (ALERT, *rules)}
-        replay_from = episodes_from[ALERT] - timedelta(method.alerts.open_days - 1)
         watched = joined(self._in_any_window[asset.id])
+        episodes_from = self._episodes_from(connection, key, rules, watched)
+        replay_from = episodes_from[ALERT] - timedelta(method.alerts.open_days - 1)
         first_price = min(
             replay_from - timedelta(sample_lookback(key.window) + PRINT_LOOKBACK),
             rewrite_from - timedelta(ODDS_LOOKBACK),
@@ -127,6 +125,20 @@ class _Judge:
             watched=watched,
             listing_events=asset.listing_events,
         )
+
+    def _episodes_from(
+        self, connection: Connection, key: Key, price_kinds: Iterable[str], watched: Sequence[Span]
+    ) -> dict[str, date]:
+        """By kind, a day from which its rule can be replayed as if no episode were open."""
+        recent = self._rewrite_from(key) - _UNDO_PERIOD
+        # An episode that ended before its asset was watched is not stored, so start where the first run did.
+        start = next((span.first for span in watched if span.last >= recent), recent)
+        early = recent if start <= recent else min(recent, start - timedelta(LEAD_IN_DAYS) - _UNDO_PERIOD)
+        opened = {
+            day: earliest_openings(connection, self._run.config.id, key, day) for day in {recent, early}
+        }
+        since = {ALERT: recent} | dict.fromkeys(price_kinds, early)
+        return {kind: min(opened[day].get(kind, date.max), day + DAY) for kind, day in since.items()}
 
     def _episodes(
         self, done: Sequence[tuple[WorkItem[JudgeInput], JudgeOutput]]
