@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from stadf.market.practice import PracticeExchange
+from tests.support.loopback import LoopbackGuard
 from tests.support.mail_server import MailServer
 from tests.support.postgres import Postgres
 from tests.support.prefect_services import Stack
@@ -27,6 +28,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+GUARD = LoopbackGuard()
+
+
+@pytest.fixture(autouse=True)
+def loopback_guard(request):
+    """The product takes a refused connection for an outage, so the refusal alone would fail no test."""
+    GUARD.active, GUARD.refused = not request.node.get_closest_marker("live"), []
+    yield GUARD
+    assert not GUARD.refused, "This test tried to reach past loopback."
 
 
 @pytest.fixture(scope="session")
