@@ -1,6 +1,15 @@
-"""Read a file of holdings as spreadsheets save it. No message quotes a cell, since amounts are private."""
+"""Read a file of holdings as people export it. No message quotes a cell, since amounts are private."""
 
-from stadf.market.holdings.reader import read_holdings
-from stadf.market.holdings.records import Book, HoldingsError, Position
+from stadf.market.holdings.reader import read_holdings, read_holdings_file
+from stadf.market.holdings.records import Book, Doubt, HoldingsError, HoldingsFile, Position, Skipped
 
-__all__ = ["Book", "HoldingsError", "Position", "read_holdings"]
+__all__ = [
+    "Book",
+    "Doubt",
+    "HoldingsError",
+    "HoldingsFile",
+    "Position",
+    "Skipped",
+    "read_holdings",
+    "read_holdings_file",
+]

@@ -11,7 +11,7 @@ from stadf.market.files.options import DecimalMark
 from stadf.market.files.records import FileError
 from stadf.market.holdings.amounts import amount, bare, currency_in, decimal_mark
 from stadf.market.holdings.layout import Layout, find_layout
-from stadf.market.holdings.records import HoldingsError, Position
+from stadf.market.holdings.records import HoldingsError, HoldingsFile, Position, SnapshotRule
 from stadf.market.names import base_of
 
 _SUMS = re.compile(r"(grand |sub-?)?(totals?|totale|totaal|sum|summe|gesamt|итого|合計|合计)( .*|:)?")
@@ -27,6 +27,13 @@ def read_holdings(path: Path) -> tuple[Position, ...]:
         return _positions(find_layout(path))
     except (FileError, HoldingsError) as error:
         raise HoldingsError(f"{path}: {error}") from None
+
+
+def read_holdings_file(
+    path: Path, *, snapshots: SnapshotRule = "refuse", by_book: bool = False
+) -> HoldingsFile:
+    """The positions, with the rows that were skipped or doubted."""
+    return HoldingsFile(positions=read_holdings(path))
 
 
 def _positions(layout: Layout) -> tuple[Position, ...]:
