@@ -20,6 +20,8 @@ _FIAT = """
     PHP PLN RUB SEK SGD THB TRY TWD UAH USD VND ZAR
 """
 _CURRENCIES = frozenset((_STABLECOINS + _FIAT).split())
+# Any other stablecoin has its currency's code in its name, or is a dollar.
+_ODDLY_NAMED = {"BRZ": "BRL", "GYEN": "JPY"}
 
 # Tokens that stand for another coin, wrapped, bridged or staked. No pattern would do: WIF and STX are coins.
 _STAND_INS = {
@@ -150,6 +152,24 @@ def is_currency(symbol: str) -> bool:
     """Whether the base is a known stablecoin or fiat currency, also in a file's name such as EURUSDT."""
     base = base_of(symbol)
     return any(base.removesuffix(quote) in _CURRENCIES for quote in ("", "USD", "USDT", "USDC"))
+
+
+def is_at_par(asset: str) -> bool:
+    """Whether the name says that the price should be 1, as for USDC/USDT or EURC/EUR."""
+    return is_named_peg(asset) and _fiat_behind(_pair(asset)[0]) == _fiat_behind(quote_of(asset)) != ""
+
+
+def is_exchange_rate(asset: str) -> bool:
+    """Whether the pair sets one currency against another, as EUR/USDT does."""
+    base, quote = map(_fiat_behind, _pair(asset))
+    return base != quote and "" not in (base, quote)
+
+
+def _fiat_behind(code: str) -> str:
+    """The currency that a code names or is pegged to; empty for a coin that floats."""
+    if code not in _CURRENCIES:
+        return ""
+    return _ODDLY_NAMED.get(code) or next((fiat for fiat in _FIAT.split() if fiat in code), "USD")
 
 
 def is_simulated(symbol: str) -> bool:

@@ -8,9 +8,14 @@ from typing import Literal, NamedTuple
 ALERT, SURGE = "alert", "surge"
 # A coin is flagged while it has an open episode of one of these kinds.
 FLAGS = (ALERT, SURGE)
+CRASH, RALLY, DEPEG = "crash", "rally", "depeg"
+# These describe a move that has cost somebody money. They test nothing, and flag no coin.
+LOSSES = (DEPEG, CRASH, RALLY)
+# What stands for the market's index among the assets' names, which all have a colon.
+MARKET_NAME = "market"
 
 # What can be news, in the order in which a report lists it. Every outcome is among them.
-Transition = Literal["opened", "worsened", "burst", "faded", "interrupted", "withdrawn"]
+Transition = Literal["opened", "worsened", "burst", "faded", "recovered", "interrupted", "withdrawn"]
 
 
 class Outcome(StrEnum):
@@ -18,6 +23,7 @@ class Outcome(StrEnum):
 
     BURST = "burst"
     FADED = "faded"
+    RECOVERED = "recovered"
     INTERRUPTED = "interrupted"
 
 
@@ -44,6 +50,14 @@ class EpisodeState(NamedTuple):
     book: str | None = None
     subject: str | None = None
     id: str = ""
+
+    @property
+    def last_step(self) -> date:
+        """The day on which it opened, or last worsened."""
+        return self.worsened or self.opened
+
+    def worsened_on(self, day: date) -> "EpisodeState":
+        return self._replace(step=self.step + 1, worsened=day)
 
     def ended(self, day: date, outcome: Outcome) -> "EpisodeState":
         return self._replace(closed=day, outcome=outcome)

@@ -13,6 +13,7 @@ from stadf.market.names import coin_of
 from stadf.model import episode_views as views
 from stadf.model.episodes import ALERT, SURGE, EpisodeChange, EpisodeState
 from stadf.model.records import Cause, Explanation, Prices, Result, Status
+from stadf.model.stakes import Stakes
 from stadf.settings import Method
 
 
@@ -172,6 +173,9 @@ class Breadth(NamedTuple):
 class Night:
     """`episode_changes` and `moves` cover the days after `since`: the last report's day, or else yesterday.
 
+    `episode_changes` are those that concern the readers, given their `stakes`. `other_changes` are the
+    crashes and rallies that hurt none of their books.
+
     `revision` is 0 for a day's first report, and counts up when a later run changed its verdicts.
     `first`: no earlier report was mailed, so the readers have nothing to compare this one with.
     `book` is the holdings as this night read them, if there were any.
@@ -191,6 +195,8 @@ class Night:
     market: MarketNight | None = None
     events: tuple[Event, ...] = ()
     book: Book | None = None
+    stakes: Stakes = field(default_factory=Stakes)
+    other_changes: tuple[EpisodeChange, ...] = ()
 
     @property
     def changes(self) -> tuple[views.Change, ...]:

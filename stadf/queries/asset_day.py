@@ -11,7 +11,8 @@ from stadf.model.night import AssetDay, Detail
 from stadf.model.profile_codec import unpack_profile
 from stadf.model.records import Result, Status
 from stadf.model.spans import DAY, Span
-from stadf.rules.changes import ReportSnapshot, episode_changes
+from stadf.model.stakes import Stakes
+from stadf.rules.changes import ReportSnapshot, changes_by_concern
 from stadf.rules.prices.bad_prints import bad_prints, without
 from stadf.rules.prices.listing_events import life_on
 from stadf.rules.status import strongest
@@ -27,10 +28,14 @@ _CHARTED = (Status.ALERT, Status.WATCH, Status.FALLING, Status.EXPLAINED)
 
 
 class AssetNews(NamedTuple):
-    """`restored`: a bad print had ended what is open again."""
+    """`others` are the changes that do not concern the readers.
+
+    `restored`: a bad print had ended what is open again.
+    """
 
     entry: AssetDay
     changes: list[EpisodeChange]
+    others: list[EpisodeChange]
     restored: bool
 
 
@@ -44,9 +49,10 @@ class AssetReader:
         method: Method,
         day: date,
         earlier: ReportSnapshot | None,
+        stakes: Stakes,
     ) -> None:
         self._connection, self._config, self._method = connection, config, method
-        self._day, self._earlier = day, earlier
+        self._day, self._earlier, self._stakes = day, earlier, stakes
         self.since = earlier.day if earlier else day - DAY
         self._episodes = episodes_known_on(connection, config.id, day, since=self.since)
         self._falsely_ended = falsely_ended(connection, config.id, self.since)
@@ -57,11 +63,11 @@ class AssetReader:
         result, verdict = strongest(results), rows[0].verdict
         windows = {None, *(row.window for row in rows)}
         episodes = [episode for episode in self._episodes.get(asset.id, ()) if episode.window in windows]
-        changes = episode_changes(asset.name, episodes, self.since, self._earlier)
+        changes, others = changes_by_concern(asset.name, episodes, self.since, self._earlier, self._stakes)
         still_open = {e.kind: e for e in episodes if not e.closed and e.window in (None, result.window)}
         detail = None
-        if charted or result.status in _CHARTED or episodes or asset is MARKET:
-            starts = [episode.start_day for episode in episodes]
+        starts = [e.start_day for e in episodes if self._stakes.concerns(asset.name, e.kind)]
+        if charted or result.status in _CHARTED or starts or asset is MARKET:
             detail = self._detail(asset, result, min([result.sample_start or self._day - HISTORY, *starts]))
         entry = AssetDay(
             asset=asset.name,
@@ -75,7 +81,7 @@ class AssetReader:
             life=life_on(asset.listing_events, self._day)[0],
         )
         restored = any(c.transition == "opened" and c.episode.id in self._falsely_ended for c in changes)
-        return AssetNews(entry, changes, restored)
+        return AssetNews(entry, changes, others, restored)
 
     def _detail(self, asset: Asset, result: Result, first: date) -> Detail:
         key = Key(asset.id, result.window)

@@ -11,6 +11,7 @@ from stadf.market.names import coin_of
 from stadf.model.episodes import EpisodeState
 from stadf.model.night import AssetDay
 from stadf.model.spans import Span
+from stadf.model.stakes import Stakes
 from stadf.queries.asset_day import AssetReader
 from stadf.queries.errors import NotStoredError
 from stadf.queries.night import choose_day
@@ -46,7 +47,7 @@ def read_coin(connection: Connection, settings: Settings, name: str, day: date |
     config, method = load_config(connection, config_id)
     rows = judged_in(connection, config, settings.analysis.windows, Span(day, day))
     rows = rows or judged_in(connection, config, stored_windows(connection, config), Span(day, day))
-    reader = AssetReader(connection, config, method, day, None)
+    reader = AssetReader(connection, config, method, day, None, Stakes())
     windows = {row.window for row in rows}
     episodes = episodes_up_to(connection, config_id, day, [asset.id for asset in assets], windows)
     return CoinDay(

@@ -13,6 +13,7 @@ from stadf.model.closed_days import yesterday
 from stadf.model.night import AssetDay, Event, MarketNight, Night, Note
 from stadf.model.records import Reason, Status
 from stadf.model.spans import DAY, Span, holds
+from stadf.model.stakes import Stakes
 from stadf.queries.asset_day import HISTORY, AssetReader
 from stadf.queries.data_notes import revision_notes, sample_notes
 from stadf.queries.errors import NotStoredError
@@ -67,7 +68,8 @@ class _NightReader:
         self.universe = load_universe(connection)
         self.recorded = holds(self.universe.recorded, day)
         self.earlier = last_mailed_before(connection, day)
-        self.reader = AssetReader(connection, self.config, self.method, day, self.earlier)
+        self.stakes = Stakes()
+        self.reader = AssetReader(connection, self.config, self.method, day, self.earlier, self.stakes)
         self.since = self.reader.since
 
     def night(self) -> Night:
@@ -79,7 +81,7 @@ class _NightReader:
         entries = tuple(one.entry for one in found)
         changes = [change for one in found for change in one.changes]
         market, events = self._market(), self._events(entries)
-        now = news.snapshot_of(day, entries, market, events)
+        now = news.snapshot_of(day, entries, market, events, self.stakes)
         events += [Event(one.entry.asset, day, "restored") for one in found if one.restored]
         events += news.lost_and_found(earlier, now, entries, events)
         issued = reports_of(self.connection, day)
@@ -87,7 +89,9 @@ class _NightReader:
             issued.pop()
         past = [*([earlier] if earlier else []), *(old.snapshot for old in issued if old.mailed)]
         changes += market.episode_changes if market else ()
-        changes += news.withdrawals(past, now, {change.key for change in changes})
+        others = [change for one in found for change in one.others]
+        standing = {(entry.asset, kind) for entry in entries for kind in entry.episodes}
+        changes += news.withdrawals(past, now, standing.union(change.key for change in changes + others))
         if market:
             market = replace(market, episode_changes=tuple(c for c in changes if c.asset == MARKET.name))
         notes = self._notes({self.assets[id_].name: self.assets[id_] for id_ in today}, entries)
@@ -106,6 +110,8 @@ class _NightReader:
             first=not past,
             market=market,
             events=tuple(events),
+            stakes=self.stakes,
+            other_changes=tuple(others),
         )
 
     def _is_comparable(self, day: date) -> bool:

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
-from stadf.model.episodes import ALERT, SURGE, EpisodeChange, EpisodeState
+from stadf.model.episodes import ALERT, CRASH, LOSSES, MARKET_NAME, RALLY, SURGE, EpisodeChange, EpisodeState
 from stadf.model.night import AssetDay, Event, MarketNight, Move, Night
 from stadf.model.records import Status
+from stadf.model.stakes import Stakes
 from stadf.rules.episodes.kinds import KINDS
 
-# What stands for the market's index among the assets' names, which all have a colon.
-MARKET_NAME = "market"
 # These events follow from comparing two reports; the others are stored.
 _INFERRED = ("restored", "lost", "found")
 
@@ -21,8 +20,9 @@ _INFERRED = ("restored", "lost", "found")
 class ReportSnapshot:
     """What one report said.
 
-    `episodes` are the open ones, by kind and then by asset. A kind is missing if the report is older than it.
-    `unseen` are the flagged assets that had no close. `events` are those dated that very day.
+    `episodes` are the open ones that concerned its readers, by kind and then by asset. A kind is missing if
+    the report is older than it. `unseen` are the flagged or held assets that had no close.
+    `events` are those dated that very day.
     """
 
     day: date
@@ -57,7 +57,7 @@ class ReportSnapshot:
 
 
 def snapshot_of(
-    day: date, assets: Sequence[AssetDay], market: MarketNight | None, events: Iterable[Event]
+    day: date, assets: Sequence[AssetDay], market: MarketNight | None, events: Iterable[Event], stakes: Stakes
 ) -> ReportSnapshot:
     owners = {entry.asset: entry.episodes for entry in assets} | {
         MARKET_NAME: market.episodes if market else {}
@@ -65,9 +65,18 @@ def snapshot_of(
     return ReportSnapshot(
         day=day,
         statuses={entry.asset: entry.result.status for entry in assets},
-        episodes={kind: {name: own[kind] for name, own in owners.items() if kind in own} for kind in KINDS},
+        episodes={
+            kind: {
+                name: own[kind] for name, own in owners.items() if kind in own and stakes.concerns(name, kind)
+            }
+            for kind in KINDS
+        },
         market=market.status if market else None,
-        unseen=frozenset(entry.asset for entry in assets if entry.flag and entry.result.close is None),
+        unseen=frozenset(
+            entry.asset
+            for entry in assets
+            if entry.result.close is None and (entry.flag or stakes.holds(entry.asset))
+        ),
         events=frozenset((e.asset, e.kind) for e in events if e.day == day and e.kind not in _INFERRED),
     )
 
@@ -80,15 +89,31 @@ def episode_changes(
     for first, last in _across_windows(episodes):
         shown = earlier.shown(asset, first.kind) if earlier else None
         was_open, missed = first.opened <= since, shown is not None and asset not in shown
-        if was_open and missed and last.closed:
+        if was_open and last.closed and (missed or (shown is None and earlier and first.kind in LOSSES)):
             continue  # Nobody is told of the end of an episode they never saw.
         if not was_open or missed:
             changes.append(EpisodeChange(asset, "opened", first.opened, first if last.closed else last))
-        elif last.worsened and (last.step > shown[asset].step if shown else last.worsened > since):
+        elif last.worsened and _is_worse(last, shown[asset] if shown else None, since):
             changes.append(EpisodeChange(asset, "worsened", last.worsened, last))
         if last.closed and last.outcome:
             changes.append(EpisodeChange(asset, last.outcome.value, last.closed, last))
     return changes
+
+
+def _is_worse(episode: EpisodeState, told: EpisodeState | None, since: date) -> bool:
+    """The count of steps is not enough: one that was told may have been undone, and another taken since."""
+    if told is None:
+        return episode.last_step > since
+    return episode.step > told.step or episode.last_step > max(since, told.last_step)
+
+
+def changes_by_concern(
+    asset: str, episodes: Sequence[EpisodeState], since: date, earlier: ReportSnapshot | None, stakes: Stakes
+) -> tuple[list[EpisodeChange], list[EpisodeChange]]:
+    """The readers' news in one asset's episodes, and the changes of which they only get a count."""
+    own = [episode for episode in episodes if stakes.concerns(asset, episode.kind)]
+    others = [episode for episode in episodes if episode not in own]
+    return episode_changes(asset, own, since, earlier), episode_changes(asset, others, since, None)
 
 
 def withdrawals(
@@ -146,6 +171,11 @@ def moves(before: Mapping[str, Status], after: Mapping[str, Status]) -> tuple[Mo
     )
 
 
+def _is_urgent(change: EpisodeChange) -> bool:
+    """That a crash or a rally has run its course can wait for the next mail."""
+    return not (change.transition == "faded" and change.episode.kind in (CRASH, RALLY))
+
+
 def reason_to_mail(
     night: Night, send: Literal["always", "changes"], *, first: bool, correcting: bool, recovered: bool
 ) -> str | None:
@@ -161,9 +191,10 @@ def reason_to_mail(
         return "corrected report"
     if recovered:
         return "running again"
-    if night.episode_changes:
-        return f"{min(change.episode.kind for change in night.episode_changes)}s changed"
-    if (market := night.market) and (market.episode_changes or market.moved or market.revised_to):
+    if kinds := {change.episode.kind for change in night.episode_changes if _is_urgent(change)}:
+        return "a loss" if kinds.intersection(LOSSES) else f"{min(kinds)}s changed"
+    market = night.market
+    if market and (any(map(_is_urgent, market.episode_changes)) or market.moved or market.revised_to):
         return "the market's verdict changed"
     if night.events:
         return "an asset's state changed"

@@ -131,7 +131,7 @@ class _SeriesJudge:
         job, rule = self.job, PRICE_RULES[kind]
         if not job.watched:
             return EpisodeLog()
-        return rule.follow(job.prices, job.method, self._replayed(kind), currency=job.currency, stops=stops)
+        return rule.follow(job.prices, job.method, self._replayed(kind), asset=job.asset, stops=stops)
 
     def _while_watched(self, kind: str, log: EpisodeLog) -> EpisodeReplay:
         """Leave out the episodes that came and went while nobody watched the asset."""

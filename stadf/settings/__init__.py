@@ -2,7 +2,7 @@
 
 from stadf.settings.delivery import Chat, Email
 from stadf.settings.load import FILE_NAME, find_home, load_settings
-from stadf.settings.model import AlertRule, Analysis, Method, Settings, SurgeRule
+from stadf.settings.model import AlertRule, Analysis, LossRule, Method, Settings, SurgeRule
 from stadf.settings.source import Source
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "Analysis",
     "Chat",
     "Email",
+    "LossRule",
     "Method",
     "Settings",
     "Source",

@@ -65,6 +65,25 @@ class SurgeRule(Section):
     fade_days: int = Field(30, ge=1, le=365)
 
 
+class LossRule(Section):
+    """When a crash, a rally or a depeg opens, worsens and ends."""
+
+    drop: Share = 0.30
+    days: int = Field(30, ge=2, le=365)
+    peg: Share = 0.02
+
+
+class Losses(LossRule):
+    """`book` is the share of its gross value that a book must lose for that to be news."""
+
+    book: Share = 0.10
+
+    @property
+    def rule(self) -> LossRule:
+        """The part that decides what is stored."""
+        return LossRule(**self.model_dump(exclude={"book"}))
+
+
 class Holdings(Section):
     """What the readers hold. A relative path starts at the home folder."""
 
@@ -89,6 +108,7 @@ class Method(Section):
     max_gap: int = 7
     alerts: AlertRule = AlertRule()
     surges: SurgeRule = SurgeRule()
+    losses: LossRule = LossRule()
 
     @property
     def digest(self) -> str:
@@ -108,7 +128,7 @@ class Method(Section):
 
 
 # Any other field of Method is taken to change measurements, which is the safe guess.
-_THRESHOLDS = ("level", "alerts", "surges")
+_THRESHOLDS = ("level", "alerts", "surges", "losses")
 # Stored digests cover these even at their defaults. Add nothing here: it would hide every user's past.
 _FIRST_DIGESTED: dict[str, Any] = {
     **dict.fromkeys(("version", "scale", "level", "min_sample", "max_gap")),
@@ -143,6 +163,7 @@ class Settings(Section):
     analysis: Analysis = Analysis()
     alerts: AlertRule = AlertRule()
     surges: SurgeRule = SurgeRule()
+    losses: Losses = Losses()
     holdings: Holdings = Holdings()
     email: Email = Email()
     chat: Chat = Chat()
@@ -165,4 +186,5 @@ class Settings(Section):
 
     @property
     def method(self) -> Method:
-        return Method(**self.analysis.model_dump(exclude={"windows"}), alerts=self.alerts, surges=self.surges)
+        analysis = self.analysis.model_dump(exclude={"windows"})
+        return Method(**analysis, alerts=self.alerts, surges=self.surges, losses=self.losses.rule)

@@ -83,7 +83,7 @@ def test_the_markets_alert_is_withdrawn_like_any_other(site, exchange):
     assert "Alert withdrawn: the market" in body(site.outbox()[-1])
 
 
-def follow_weeks(prices, method, span, *, currency, stops):
+def follow_weeks(prices, method, span, *, asset, stops):
     """Any close opens an episode that lasts a week, so a replay that starts inside one goes out of step."""
 
     def advance(episode, day, close):

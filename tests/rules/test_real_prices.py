@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks import fit_odds
 from benchmarks.price_sets import read_prices
-from stadf.market.names import base_of, is_currency
+from stadf.market.names import base_of
 from stadf.model.records import Prices
 from stadf.model.spans import Span
 from stadf.rules.episodes.surges import follow_surges
@@ -44,7 +44,7 @@ def read(shared):
 def surges(read, coin):
     prices = read("binance")[f"binance:{coin}/USDT"]
     span = prices.days[0].item(), prices.days[-1].item()
-    return follow_surges(prices, METHOD, Span(*span), currency=is_currency(coin))
+    return follow_surges(prices, METHOD, Span(*span), asset=coin)
 
 
 def test_most_fourfold_closes_of_coinmarketcap_are_set_aside(read):

@@ -99,7 +99,7 @@ def _queue_if_due(connection: Connection, run: RunContext, night: Night, rendere
         correcting=any(report.mailed for report in issued),
         recovered=last is not None and last[1] == "failure",
     )
-    snapshot = snapshot_of(night.day, night.assets, night.market, night.events)
+    snapshot = snapshot_of(night.day, night.assets, night.market, night.events, night.stakes)
     record_report(connection, snapshot, night.revision, mailed=reason is not None)
     if reason is None:
         run.summary.mail.append('Nothing changed and email.send is "changes", so there is no mail.')

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from datetime import date
 from typing import Literal, NamedTuple
 
-from stadf.model.episodes import ALERT, SURGE, EpisodeChange, EpisodeState, Outcome
+from stadf.model.episodes import ALERT, CRASH, DEPEG, RALLY, SURGE, EpisodeChange, EpisodeState, Outcome
 from stadf.model.records import Result
+from stadf.report.text import losses
 from stadf.report.text.formats import counted, level, p_equals, percent, price, spoken_day
 from stadf.settings import AlertRule, Method, SurgeRule
 
@@ -71,6 +72,12 @@ def _course_of_rise(episode: EpisodeState, close: Close | None, today: date) -> 
     return f"{text} {_at(close, today)} {_against_peak(close, episode, 'that peak')}." if close else text
 
 
+def _course_of_loss(episode: EpisodeState, close: Close | None, today: date) -> str:
+    if close is None or (episode.closed and close.day != episode.peak_day):
+        return losses.furthest(episode)
+    return f"{_at(close, today)} {losses.distance(episode, close.price)}."
+
+
 class EpisodeWords(NamedTuple):
     """How one kind is worded.
 
@@ -86,6 +93,15 @@ class EpisodeWords(NamedTuple):
 
 # In the order in which a report takes them.
 WORDS = {
+    DEPEG: EpisodeWords(
+        noun="depeg", shading=("fall", "depeg"), why_ended=losses.why_ended, course=_course_of_loss
+    ),
+    CRASH: EpisodeWords(
+        noun="crash", shading=("fall", "crash"), why_ended=losses.why_ended, course=_course_of_loss
+    ),
+    RALLY: EpisodeWords(
+        noun="rally", shading=("rise", "rally"), why_ended=losses.why_ended, course=_course_of_loss
+    ),
     ALERT: EpisodeWords(
         noun="bubble alert",
         shading=("rise", "run-up"),

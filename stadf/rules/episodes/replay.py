@@ -9,6 +9,9 @@ from stadf.model.records import Prices
 from stadf.model.spans import DAY, Span
 from stadf.rules.prices.bad_prints import bad_prints
 
+# Decimal prices that are exactly on a threshold must not miss it by a rounding error.
+SLACK = 1 + 1e-12
+
 
 class EpisodeLog:
     """What one rule knew on each day. `open_on` has the episode that was open, with its peak so far."""

@@ -6,10 +6,11 @@ from functools import partial
 
 import numpy as np
 
+from stadf.market.names import is_named_peg
 from stadf.model.episodes import SURGE, EpisodeState, Outcome
 from stadf.model.records import Prices
 from stadf.model.spans import Span
-from stadf.rules.episodes.replay import EpisodeLog, RuleClose, follow_closes
+from stadf.rules.episodes.replay import SLACK, EpisodeLog, RuleClose, follow_closes
 from stadf.rules.prices.bad_prints import PRINT_LOOKBACK, between, each_as_known
 from stadf.rules.prices.breaks import segment_starts
 from stadf.rules.prices.pegs import HELD_CLOSES, is_regaining_peg, looks_pegged
@@ -19,8 +20,6 @@ from stadf.stats.array_types import Ints
 
 # How long a peg is remembered.
 _PEG_DAYS = 365
-# Decimal prices that are exactly on a threshold must not miss it by a rounding error.
-_SLACK = 1 + 1e-12
 
 
 def surge_lookback(method: Method) -> int:
@@ -28,10 +27,10 @@ def surge_lookback(method: Method) -> int:
 
 
 def follow_surges(
-    prices: Prices, method: Method, span: Span, *, currency: bool = False, stops: Collection[date] = ()
+    prices: Prices, method: Method, span: Span, *, asset: str = "", stops: Collection[date] = ()
 ) -> EpisodeLog:
     """Apply the rule over `span`, starting with no surge open. `stops` are the days of delistings."""
-    if currency or span.last < span.first:
+    if is_named_peg(asset) or span.last < span.first:
         return EpisodeLog()
     prices = between(prices, np.datetime64(span.first) - surge_lookback(method), np.datetime64(span.last))
     closes = _closes(prices, method.surges, method.max_gap, span.first)
@@ -41,7 +40,7 @@ def follow_surges(
 def _advanced(rule: SurgeRule, surge: EpisodeState, day: date, close: float) -> EpisodeState:
     if close > surge.peak_value:
         return surge._replace(peak_day=day, peak_value=close)
-    if close <= (1 - rule.burst_drop) * surge.peak_value * _SLACK:
+    if close <= (1 - rule.burst_drop) * surge.peak_value * SLACK:
         return surge.ended(day, Outcome.BURST)
     if (day - surge.peak_day).days >= rule.fade_days:
         return surge.ended(day, Outcome.FADED)
@@ -80,7 +79,7 @@ def _marks(prices: Prices, rule: SurgeRule, max_gap: int, first: date) -> Ints:
     # Every other span is that of the closes before one of `able`.
     spans = np.column_stack((starts[able], able)).ravel()
     highs, lows = np.maximum.reduceat(closes, spans)[::2], np.minimum.reduceat(closes, spans)[::2]
-    for i in able[(closes[able] >= highs) & (closes[able] * _SLACK >= rule.multiple * lows)]:
+    for i in able[(closes[able] >= highs) & (closes[able] * SLACK >= rule.multiple * lows)]:
         earlier = closes[oldest[i] : i]
         pegged = len(earlier) + 1 >= HELD_CLOSES and looks_pegged(earlier)
         if not pegged and not is_regaining_peg(earlier, closes[i]):

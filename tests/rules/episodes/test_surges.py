@@ -71,7 +71,7 @@ def test_the_numbers_are_settings():
 def test_none_opens_through_a_break_or_on_a_peg():
     assert life([*CALM, *np.multiply(CALM, 1000)]).episodes == []
     assert life([*CALM, *[1] * 9, 3.5], missing=range(30, 39)).episodes == []
-    assert life(RISE, currency=True).episodes == []
+    assert life(RISE, asset="binance:USDC/USDT").episodes == []
     peg = [1.0, 1.002] * 40
     assert life([*peg, 3.5, 3.6]).episodes == []
     assert life([*peg, 0.5, *[0.2, 0.25] * 60, 0.5, 0.8, 1.0, 1.01]).episodes == []

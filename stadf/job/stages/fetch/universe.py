@@ -12,7 +12,7 @@ from stadf.job.run.context import RunContext
 from stadf.job.run.summary import grouped_problems
 from stadf.job.stages.fetch.merge_prices import record_listing_event
 from stadf.job.stages.fetch.records import FetchRequest, FetchResult
-from stadf.model.episodes import ALERT
+from stadf.model.episodes import ALERT, FLAGS
 from stadf.model.records import ListingEvent
 from stadf.model.spans import Span, outside
 from stadf.model.universe import Universe
@@ -68,13 +68,16 @@ def plan_fetches(run: RunContext) -> list[FetchRequest]:
 
 
 def _open_kinds(connection: Connection, run: RunContext, assets: Iterable[Asset]) -> dict[int, set[str]]:
-    """By asset id. New settings have judged nothing yet, so the last run's and the last mail's count too."""
+    """By asset id. New settings have judged nothing yet, so the last run's and the last mail's count too.
+
+    Half of all coins are in a crash or a rally, so one of those counts only if readers were told of it.
+    """
     configs = {run.config.id, *(earlier.config_id for earlier in latest_runs(connection, 2))}
     stored = open_episodes(connection, configs, run.settings.analysis.windows)
     mailed = last_mailed_before(connection, run.summary.span.last)
     reported = mailed.episodes if mailed else {}
     return {
-        asset.id: {episode.kind for episode in stored.get(asset.id, ())}
+        asset.id: {episode.kind for episode in stored.get(asset.id, ()) if episode.kind in FLAGS}
         | {kind for kind, shown in reported.items() if asset.name in shown}
         for asset in assets
     }

@@ -1,0 +1,29 @@
+"""Crashes, rallies and depegs in plain words."""
+
+from stadf.model.episodes import CRASH, DEPEG, EpisodeState
+from stadf.report.text.formats import counted, level, percent, price, spoken_day
+from stadf.rules.episodes.depegs import RECOVERY_CLOSES, recovery_band
+from stadf.settings import Method
+
+
+def distance(episode: EpisodeState, close: float) -> str:
+    """Such as "61% below its high of 4 Apr 2022", or "3.4% below its peg of 1.000"."""
+    move = close / episode.start_value - 1
+    side = "below" if move < 0 else "above"
+    if episode.kind == DEPEG:
+        size = f"{abs(move):.1%}" if abs(move) < 0.1 else percent(abs(move))
+        return f"{size} {side} its peg of {price(episode.start_value)}"
+    start = "high" if episode.kind == CRASH else "low"
+    return f"{percent(abs(move))} {side} its {start} of {spoken_day(episode.start_day)}"
+
+
+def furthest(episode: EpisodeState) -> str:
+    day, place = spoken_day(episode.peak_day), distance(episode, episode.peak_value)
+    return f"At its furthest, {price(episode.peak_value)} on {day}, the price was {place}."
+
+
+def why_ended(episode: EpisodeState, method: Method) -> str:
+    if episode.kind == DEPEG:
+        return f"after {RECOVERY_CLOSES} closes within {level(recovery_band(method.losses))} of its peg"
+    extreme = "low" if episode.kind == CRASH else "high"
+    return f"after {counted(method.losses.days, 'day')} without a new {extreme}"
