@@ -35,7 +35,8 @@ def _secrets(settings: Settings) -> set[str]:
     found = {os.environ.get(name, "") for name in ("PGPASSWORD", "PREFECT_API_KEY")}
     found.add(os.environ.get("PREFECT_API_AUTH_STRING", "").partition(":")[2])
     found |= mail_secrets(settings.email)
-    for token_url in (settings.heartbeat_url, *settings.chat.urls):
+    chats = [url for owner in (settings, *settings.books) for url in owner.chat.urls]
+    for token_url in (settings.heartbeat_url, *chats):
         if token_url:
             found.add(token_url.get_secret_value())
     if settings.heartbeat_url and len(path := urlsplit(settings.heartbeat_url.get_secret_value()).path) >= 8:

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from stadf.atomic_write import write_whole
+from stadf.model.audience import Audience, addressed_to
 from stadf.model.closed_days import yesterday
 from stadf.notify import chat
 from stadf.notify.incidents import resolve_incidents
@@ -135,7 +136,10 @@ class _OutboxSender:
 
     def _send(self, message: QueuedMessage, raw: bytes, done: set[str]) -> MailError | None:
         """Mail the recipients who are not `done`, and add them to it. Returns why any are still pending."""
-        email = self.settings.email
+        email = addressed_to(self.settings, Audience.of(message.audience)).email
+        if not email.recipients:
+            cause = f"A message is for the book {message.audience}, which is gone or has no recipients."
+            return MailError(cause, server_down=False, cure="none")
         pending = [recipient for recipient in email.recipients if recipient not in done]
         try:
             refused = smtp.send(readdressed(raw, email), pending, email) if pending else {}
@@ -149,7 +153,8 @@ class _OutboxSender:
         bounced = {recipient: refusal for recipient, refusal in refused.items() if refusal.permanent}
         done.update(reached, bounced)
         for recipient, refusal in bounced.items():
-            problem = f"The mail server refused {recipient} ({refusal.reason}). Check email.recipients."
+            setting = f"the recipients of {message.audience}" if message.audience else "email.recipients"
+            problem = f"The mail server refused {recipient} ({refusal.reason}). Check {setting}."
             self.delivery.bounces.setdefault(message.id, []).append(problem)
         deferred = {recipient: refusal for recipient, refusal in refused.items() if not refusal.permanent}
         return recipients_error(deferred, email) if deferred else None
@@ -172,13 +177,14 @@ class _OutboxSender:
             outbox.record_attempt(connection, message, done, stored, sent=error is None)
             if error and error.permanent:
                 outbox.give_up(connection, message)
-                is_newest_report = outbox.last_queued(connection) == (message.id, "report")
+                audience = Audience.of(message.audience)
+                is_newest_report = outbox.last_queued(connection, audience) == (message.id, "report")
                 if is_newest_report and not done and not _misdated(message):
                     # A filter that stops a report with its attachments may well pass a few lines of text.
-                    day, settings = message.day, self.settings
+                    day, settings = message.day, addressed_to(self.settings, audience)
                     notice = partial(failure_message, day, problem, settings.email, home=settings.home)
                     name = f"{day}-failure-refused-{message.id}"
-                    outbox.queue(connection, name, notice, kind="failure", day=day)
+                    outbox.queue(connection, name, notice, kind="failure", day=day, audience=audience)
 
 
 def _misdated(message: QueuedMessage) -> MailError | None:

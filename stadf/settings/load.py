@@ -25,6 +25,8 @@ _ADDRESSES = ("heartbeat_url", "base_url")
 LOOKALIKES = (FILE_NAME, f"{FILE_NAME}.txt", f"{FILE_NAME}.toml", f".{FILE_NAME}", "stadf.tml")
 _SOURCES_EXAMPLE = '[{"exchange": "kraken", "symbols": ["BTC/USD"]}]'
 _SOURCES_REMEDY = f"Give all sources at once, as in {PREFIX}SOURCES='{_SOURCES_EXAMPLE}'"
+# No variable names one key of one item of these.
+_LISTS = ("sources.", "books.")
 # Read elsewhere, but as easily misspelt.
 _OTHER_VARIABLES = ("CACHE_DIR",)
 
@@ -167,13 +169,17 @@ def _from_environment() -> dict[str, Any]:
 
 def _refuse_misspelt_variables() -> None:
     """Only near misses are errors: container platforms add variables with our prefix of their own."""
-    valid = [key.upper().replace(".", "__") for key in _keys(Settings) if not key.startswith("sources.")]
+    valid = [key.upper().replace(".", "__") for key in _keys(Settings) if not key.startswith(_LISTS)]
     valid += _OTHER_VARIABLES
     for name, value in os.environ.items():
         key = name.upper().removeprefix(PREFIX)
         # Kubernetes announces a service named stadf as STADF_PORT=tcp://...
         if not name.upper().startswith(PREFIX) or key in valid or (key.endswith("PORT") and "://" in value):
             continue
+        if key.startswith("HOLDINGS__ALIASES__"):
+            continue
+        if key.startswith("BOOKS_"):
+            raise SettingsError(f"The variable {name} is not a setting. Give all books at once, as JSON.")
         if key.startswith("SOURCES_"):
             raise SettingsError(f"The variable {name} is not a setting. {_SOURCES_REMEDY}.")
         misplaced = [known for known in valid if known.endswith(f"__{key}")]
@@ -246,8 +252,8 @@ def _cause(problem: ErrorDetails, dotted: str) -> str:
         )
     if dotted.endswith("token_url"):
         return "write the token endpoint's full address, which starts with https://"
-    if dotted == "sources" and problem["type"] in ("tuple_type", "model_type"):
-        return "head each source with [[sources]], in double brackets"
+    if f"{dotted}." in _LISTS and problem["type"] in ("tuple_type", "model_type"):
+        return f"head each {dotted.removesuffix('s')} with [[{dotted}]], in double brackets"
     remedies = {
         "missing": "this key is required; add it",
         "model_type": f"this is a section; head it with [{dotted}], in single brackets",

@@ -5,9 +5,10 @@ import json
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, SecretStr, field_validator, model_validator
+from pydantic import AfterValidator, Field, SecretStr, field_validator, model_validator
 from pydantic_settings import NoDecode
 
+from stadf.settings.books import MAIN, BookSettings, Holdings, distinct_books
 from stadf.settings.delivery import Chat, Email, Schedule
 from stadf.settings.fields import Level, Listed, Section, Share, Word, web_address
 from stadf.settings.source import Source
@@ -82,12 +83,6 @@ class Losses(LossRule):
     def rule(self) -> LossRule:
         """The part that decides what is stored."""
         return LossRule(**self.model_dump(exclude={"book"}))
-
-
-class Holdings(Section):
-    """What the readers hold. A relative path starts at the home folder."""
-
-    file: Path | None = None
 
 
 class Compute(Section):
@@ -165,6 +160,7 @@ class Settings(Section):
     surges: SurgeRule = SurgeRule()
     losses: Losses = Losses()
     holdings: Holdings = Holdings()
+    books: Annotated[tuple[BookSettings, ...], AfterValidator(distinct_books)] = ()
     email: Email = Email()
     chat: Chat = Chat()
     schedule: Schedule = Schedule()
@@ -183,6 +179,11 @@ class Settings(Section):
             if addresses.setdefault(source.exchange, source.base_url) != source.base_url:
                 raise ValueError(f"give every {source.exchange} source the same base_url")
         return sources
+
+    @property
+    def all_books(self) -> tuple[BookSettings, ...]:
+        """Each book with what it inherits from `holdings`. A home with no `books` has one, named main."""
+        return tuple(book.inheriting(self.holdings) for book in self.books or [BookSettings(name=MAIN)])
 
     @property
     def method(self) -> Method:

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, insert, select, tuple_, update
 
+from stadf.model.audience import FIRM, Audience
 from stadf.store.tables import instance, outbox, reports
 
 Kind = Literal["report", "failure"]
@@ -29,6 +30,8 @@ class QueuedMessage(NamedTuple):
     queued_at: datetime
     tried_at: datetime | None
     given_up_at: datetime | None
+    # The `key` of the audience that it belongs to.
+    audience: str
 
 
 def instance_id(connection: Connection) -> str:
@@ -37,14 +40,21 @@ def instance_id(connection: Connection) -> str:
 
 
 def queue(
-    connection: Connection, name: str, compose: Compose, *, kind: Kind, day: date, revision: int | None = None
+    connection: Connection,
+    name: str,
+    compose: Compose,
+    *,
+    kind: Kind,
+    day: date,
+    revision: int | None = None,
+    audience: Audience = FIRM,
 ) -> None:
     """Store a message for sending. `revision` is that of the day's report, if the message carries one."""
     # The same for the same message, so that mail clients drop a repeat.
     message_id = f"<{name}.{instance_id(connection)}@stadf.invalid>"
     message = compose(message_id)
     row = insert(outbox).values(name=name, message_id=message_id, kind=kind, day=day, revision=revision)
-    row = row.values(subject=str(message["Subject"]), message=message.as_bytes())
+    row = row.values(audience=audience.key, subject=str(message["Subject"]), message=message.as_bytes())
     connection.execute(row.values(done_recipients=[], attempts=0, queued_at=datetime.now(UTC)))
 
 
@@ -64,8 +74,9 @@ def undelivered(connection: Connection, since: datetime, until: datetime) -> lis
     return _messages(connection, ended, recent, outbox.c.problem.is_not(None))
 
 
-def latest_report(connection: Connection, day: date) -> QueuedMessage | None:
-    messages = _messages(connection, outbox.c.kind == "report", outbox.c.day == day)
+def latest_report(connection: Connection, day: date, audience: Audience = FIRM) -> QueuedMessage | None:
+    own = outbox.c.audience == audience.key
+    messages = _messages(connection, outbox.c.kind == "report", outbox.c.day == day, own)
     return messages[-1] if messages else None
 
 
@@ -100,9 +111,12 @@ def give_up(connection: Connection, message: QueuedMessage) -> None:
     connection.execute(update(outbox).filter_by(id=message.id).values(given_up_at=datetime.now(UTC)))
     if not message.done_recipients and message.revision is not None:
         since = tuple_(reports.c.day, reports.c.revision) >= (message.day, message.revision)
-        connection.execute(update(reports).where(since).values(mailed=False))
+        connection.execute(
+            update(reports).filter_by(audience=message.audience).where(since).values(mailed=False)
+        )
 
 
-def last_queued(connection: Connection) -> tuple[int, Kind] | None:
-    row = connection.execute(select(outbox.c.id, outbox.c.kind).order_by(outbox.c.id.desc()).limit(1)).first()
+def last_queued(connection: Connection, audience: Audience = FIRM) -> tuple[int, Kind] | None:
+    query = select(outbox.c.id, outbox.c.kind).filter_by(audience=audience.key)
+    row = connection.execute(query.order_by(outbox.c.id.desc()).limit(1)).first()
     return (row.id, row.kind) if row else None

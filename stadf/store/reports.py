@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter
 from sqlalchemy import Connection, Row, select, update
 
+from stadf.model.audience import FIRM, Audience
 from stadf.model.episodes import EpisodeState
 from stadf.model.records import Status
 from stadf.rules.changes import ReportSnapshot
@@ -22,7 +23,14 @@ class StoredReport(NamedTuple):
     chat_pending: bool
 
 
-def record_report(connection: Connection, snapshot: ReportSnapshot, revision: int, *, mailed: bool) -> None:
+def record_report(
+    connection: Connection,
+    snapshot: ReportSnapshot,
+    revision: int,
+    audience: Audience = FIRM,
+    *,
+    mailed: bool,
+) -> None:
     said = {
         "statuses": dict(snapshot.statuses),
         "episodes": {
@@ -34,26 +42,25 @@ def record_report(connection: Connection, snapshot: ReportSnapshot, revision: in
         "events": sorted(snapshot.events),
     }
     row = {"day": snapshot.day, "revision": revision, "digest": snapshot.digest, "mailed": mailed}
-    upsert(connection, reports, [{**row, "verdicts": said, "chat_pending": mailed}])
+    upsert(connection, reports, [{**row, "audience": audience.key, "verdicts": said, "chat_pending": mailed}])
 
 
-def record_chat(connection: Connection, day: date) -> None:
-    connection.execute(update(reports).filter_by(day=day).values(chat_pending=False))
+def record_chat(connection: Connection, day: date, audience: Audience) -> None:
+    connection.execute(update(reports).filter_by(day=day, audience=audience.key).values(chat_pending=False))
 
 
 def _as_json(episode: EpisodeState) -> dict[str, Any]:
     return dict(zip(episode._fields, _EPISODE.dump_python(episode, mode="json"), strict=True))
 
 
-def reports_of(connection: Connection, day: date) -> list[StoredReport]:
+def reports_of(connection: Connection, day: date, audience: Audience = FIRM) -> list[StoredReport]:
     """The day's reports, oldest first."""
-    return list(
-        map(_to_report, connection.execute(select(reports).filter_by(day=day).order_by(reports.c.revision)))
-    )
+    query = select(reports).filter_by(day=day, audience=audience.key).order_by(reports.c.revision)
+    return list(map(_to_report, connection.execute(query)))
 
 
-def last_mailed_before(connection: Connection, day: date) -> ReportSnapshot | None:
-    query = select(reports).where(reports.c.day < day, reports.c.mailed)
+def last_mailed_before(connection: Connection, day: date, audience: Audience = FIRM) -> ReportSnapshot | None:
+    query = select(reports).filter_by(audience=audience.key).where(reports.c.day < day, reports.c.mailed)
     row = connection.execute(query.order_by(reports.c.day.desc(), reports.c.revision.desc()).limit(1)).first()
     return _to_report(row).snapshot if row else None
 

@@ -336,6 +336,8 @@ reports = Table(
     metadata,
     _day_key(),
     Column("revision", Integer, primary_key=True),
+    # The book whose readers it is for, or "" for the firm.
+    Column("audience", Text, primary_key=True),
     Column("digest", Text, nullable=False),
     Column("verdicts", JSON, nullable=False),
     Column("mailed", Boolean, nullable=False),
@@ -363,6 +365,8 @@ outbox = Table(
     Column("name", Text, nullable=False),
     # With `day`, the row of `reports` that it carries. A resent copy and a failure notice have none.
     Column("revision", Integer),
+    # As in `reports`. It goes to that audience's recipients of the day on which it is sent.
+    Column("audience", Text, nullable=False),
 )
 
 # The holdings as each night read them, so that a page rendered later shows its own night's.

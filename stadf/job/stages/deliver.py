@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from stadf.job.run.context import RunContext
 from stadf.job.stages.publish import Published
+from stadf.model.audience import FIRM
 from stadf.notify import chat
 from stadf.notify.heartbeat import send_heartbeat
 from stadf.notify.outbox import send_report
@@ -26,7 +27,7 @@ def deliver(run: RunContext, published: Published) -> Delivered:
     if published.chat_pending:
         summary.problems += chat.notify(run.settings.chat, published.subject, published.chat_text)
         with run.database.begin() as connection:
-            record_chat(connection, published.day)
+            record_chat(connection, published.day, FIRM)
     delivery = send_report(run.database, run.settings, published.day, published.page)
     summary.mail += delivery.notes
     summary.problems += delivery.problems

@@ -8,7 +8,7 @@ from stadf.errors import StoreError
 from stadf.store.tables import metadata
 
 # Every revision in sql/versions, oldest first. Listed here so that a current database needs no Alembic.
-REVISIONS = ("0001", "0002", "0003", "0004", "0005")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006")
 
 
 def stored_revision(connection: Connection, name: str) -> str | None:

@@ -1,0 +1,94 @@
+"""A book on a day: its positions, what they are worth, and what is doubtful about them."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal
+
+from stadf.market.holdings import Position
+from stadf.model.records import Reason
+
+# A coin's strongest flag on any venue, or why it has none. The strongest comes first.
+Standing = Literal["alert", "surge", "watch", "untested", "unwatched", "pegged", "unflagged"]
+STANDINGS: tuple[Standing, ...] = ("alert", "surge", "watch", "untested", "unwatched", "pegged", "unflagged")
+FLAGGED = STANDINGS[:3]
+
+# Where a value comes from: our close, the money itself, or the file, which may dispute our close.
+Valued = Literal["close", "cash", "stated", "disputed"]
+# Why a quantity has none: nothing watches the coin, it has no close, only another form of it has one,
+# or it has not changed since before a break in the prices.
+Unvalued = Literal["unwatched", "no-close", "other-form", "break"]
+
+# Warnings that name rows of no book, and so are for the firm alone.
+FIRM_WARNINGS = ("stray-rows",)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BookPosition:
+    """A book's net amount of one coin. A short is negative.
+
+    A coin has a second position only for a part that cannot be added to the first: one in another currency,
+    or one whose `value` is disputed or None. `form` is then the token that has no price, such as WSTETH.
+    `quantity` is in coins, and None if the file gives only money. The currency "" is one that nothing names.
+
+    The value moves with `asset`, whose `close` is of the day `priced_on`. `rate` turned that close into
+    `currency`. Cash has no asset, and nor has a value that none of our prices can be trusted to follow.
+    `held_since` is the earliest day from which the quantity is known to be unchanged.
+    """
+
+    coin: str
+    quantity: float | None = field(default=None, repr=False)
+    value: float | None = field(default=None, repr=False)
+    currency: str = ""
+    flag: Standing = "unwatched"
+    basis: Valued | Unvalued = "close"
+    form: str = ""
+    asset: str | None = None
+    close: float | None = None
+    priced_on: date | None = None
+    rate: float = 1.0
+    held_since: date | None = None
+
+    @property
+    def side(self) -> Literal["long", "short"] | None:
+        """None if it is fully hedged."""
+        size = self.quantity if self.value is None else self.value
+        return None if not size else "long" if size > 0 else "short"
+
+
+@dataclass(frozen=True, kw_only=True)
+class BookOrigin:
+    """The file that a night read a book from, a hash of its rows, and who then got the book's mail."""
+
+    file: str
+    digest: str
+    recipients: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BookDay:
+    """One book as one night read and valued it, or the `problem` that kept it from being read.
+
+    `positions` has the largest first. `gross` and `net` add up those in `currency`, which is the book's
+    setting, or else the currency of most positions. `warnings` belong at the top of a report, and `notes`
+    say how the figures were reached. `revision` counts up when the night is run again and the figures change.
+    `rows` are those of the file. A query leaves them out unless they are asked for.
+    """
+
+    name: str
+    day: date
+    revision: int = 0
+    currency: str = ""
+    gross: float = field(default=0.0, repr=False)
+    net: float = field(default=0.0, repr=False)
+    positions: tuple[BookPosition, ...] = ()
+    warnings: tuple[Reason, ...] = ()
+    notes: tuple[Reason, ...] = ()
+    problem: str = ""
+    rows: tuple[Position, ...] = ()
+
+    @property
+    def coins(self) -> frozenset[str]:
+        return frozenset(position.coin for position in self.positions)
+
+    def coins_held(self, side: Literal["long", "short"]) -> frozenset[str]:
+        return frozenset(position.coin for position in self.positions if position.side == side)
