@@ -36,11 +36,13 @@ if TYPE_CHECKING:
     from stadf.stats.methods.summary import summary
     from stadf.stats.results.bubble_test import BubbleTest
     from stadf.stats.results.panel_test import PanelTest
+    from stadf.stats.risk.book_risk import BookRisk, book_risk
     from stadf.stats.screen import Screening, SecondOpinions, screen, second_opinions
     from stadf.stats.simulator import simulate, volatility_path
     from stadf.stats.variance_profile import VarianceProfile, variance_profile
 
 __all__ = [
+    "BookRisk",
     "BubbleDates",
     "BubbleTest",
     "Episode",
@@ -53,6 +55,7 @@ __all__ = [
     "SecondOpinions",
     "VarianceProfile",
     "__version__",
+    "book_risk",
     "bz",
     "corrected_tadf",
     "critical_values",
@@ -83,6 +86,7 @@ __all__ = [
 # The module in stadf.stats behind each name that is not in `api`. Every command imports this
 # package, so numba is loaded only when a name is first used.
 _HOMES = {
+    "BookRisk": "risk.book_risk",
     "BubbleDates": "dating.least_squares",
     "BubbleTest": "results.bubble_test",
     "Episode": "dating.episodes",
@@ -94,6 +98,7 @@ _HOMES = {
     "Screening": "screen",
     "SecondOpinions": "screen",
     "VarianceProfile": "variance_profile",
+    "book_risk": "risk.book_risk",
     "date_bubble": "dating.least_squares",
     "explosive_root": "dating.explosive_root",
     "fall_odds": "fall_odds",

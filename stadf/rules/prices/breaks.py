@@ -7,11 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stadf.model.records import Prices, Reason
+from stadf.stats.price_shapes import CLOSE_ONLY_RISE
 
 # A jump this large while no trading is on record is a change of units or of coin.
 UNTRADED_JUMP = 4.0
-# With closes alone a fall may be a real crash, but real one-day rises stay below this.
-CLOSE_ONLY_RISE = 8.0
 # Some reverse splits take effect inside a candle, so its open still matches the close before.
 INTRADAY_RISE = 50.0
 

@@ -5,17 +5,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from stadf.stats.array_types import Floats, Ints
+from stadf.stats.price_shapes import PEG_BAND as PEG_BAND
+from stadf.stats.price_shapes import looks_pegged as looks_pegged
 
-# A peg keeps nine closes in ten inside a band this wide.
-PEG_BAND = 1.03
 # This many closes running inside the band show where a peg stood.
 HELD_CLOSES = 20
 _LAG = 10
-
-
-def looks_pegged(closes: Floats) -> bool:
-    ordered, outliers = np.sort(closes), (len(closes) - 1) // 20
-    return bool(ordered[-1 - outliers] < PEG_BAND * ordered[outliers])
 
 
 def pegged_spans(closes: Floats, starts: Ints, ends: Ints) -> NDArray[np.bool_]:
