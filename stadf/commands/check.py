@@ -62,8 +62,11 @@ def _check_home(settings: Settings) -> None:
 
 
 def _check_database(settings: Settings) -> str:
-    with open_database(settings, "create") as database, database.begin() as connection:
-        return f"{database.name} is up to date and holds {len(list_assets(connection)):,} assets"
+    with open_database(settings, "create") as database:
+        engine = database.check_engine()
+        with database.begin() as connection:
+            held = f"{database.name} is up to date and holds {len(list_assets(connection)):,} assets"
+    return f"{held}. It runs on {engine}, and its lock keeps a second run out"
 
 
 def _send_mail(settings: Settings) -> str:

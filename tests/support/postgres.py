@@ -5,8 +5,9 @@ import pwd
 import shutil
 import subprocess
 import tempfile
+import time
 import uuid
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from urllib.parse import quote
 
@@ -16,12 +17,15 @@ import pytest
 PASSWORD = "pg-s3cret/with@signs"
 
 
+def give_up(reason):
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
 def _tools():
     """The folder of the server's programs. Debian keeps it off the PATH."""
     debian = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), reverse=True)
     initdb = shutil.which("initdb") or next(iter(debian), None)
     if not initdb:
-        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
         give_up("needs a PostgreSQL server's programs: install them, or put initdb on PATH")
     return Path(initdb).resolve().parent
 
@@ -66,3 +70,25 @@ class Postgres:
         name = f"test_{uuid.uuid4().hex[:8]}"
         self.admin(f"CREATE DATABASE {name} OWNER stadf")
         return f"postgresql+psycopg://stadf:{quote(PASSWORD, safe='')}@/{name}?host={self.socket}"
+
+    @contextmanager
+    def pgbouncer(self, url, mode, **options):
+        """The same database as `url`, through a real PgBouncer."""
+        program = shutil.which("pgbouncer") or shutil.which("/usr/sbin/pgbouncer")
+        if not program:
+            give_up("needs PgBouncer: install it, or put pgbouncer on PATH")
+        (self.socket / "users.txt").write_text(f'"stadf" "{PASSWORD}"\n')
+        options |= {"pool_mode": mode, "listen_port": 6432, "unix_socket_dir": self.socket}
+        options |= {"auth_type": "scram-sha-256", "auth_file": "users.txt"}
+        lines = ["[databases]", f"* = host={self.socket}", "[pgbouncer]"]
+        (self.socket / "pool.ini").write_text("\n".join(lines + [f"{k} = {v}" for k, v in options.items()]))
+        door = self.socket / ".s.PGSQL.6432"
+        with subprocess.Popen([program, "--quiet", "pool.ini"], cwd=self.socket, **self._owner) as pool:
+            try:
+                while not door.exists():
+                    assert pool.poll() is None, "PgBouncer did not start."
+                    time.sleep(0.02)
+                yield f"{url}&port=6432"
+            finally:
+                pool.kill()
+                door.unlink(missing_ok=True)

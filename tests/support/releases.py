@@ -63,6 +63,11 @@ class Release:
 RELEASES = [Release(path) for path in sorted((Path(__file__).parents[1] / "upgrade" / "releases").iterdir())]
 
 
+def outside(site):
+    """The database, reached without stadf, and so without an upgrade."""
+    return create_engine(site.values["database_url"] or f"sqlite:///{site.home / 'stadf.db'}")
+
+
 def _copy_rows(source, target, revision):
     with source.begin() as reader, target.begin() as writer:
         config = Config(attributes={"connection": writer})

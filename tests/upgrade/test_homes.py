@@ -15,25 +15,20 @@ import pytest
 import time_machine
 from alembic import command
 from alembic.config import Config
-from sqlalchemy import Engine, create_engine, event, text
+from sqlalchemy import Engine, event, text
 
 from stadf.errors import StadfError
 from stadf.flows.cli import execute
 from stadf.market.exchanges.bans import Bans
 from stadf.market.exchanges.failures import Failure
 from stadf.notify.failures import announce_failure
-from tests.support.releases import RELEASES
+from tests.support.releases import RELEASES, outside
 from tests.support.site import DAY, ago, body, named
 
 on_sqlite = pytest.mark.parametrize("database_url", [None], ids=["sqlite"])
 # The first release had no surges, market, holdings, bans or notices.
 LATER = [release for release in RELEASES if release.commit != "525d716"]
 with_later_features = pytest.mark.parametrize("release", LATER, ids=repr)
-
-
-def outside(site):
-    """The database, reached without stadf, and so without an upgrade."""
-    return create_engine(site.values["database_url"] or f"sqlite:///{site.home / 'stadf.db'}")
 
 
 def in_old_columns(then, now):

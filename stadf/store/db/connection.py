@@ -13,7 +13,7 @@ from stadf.errors import EmptyDatabaseError, MigrationPendingError, StoreError
 from stadf.settings import Settings
 from stadf.store.db import migrate
 from stadf.store.db.engines import make_engine, store_error
-from stadf.store.db.locks import is_held, writer_lock
+from stadf.store.db.locks import check_lock, is_held, upgrade_transaction, writer_lock
 from stadf.store.db.urls import database_url, describe, sqlite_file
 
 
@@ -45,6 +45,14 @@ class Database:
         """The number of its schema, or None if it is empty."""
         with self.begin() as connection:
             return migrate.stored_revision(connection, self.name)
+
+    def check_engine(self) -> str:
+        """The engine and its version. Raises StoreError if its lock would let two runs in."""
+        with self._mutex, _translated(self._url, self._settings):
+            check_lock(self._connection, sqlite_file(self._url))
+        dialect = self._connection.dialect
+        version = ".".join(map(str, dialect.server_version_info or ()))
+        return f"{'SQLite' if dialect.name == 'sqlite' else 'PostgreSQL'} {version}"
 
     def is_busy(self) -> bool:
         """Whether another process is writing now."""
@@ -123,8 +131,8 @@ def _prepare(database: Database, connection: Connection, *, sqlite: bool) -> Non
         # Write-ahead logging lets reports and exports read during a run. It cannot be set in a transaction.
         connection.connection.cursor().execute("PRAGMA journal_mode = WAL")
     if not current:
-        with database.begin():
-            migrate.upgrade(connection)
+        with upgrade_transaction(connection, database.name):
+            migrate.upgrade(connection, database.name)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Turn the settings into an engine for SQLite or PostgreSQL, and its failures into plain errors."""
 
 import re
+import sqlite3
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event
@@ -11,6 +12,8 @@ from stadf.redaction import redact
 from stadf.settings import Settings
 from stadf.store.db.urls import describe, sqlite_file
 
+# The first with RETURNING and DROP COLUMN.
+_LEAST_SQLITE = (3, 35)
 # Without these, a server that vanishes leaves the night waiting for hours.
 _POSTGRES_LIMITS = {
     "connect_timeout": 10,
@@ -52,6 +55,7 @@ _REMEDIES = {
 
 def make_engine(url: URL, *, read_only: bool = False) -> Engine:
     if sqlite_file(url):
+        _require_sqlite()
         # Tasks use the one connection from their own threads; `Database.begin` makes them take turns.
         options = {"timeout": 30, "check_same_thread": False}
         engine = create_engine(url, poolclass=NullPool, hide_parameters=True, connect_args=options)
@@ -81,9 +85,28 @@ def make_engine(url: URL, *, read_only: bool = False) -> Engine:
     return engine
 
 
+def _require_sqlite() -> None:
+    if sqlite3.sqlite_version_info < _LEAST_SQLITE:
+        found, needed = (".".join(map(str, parts)) for parts in (sqlite3.sqlite_version_info, _LEAST_SQLITE))
+        raise StoreError(
+            f"This Python has SQLite {found}, and stadf needs {needed} or later. Use a Python that is built "
+            "with a newer SQLite, or give a PostgreSQL server in database_url."
+        )
+
+
 def _prepare_postgres(connection: Any, _record: Any) -> None:
+    if is_pooled(connection):
+        # A statement prepared in one of a pool's sessions is unknown in the next.
+        connection.prepare_threshold = None
     connection.execute(_NEVER_IDLE_OUT)
     connection.commit()
+
+
+def is_pooled(connection: Any) -> bool:
+    """Whether psycopg's connection passes through a pooler, which greets it with a made-up process number."""
+    (process,) = connection.execute("SELECT pg_backend_pid()").fetchone()
+    connection.commit()
+    return bool(process != connection.info.backend_pid)
 
 
 def _prepare_sqlite(connection: Any, _record: Any) -> None:
