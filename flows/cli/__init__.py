@@ -13,7 +13,7 @@ from stadf.errors import StadfError
 from stadf.logs import logging_to
 from stadf.version import __version__
 
-from . import admin, analyse_file, assets, evaluate, export, history, importing, runs, serve
+from . import admin, analyse_file, assets, evaluate, export, history, importing, record, runs, serve, status
 from .terminal import TerminalLog
 
 app = App(
@@ -35,7 +35,8 @@ _COMMANDS: dict[str, Callable[..., int]] = {
     "serve": serve.serve,
     "report": runs.report,
     "history": history.history,
-    "status": admin.status,
+    "ack": record.ack,
+    "status": status.status,
     "assets": assets.list_assets,
     "watch": assets.watch,
     "unwatch": assets.unwatch,

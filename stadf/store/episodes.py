@@ -91,13 +91,13 @@ def episodes_up_to(
 
 def load_versions(
     connection: Connection, episode_id: str, preferred: int | None
-) -> tuple[int | None, tuple[EpisodeVersion, ...]]:
-    """An episode's asset id and its versions, under the preferred settings or else the newest."""
+) -> tuple[EpisodeVersion, ...]:
+    """An episode's versions, under the preferred settings or else the newest."""
     query = EPISODES.add_columns(_S.known_from, _S.known_until).where(_I.id == episode_id)
     if not (rows := connection.execute(query.order_by(_S.known_from)).all()):
-        return None, ()
+        return ()
     config_id = max((row.config_id for row in rows), key=lambda id_: (id_ == preferred, id_))
-    return rows[0].asset_id, tuple(
+    return tuple(
         EpisodeVersion(to_episode(row), row.known_from, row.known_until)
         for row in rows
         if row.config_id == config_id

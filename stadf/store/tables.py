@@ -284,6 +284,23 @@ episode_states = Table(
     Index("ix_episode_states_last_day", "last_day"),
 )
 
+# Triggers refuse any change to its rows. `quantities` has what each book then held of the episode's coin.
+decision_log = Table(
+    "decision_log",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("episode", Text, ForeignKey("episode_ids.id"), nullable=False),
+    Column("book", Text),
+    Column("by", Text, nullable=False),
+    Column("at", DateTime(timezone=True), nullable=False),
+    Column("decision", Text, nullable=False),
+    Column("until", Date),
+    Column("day", Date, nullable=False),
+    Column("step", Integer, nullable=False),
+    Column("quantities", JSON, nullable=False),
+    Index("ix_decision_log_episode", "episode"),
+)
+
 # Assets by their strongest status. `tested_*` leave out assets whose alert outlasts an untested day.
 day_counts = Table(
     "day_counts",

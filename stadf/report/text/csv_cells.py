@@ -1,8 +1,12 @@
-"""CSV cells that a spreadsheet will not run."""
+"""CSV cells that neither a spreadsheet nor a terminal will run."""
 
 import math
+import re
 import unicodedata
 from numbers import Integral, Real
+
+# An export is often read in a terminal, which would obey these.
+_CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 
 
 def csv_cell(value: object) -> str:
@@ -19,4 +23,5 @@ def csv_cell(value: object) -> str:
     # Spreadsheets skip leading blanks, and some read the full-width signs as the plain ones.
     first = next((char for char in text if char.isprintable() and not char.isspace()), "")
     formula = unicodedata.normalize("NFKC", first) in ("=", "+", "-", "@")
+    text = _CONTROLS.sub("\N{REPLACEMENT CHARACTER}", text)
     return f"'{text}" if formula or text.startswith(("\t", "\r", "\n")) else text

@@ -1,12 +1,14 @@
 """The words for a query that has no answer: what is stored instead, and how to get the rest."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 
 from stadf.errors import InputError
 from stadf.queries.errors import NotStoredError
+from stadf.report.text.decisions import episode_title
 from stadf.report.text.formats import names
+from stadf.store.record.episode_list import EpisodeLine
 
 _PLAIN = {
     "any-night": "No day has been scored yet. Start with `stadf run` or `stadf backfill`.",
@@ -15,7 +17,6 @@ _PLAIN = {
         "{day} has not been scored; the stored days run from {first} to {last}. "
         "Score it with `stadf backfill --from {day} --to {day}`."
     ),
-    "episode": "There is no episode {id!r}. `stadf export episodes` lists their ids.",
 }
 
 
@@ -28,10 +29,23 @@ def explaining_not_stored() -> Iterator[None]:
         raise InputError(_in_words(error)) from None
 
 
+def _no_episode(typed: str, on_coin: Sequence[EpisodeLine], near: Sequence[EpisodeLine]) -> str:
+    listed = "; ".join(f"{line.id}, {episode_title(line)}" for line in on_coin or near)
+    if on_coin:
+        return f"There is no episode {typed[:64]!r}. The open ones on that coin are: {listed}."
+    hint = f" The nearest open one is {listed}." if near else ""
+    return (
+        f"There is no episode {typed[:64]!r}.{hint} `stadf export episodes` lists every id, "
+        "and a coin's name in place of the id lists the open ones on that coin."
+    )
+
+
 def _in_words(error: NotStoredError) -> str:
     facts = error.facts
     if error.code in _PLAIN:
         return _PLAIN[error.code].format_map(facts)
+    if error.code == "episode":
+        return _no_episode(facts["id"], facts.get("on_coin", ()), facts.get("near", ()))
     if error.code == "coin":
         hint = f"The nearest is {facts['nearest'][0]}." if facts["nearest"] else "Start with `stadf run`."
         return f"There is no coin {facts['name']!r}. {hint}"

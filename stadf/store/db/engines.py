@@ -26,8 +26,10 @@ _NEVER_IDLE_OUT = (
     "SELECT set_config(name, '0', false) FROM pg_settings "
     "WHERE name IN ('idle_session_timeout', 'idle_in_transaction_session_timeout')"
 )
+_READS = re.compile(r"\s*(SELECT|WITH|PRAGMA|BEGIN)\b", re.IGNORECASE)
 _GRANT_SCHEMA = "Have its owner run: GRANT USAGE, CREATE ON SCHEMA {schema} TO {user};"
 _REMEDIES = {
+    "only added to": "To correct a decision, record another.",
     "is full": "Free some disk space and run again; nothing stored is lost.",
     "no space": "Free some disk space and run again; nothing stored is lost.",
     "i/o error": "Check that the disk has free space and works, then run again.",
@@ -65,6 +67,8 @@ def make_engine(url: URL, *, read_only: bool = False) -> Engine:
             event.listen(
                 engine, "connect", lambda connection, _: connection.execute("PRAGMA query_only = ON")
             )
+        else:
+            event.listen(engine, "before_cursor_execute", _lock_before_writing)
         return engine
     limits = {name: value for name, value in _POSTGRES_LIMITS.items() if name not in url.query}
     try:
@@ -118,6 +122,20 @@ def _prepare_sqlite(connection: Any, _record: Any) -> None:
 
 def _begin_sqlite(connection: Connection) -> None:
     connection.exec_driver_sql("BEGIN")
+    connection.info["has_written"] = False
+
+
+def _lock_before_writing(connection: Connection, cursor: Any, statement: str, *_: object) -> None:
+    """Start a transaction afresh at its first write, this time waiting for SQLite's one write lock.
+
+    Decisions are written during a run. SQLite fails a transaction at once if another connection wrote
+    between its first read and its first write, and locking from the start would shut decisions out of every
+    long read. So what was read before the first write may be out of date, unless the writer's lock guards it.
+    """
+    if not (connection.info.get("has_written", True) or _READS.match(statement)):
+        cursor.execute("COMMIT")
+        cursor.execute("BEGIN IMMEDIATE")
+        connection.info["has_written"] = True
 
 
 def store_error(error: Exception, url: URL, settings: Settings) -> StoreError:
