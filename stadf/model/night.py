@@ -12,7 +12,7 @@ from stadf.market.holdings import Book
 from stadf.market.names import coin_of
 from stadf.model import episode_views as views
 from stadf.model.episodes import ALERT, SURGE, EpisodeChange, EpisodeState
-from stadf.model.records import Cause, Explanation, Prices, Result, Status
+from stadf.model.records import Cause, Explanation, Prices, Result, Returns, Status
 from stadf.model.stakes import Stakes
 from stadf.settings import Method
 
@@ -59,6 +59,7 @@ class AssetDay:
     results: tuple[Result, ...]
     episodes: Mapping[str, EpisodeState] = field(default_factory=dict)
     detail: Detail | None = None
+    returns: Returns = field(default_factory=Returns)
     fall_odds: float | None = None
     no_odds: Cause | None = None
     why: Mapping[int, Explanation] = field(default_factory=dict)

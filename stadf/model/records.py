@@ -157,6 +157,13 @@ class Verdict(NamedTuple):
         return self.status in (Status.ALERT, Status.WATCH) and not self.cause and not self.lead_in
 
 
+class Returns(NamedTuple):
+    """A price's change over one day and over 30, or None if a close is missing or a break lies between."""
+
+    day: float | None = None
+    month: float | None = None
+
+
 class ListingEvent(NamedTuple):
     """A dated event in an asset's life on its exchange, of a kind that `night.Event` lists."""
 

@@ -9,12 +9,13 @@ from sqlalchemy import Connection
 from stadf.model.episodes import EpisodeChange
 from stadf.model.night import AssetDay, Detail
 from stadf.model.profile_codec import unpack_profile
-from stadf.model.records import Result, Status
+from stadf.model.records import Prices, Result, Status
 from stadf.model.spans import DAY, Span
 from stadf.model.stakes import Stakes
 from stadf.rules.changes import ReportSnapshot, changes_by_concern
-from stadf.rules.prices.bad_prints import bad_prints, without
+from stadf.rules.prices.bad_prints import PRINT_LOOKBACK, bad_prints, without
 from stadf.rules.prices.listing_events import life_on
+from stadf.rules.prices.unbroken import MONTH, recent_returns
 from stadf.rules.status import strongest
 from stadf.settings import Method
 from stadf.store.assets import MARKET, Asset
@@ -24,6 +25,7 @@ from stadf.store.judged_days import Judged, load_evidence, load_profile
 from stadf.store.prices import load_prices
 
 HISTORY = timedelta(365)
+_RETURNS_LOOKBACK = MONTH + timedelta(PRINT_LOOKBACK)
 _CHARTED = (Status.ALERT, Status.WATCH, Status.FALLING, Status.EXPLAINED)
 
 
@@ -69,12 +71,14 @@ class AssetReader:
         starts = [e.start_day for e in episodes if self._stakes.concerns(asset.name, e.kind)]
         if charted or result.status in _CHARTED or starts or asset is MARKET:
             detail = self._detail(asset, result, min([result.sample_start or self._day - HISTORY, *starts]))
+        prices = detail.prices if detail else self._prices(asset, self._day - _RETURNS_LOOKBACK)
         entry = AssetDay(
             asset=asset.name,
             result=result,
             results=tuple(results),
             episodes=still_open,
             detail=detail,
+            returns=recent_returns(prices, self._day, self._method.max_gap),
             fall_odds=verdict.fall_odds,
             no_odds=verdict.no_odds,
             why={row.window: row.verdict.reason for row in rows if row.verdict.cause},
@@ -83,12 +87,15 @@ class AssetReader:
         restored = any(c.transition == "opened" and c.episode.id in self._falsely_ended for c in changes)
         return AssetNews(entry, changes, others, restored)
 
+    def _prices(self, asset: Asset, first: date) -> Prices:
+        prices = load_prices(self._connection, asset.id, first, self._day, asset.listing_events)
+        return without(prices, bad_prints(prices))
+
     def _detail(self, asset: Asset, result: Result, first: date) -> Detail:
         key = Key(asset.id, result.window)
-        prices = load_prices(self._connection, asset.id, first, self._day, asset.listing_events)
         packed = load_profile(self._connection, self._config, key, result)
         return Detail(
-            without(prices, bad_prints(prices)),
+            self._prices(asset, min(first, self._day - _RETURNS_LOOKBACK)),
             unpack_profile(packed) if packed else None,
             load_evidence(
                 self._connection, self._config, key, Span(max(first, self._day - HISTORY), self._day)

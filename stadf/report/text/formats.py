@@ -52,6 +52,8 @@ def percent(share: float | None, signed: bool = False) -> str:
     if share is None or not math.isfinite(share):
         return MISSING
     size = abs(share)
+    if 0.999 < size < 1:
+        share = math.copysign(0.999, share)
     digits = 1 if 0 < size < 0.0095 or 0.995 <= size < 1 else 0
     return f"{share:{'+' if signed and share else ''},.{digits}%}"
 
@@ -85,6 +87,12 @@ def plural(noun: str) -> str:
     if re.search("[^aeiou]y$", noun):
         return f"{noun[:-1]}ies"
     return f"{noun}es" if noun.endswith(("sh", "ch", "s")) else f"{noun}s"
+
+
+def ordinal(number: int) -> str:
+    """As in "1st" or "12th"."""
+    last = 0 if number % 100 in (11, 12, 13) else number % 10
+    return f"{number:,}{ {1: 'st', 2: 'nd', 3: 'rd'}.get(last, 'th') }"
 
 
 def joined(words: list[str]) -> str:

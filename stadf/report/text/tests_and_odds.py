@@ -1,12 +1,17 @@
 """What the tests and the odds say of one asset, in few words."""
 
+from collections.abc import Iterable
+
 from stadf.model.night import AssetDay
 from stadf.model.records import Cause, Result, Status
 from stadf.report.text.formats import odds, p_equals
+from stadf.settings import Method
 from stadf.stats.fall_odds import FALL, HORIZON, USUAL_RATE
 
 FALL_WORDS = f"a {FALL:.0%} fall within {HORIZON} days"
 USUAL_ODDS = odds(USUAL_RATE)
+# A p-value near the level rests on ten hits among the draws, so it is uncertain by about a third of itself.
+_BORDERLINE = 1.6
 
 _CAUSES = {
     Cause.NO_PRICES: "no prices",
@@ -36,7 +41,35 @@ def odds_sentence(entry: AssetDay) -> str:
         return f"There are no odds of a fall: {why_no_odds(entry)}."
     chance = odds(entry.fall_odds)
     chance = f"under {chance[1:]}" if chance.startswith("<") else f"about {chance}"
-    return f"The odds of {FALL_WORDS} are {chance}, against the usual {USUAL_ODDS}."
+    return f"The odds of {FALL_WORDS} are {chance}."
+
+
+def odds_ranks(assets: Iterable[AssetDay]) -> dict[str, int]:
+    """Each coin's place by the odds of a fall, from 1 for the highest. A coin counts by its highest odds."""
+    highest: dict[str, float] = {}
+    for entry in assets:
+        if entry.fall_odds is not None:
+            highest[entry.coin] = max(entry.fall_odds, highest.get(entry.coin, 0))
+    places: dict[float, int] = {}
+    for place, chance in enumerate(sorted(highest.values(), reverse=True), 1):
+        places.setdefault(chance, place)
+    return {coin: places[chance] for coin, chance in highest.items()}
+
+
+def is_borderline(p: float, level: float) -> bool:
+    """Whether other random draws could well have put this p-value on the other side of the level."""
+    return level / _BORDERLINE < p <= level * _BORDERLINE
+
+
+def strength(p_live: float, method: Method) -> str:
+    """How strong the evidence of an explosive rise is, in a word or two."""
+    if p_live > max(method.alerts.fade_level, method.level * _BORDERLINE):
+        return "none"
+    if is_borderline(p_live, method.level):
+        return "borderline"
+    if p_live > method.level:
+        return "weak"
+    return "very strong" if p_live <= 0.002 else "strong" if p_live <= 0.01 else "moderate"
 
 
 def on_the_rise(entry: AssetDay, level: float) -> str:
@@ -44,6 +77,8 @@ def on_the_rise(entry: AssetDay, level: float) -> str:
     result = entry.result
     if result.cause or result.p_live is None:
         return f"Not tested: {in_words(entry)}."
+    if is_borderline(result.p_live, level):
+        return "Tonight's evidence is borderline."
     if result.p_live <= level:
         return "Survives the volatility correction."
     if entry.alert:
@@ -55,6 +90,8 @@ def on_the_rise(entry: AssetDay, level: float) -> str:
 
 def on_surge(result: Result, level: float) -> str:
     live = f"live {p_equals(result.p_live)}"
+    if result.p_live is not None and is_borderline(result.p_live, level):
+        return f"It is borderline whether volatility could account for the rise ({live})."
     if result.p_live is not None and result.p_live <= level:
         return f"The rise is faster than volatility explains ({live}), but no alert is open."
     text = f"Volatility or jumps could account for the rise ({live}), which does not make it safe."

@@ -54,7 +54,6 @@ def test_every_medium_tells_the_same_story(boom):
             "Does not survive the correction for volatility and jumps.",
             "No test and no odds: too little history.",
             "Delisted: GONE/USD",
-            "usually 25%",
         ):
             assert words in text
         assert "could not be tested (" not in text
