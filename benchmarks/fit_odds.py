@@ -41,6 +41,7 @@ class Cases(NamedTuple):
 class Judged(NamedTuple):
     auc: Estimate
     volatility_auc: Estimate
+    auc_within_day: Estimate
     gap: float
     lowest_tenth: float
     highest_tenth: float
@@ -87,7 +88,8 @@ def judge(weights, unseen):
     months = Months(unseen.days, seed=0)
     tenths = months.tenths(said, unseen.fell, every)
     aucs = (months.auc(scores, unseen.fell, every) for scores in (said, unseen.volatility))
-    return Judged(*aucs, calibration_gap(tenths), tenths[0].seen.value, tenths[-1].seen.value)
+    within_day = months.auc_within_day(said, unseen.fell, every)
+    return Judged(*aucs, within_day, calibration_gap(tenths), tenths[0].seen.value, tenths[-1].seen.value)
 
 
 def record(sets):
@@ -107,12 +109,12 @@ def main():
     parser.add_argument("--write", action="store_true", help=f"replace {SHIPPED.name}")
     options = parser.parse_args()
     sets = both_sets(read_prices(options.binance), read_prices(options.coinmarketcap, turnovers=True))
-    print("| Fitted on | Judged on | Days | AUC | Volatility alone | Gap | Fell, lowest and highest tenth |")
-    print("|---" * 7 + "|")
+    print("| Fitted on | Judged on | Days | AUC | Volatility alone | Within a day | Gap | Fell, end tenths |")
+    print("|---" * 8 + "|")
     passed = True
     for known, unseen in (tuple(sets), tuple(reversed(sets))):
         found = judge(fit(sets[known]), sets[unseen])
-        aucs = " | ".join(f"{auc.value:.3f} ({auc.low:.2f} to {auc.high:.2f})" for auc in found[:2])
+        aucs = " | ".join(f"{auc.value:.3f} ({auc.low:.2f} to {auc.high:.2f})" for auc in found[:3])
         ends = f"{found.lowest_tenth:.0%}, {found.highest_tenth:.0%}"
         print(f"| {known} | {unseen} | {len(sets[unseen].fell):,} | {aucs} | {found.gap:.3f} | {ends} |")
         passed &= found.passes

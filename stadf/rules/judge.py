@@ -1,9 +1,9 @@
 """Judge one asset and window: replay the rules over its measurements, and see which verdicts change."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from datetime import date, timedelta
 
-from stadf.model.episodes import ALERT, SURGE, EpisodeReplay, EpisodeState
+from stadf.model.episodes import ALERT, DEPEG, SURGE, EpisodeReplay, EpisodeState
 from stadf.model.records import Cause, Measurement, Reason, Verdict
 from stadf.model.spans import DAY, Span, joined, within
 from stadf.rules.episodes.alerts import MOST_UNTESTED_DAYS, follow_alerts, is_weak
@@ -13,6 +13,7 @@ from stadf.rules.fall_odds import odds_by_day
 from stadf.rules.measure.sample_tests import second_opinions, untested
 from stadf.rules.measure.series import crashed, measure_sample
 from stadf.rules.prices.listing_events import days_of, life_on
+from stadf.rules.prices.peg_levels import pegged_days
 from stadf.rules.status import judge
 from stadf.rules.worker_messages import LEAD_IN_DAYS, JudgeInput, JudgeOutput, Measured
 
@@ -50,15 +51,14 @@ class _SeriesJudge:
             self._dated(days), job.method.alerts, bad_prints=self.sampler.bad_prints, stops=stops
         )
         logs = {kind: self._follow(kind, stops) for kind in job.episodes_from if kind in PRICE_RULES}
-        surges = logs.get(SURGE, EpisodeLog())
+        surges, depegs = (logs.get(kind, EpisodeLog()).open_on for kind in (SURGE, DEPEG))
         kept = [
             v._replace(last_day=min(v.last_day, job.rewrite_from - DAY))
             for v in job.stored
             if v.first_day < job.rewrite_from
         ]
-        judged = self._judged(
-            [day for day in days if day >= job.rewrite_from], alerts.open_on, surges.open_on
-        )
+        due = [day for day in days if day >= job.rewrite_from]
+        judged = self._judged(due, alerts.open_on, surges, self._odds(due, depegs))
         verdicts = _merged([*kept, *judged])
         old = {verdict.last_day: verdict for verdict in job.stored}
         changed = [verdict for verdict in verdicts if verdict != old.pop(verdict.last_day, None)]
@@ -140,13 +140,23 @@ class _SeriesJudge:
         seen = {opened for opened, last in ends.items() if within(self.job.watched, Span(opened, last))}
         return EpisodeReplay(kind, span.first, span.last, [v for v in versions if v.state.opened in seen])
 
+    def _odds(self, days: list[date], depegged: Container[date]) -> dict[date, float | Cause]:
+        """A peg has none, even one that wobbles or has failed: its calm says nothing of its danger."""
+        job, max_gap = self.job, self.job.method.max_gap
+        if not (days and job.with_odds):
+            return {}
+        odds = odds_by_day(job.prices, max_gap, days[0], currency=job.currency)
+        pegged = pegged_days(job.prices, job.asset, max_gap)
+        return odds | {day: Cause.PEGGED for day in odds if day in pegged or day in depegged}
+
     def _judged(
-        self, days: list[date], alerts: Mapping[date, EpisodeState], surges: Mapping[date, EpisodeState]
+        self,
+        days: list[date],
+        alerts: Mapping[date, EpisodeState],
+        surges: Mapping[date, EpisodeState],
+        odds: Mapping[date, float | Cause],
     ) -> Iterator[Verdict]:
         job = self.job
-        odds: Mapping[date, float | Cause] = {}
-        if days and job.with_odds:
-            odds = odds_by_day(job.prices, job.method.max_gap, days[0], currency=job.currency)
         for first, last in self._stretches(days, alerts, surges):
             found, alert, chance = self.seen[first], alerts.get(first), odds.get(first, Cause.NO_PRICES)
             status, reason = judge(found, alert, job.method.level)

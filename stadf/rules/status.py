@@ -6,6 +6,7 @@ from itertools import compress
 
 from stadf.model.episodes import EpisodeState
 from stadf.model.records import Measurement, Reason, Result, Status, Verdict
+from stadf.settings import Method
 
 # Evidence in any window outranks an untested window, and an untested window is never shown as clear.
 ORDER = (Status.ALERT, Status.WATCH, Status.FALLING, Status.EXPLAINED, Status.UNTESTED, Status.CLEAR)
@@ -63,6 +64,13 @@ def _by_tables(*rejects: bool) -> tuple[Status, Reason]:
     if names := list(compress(("SADF", "GSADF", "STADF", "GSTADF"), rejects)):
         return Status.EXPLAINED, Reason("explained", {"tests": names})
     return Status.CLEAR, Reason("clear")
+
+
+def is_rising(result: Result, method: Method) -> bool:
+    """Whether the live test sees a run-up, and the price is still near its top. Any other watch is stale."""
+    if result.p_live is None or result.p_live > method.level:
+        return False
+    return (result.close or 0) >= (1 - method.alerts.near_peak) * (result.peak_close or 0)
 
 
 def strongest(results: Iterable[Result]) -> Result:

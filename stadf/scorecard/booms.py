@@ -1,7 +1,7 @@
 """Count the booms that each signal missed, what followed it, and how good the odds were."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,6 +56,7 @@ class OddsCard:
     volatility_auc: Estimate
     calibration_gap: float | None
     tenths: list[Tenth]
+    auc_within_day: Estimate = field(default_factory=Estimate)
 
 
 def count_misses(
@@ -66,7 +67,7 @@ def count_misses(
     if market_alerts is not None:
         names = (*SIGNALS, MARKET_ALERT)
         coins = [c._replace(flagged=np.vstack((c.flagged, np.isin(c.days, market_alerts)))) for c in coins]
-    every = Signals(*(np.concatenate(field, axis=-1) for field in zip(*coins, strict=True)))
+    every = Signals(*(np.concatenate(column, axis=-1) for column in zip(*coins, strict=True)))
     months = Months(every.days, seed)
     known = every.tested & ~np.isnan(every.fell)
     followed = [
@@ -114,4 +115,5 @@ def _odds(every: Signals, known: Flags, months: Months) -> OddsCard | None:
         months.auc(every.volatility, fell, days),
         calibration_gap(tenths),
         tenths,
+        months.auc_within_day(every.odds, fell, days),
     )

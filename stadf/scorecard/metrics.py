@@ -6,6 +6,7 @@ Coins move together and horizons overlap, so days are far from independent, whil
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from stadf.stats.array_types import Floats
@@ -39,6 +40,7 @@ class Months:
 
     def __init__(self, days: NDArray[np.datetime64], seed: int) -> None:
         names, self._month = np.unique(days.astype("datetime64[M]"), return_inverse=True)
+        self._days = days
         self._count = count = max(len(names), 1)
         draws = np.random.default_rng(seed).multinomial(count, np.full(count, 1 / count), RESAMPLES)
         # How often each month counts. The first row is the cases as they are.
@@ -59,6 +61,20 @@ class Months:
             wins[month] = np.bincount(months, beaten, self._count)
         won = ((self._weights @ wins) * self._weights).sum(axis=1)
         return self._estimate(won, self._total(found) * self._total(missed), found)
+
+    def auc_within_day(self, scores: Floats, hits: Flags, among: Flags) -> Estimate:
+        """As `auc`, but a hit meets only the misses of its own day: it ranks coins, and times nothing."""
+        cases = pd.DataFrame({"day": self._days, "month": self._month, "score": scores, "hit": hits})[among]
+        cases["rank"] = cases.groupby("day")["score"].rank() * cases["hit"]
+        daily = cases.groupby("day").agg(
+            month=("month", "first"), ranks=("rank", "sum"), found=("hit", "sum"), every=("hit", "size")
+        )
+        month, ranks, found, every = daily.to_numpy(float).T
+        won, pairs = (
+            self._weights @ np.bincount(month.astype(np.int64), values, self._count)
+            for values in (ranks - found * (found + 1) / 2, found * (every - found))
+        )
+        return self._estimate(won, pairs, hits & among)
 
     def tenths(self, odds: Floats, hits: Flags, among: Flags) -> list[Tenth]:
         ranked = np.flatnonzero(among)[np.argsort(odds[among], kind="stable")]

@@ -65,6 +65,22 @@ def test_the_auc_and_the_tenths_equal_plain_ones():
     assert calibration_gap(tenths) == pytest.approx(0.25, abs=0.02)
 
 
+def test_the_auc_within_a_day_compares_only_the_coins_of_one_day():
+    rng = np.random.default_rng(0)
+    offsets, odds = rng.integers(0, 300, 2000), rng.random(2000).round(1)
+    fell, among = rng.random(2000) < odds / 2, np.arange(2000) < 1500
+    months = Months(np.datetime64(START) + offsets, 0)
+    wins = [
+        (odds[hit] > odds[miss]) + (odds[hit] == odds[miss]) / 2
+        for hit in np.flatnonzero(fell & among)
+        for miss in np.flatnonzero(~fell & among & (offsets == offsets[hit]))
+    ]
+    auc = months.auc_within_day(odds, fell, among)
+    assert auc.low < auc.value == pytest.approx(np.mean(wins))
+    assert months.auc_within_day(offsets / 300, fell, among).value == 0.5
+    assert months.auc_within_day(odds, fell, among & fell).value is None
+
+
 def test_intervals_count_months_and_not_days():
     days = np.datetime64(START) + np.arange(3653).repeat(20)
     even = days.astype("datetime64[M]").astype(int) % 2 == 0

@@ -30,6 +30,14 @@ def _jumps(ago: int) -> float:
     return sum(size for day, size in {24: 0.45, 11: 0.55, 0: 0.4}.items() if ago <= day)
 
 
+def _plunge(ago: int) -> float:
+    return {2: -0.05, 1: -0.16, 0: -0.55}.get(ago, 0.0)
+
+
+def _slip(ago: int) -> float:
+    return {1: -0.008, 0: -0.07}.get(ago, 0.0)
+
+
 class _Asset(NamedTuple):
     """The log price is a random walk plus `shape`. Both functions take the days left until the last."""
 
@@ -65,17 +73,20 @@ _QUIET = (
     _Asset("STEADY", 9022, 96.0, 2.5e7, lambda ago: 0.018),
 )
 _BOOM = _Asset("BOOM", 10023, 0.051, 3.5e7, lambda ago: 0.03, _jumps)
+_PLUNGE = _Asset("PLUNGE", 11000, 41.0, 4.5e7, lambda ago: 0.03, _plunge)
+_DEPEG = _Asset("DOLLAR", 12000, 1.0, 6e7, lambda ago: 0.0004, _slip, pegged=True)
 
 ROLES = {role: asset.symbol for role, asset in _CAST.items()}
-BOOM = _BOOM.symbol
+BOOM, PLUNGE, DEPEG = _BOOM.symbol, _PLUNGE.symbol, _DEPEG.symbol
 
 
-def simulated_market(last_day: date, *, boom: bool = False) -> Market:
+def simulated_market(last_day: date, *, boom: bool = False, losses: bool = False) -> Market:
     """The same prices on every call, dated so that they end on `last_day`.
 
     `boom` adds the asset `BOOM`, which triples in three jumps: no alert opens, but a surge does.
+    `losses` adds `PLUNGE`, whose crash opens on the last day, and `DEPEG`, which loses its peg that day.
     """
-    assets = (*_CAST.values(), *_QUIET, *([_BOOM] if boom else []))
+    assets = (*_CAST.values(), *_QUIET, *([_BOOM] if boom else []), *([_PLUNGE, _DEPEG] if losses else []))
     return {asset.symbol: _candles(asset, last_day) for asset in assets}
 
 

@@ -142,7 +142,8 @@ def _odds(odds: OddsCard | None) -> ScorecardTable:
     return ScorecardTable(
         f"The odds of a fall, on {counted(odds.days, 'day')}, averaged {percent(odds.mean_odds)}, and a fall "
         f"followed {with_interval(odds.fell)}. Their AUC is {_auc(odds.auc)}, against "
-        f"{_auc(odds.volatility_auc)} for 30-day volatility alone; chance is 0.5.{gap} They were fitted on "
+        f"{_auc(odds.volatility_auc)} for 30-day volatility alone; chance is 0.5. Among the coins of one "
+        f"day, their AUC is {_auc(odds.auc_within_day)}.{gap} They were fitted on "
         "daily crypto prices up to 2025, which flatters them on those and says nothing of other markets.",
         ("Tenth of the days", "Odds said", "Fell"),
         [(n, percent(row.said), with_interval(row.seen)) for n, row in enumerate(odds.tenths, 1)],

@@ -1,11 +1,14 @@
 """The level that a peg has kept, from its name or else from its prices."""
 
+from datetime import date
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from stadf.market.names import is_at_par, is_exchange_rate
 from stadf.model.records import Prices
+from stadf.rules.prices.bad_prints import each_as_known
 from stadf.rules.prices.breaks import segment_starts
 from stadf.stats.array_types import Floats, Ints
 
@@ -36,6 +39,12 @@ def kept_levels(prices: Prices, asset: str, max_gap: int) -> Floats:
             known = starts + length <= np.arange(count)
             found[known] = levels[starts[known]]
     return found
+
+
+def pegged_days(prices: Prices, asset: str, max_gap: int) -> set[date]:
+    """The days on which the asset was known to have kept a level."""
+    levels = each_as_known(prices, lambda known: kept_levels(known, asset, max_gap))
+    return set(prices.days[~np.isnan(levels)].tolist())
 
 
 def _par_levels(closes: Floats) -> Floats:
