@@ -59,6 +59,7 @@ nav:
       - report.md
       - alerts.md
       - surges.md
+      - losses.md
       - holdings.md
       - history.md
       - scorecard.md

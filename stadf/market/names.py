@@ -154,6 +154,11 @@ def is_currency(symbol: str) -> bool:
     return any(base.removesuffix(quote) in _CURRENCIES for quote in ("", "USD", "USDT", "USDC"))
 
 
+def is_fiat(code: str) -> bool:
+    """Whether the code is that of a currency itself, and not of a stablecoin."""
+    return _fiat_behind(code) == code != ""
+
+
 def is_at_par(asset: str) -> bool:
     """Whether the name says that the price should be 1, as for USDC/USDT or EURC/EUR."""
     return is_named_peg(asset) and _fiat_behind(_pair(asset)[0]) == _fiat_behind(quote_of(asset)) != ""

@@ -74,7 +74,7 @@ class Months:
             self._weights @ np.bincount(month.astype(np.int64), values, self._count)
             for values in (ranks - found * (found + 1) / 2, found * (every - found))
         )
-        return self._estimate(won, pairs, hits & among)
+        return self._estimate(np.asarray(won), np.asarray(pairs), hits & among)
 
     def tenths(self, odds: Floats, hits: Flags, among: Flags) -> list[Tenth]:
         ranked = np.flatnonzero(among)[np.argsort(odds[among], kind="stable")]

@@ -11,6 +11,8 @@ from benchmarks.price_sets import read_prices
 from stadf.market.names import base_of
 from stadf.model.records import Prices
 from stadf.model.spans import Span
+from stadf.rules.episodes.crashes import CRASHES, RALLIES
+from stadf.rules.episodes.kinds import PRICE_RULES
 from stadf.rules.episodes.surges import follow_surges
 from stadf.rules.prices.bad_prints import bad_prints
 from stadf.rules.prices.breaks import find_breaks
@@ -115,3 +117,39 @@ def test_a_market_that_is_a_fair_game_seldom_alerts(market):
         seen = flagged_days(prices, measure_windows(prices, days.tolist(), [365], METHOD), METHOD)
         alerts, years = alerts + seen.onsets[0].sum(), years + seen.tested.sum() / 365
     assert alerts / years <= 0.25
+
+
+def steps(rule, asset, prices):
+    """The days on which an episode opened or worsened."""
+    span = Span(prices.days[0].item(), prices.days[-1].item())
+    log = PRICE_RULES[rule].follow(prices, METHOD, span, asset=asset, stops=())
+    return sorted({str(version.state.last_step) for version in log.versions})
+
+
+def test_the_manuals_counts_of_crashes_and_rallies(read):
+    longest = sorted(read("binance").items(), key=lambda item: -len(item[1].days))[:50]
+    years = sum(len(prices.days) for _, prices in longest) / 365
+    spans = [(prices, Span(prices.days[0].item(), prices.days[-1].item())) for _, prices in longest]
+    crashes, rallies = (
+        [episode for prices, span in spans for episode in move.follow(prices, METHOD, span).episodes]
+        for move in (CRASHES, RALLIES)
+    )
+    counts = len(crashes), len(rallies), sum(crash.step for crash in crashes)
+    assert (round(years), *(round(count / years, 1) for count in counts)) == (278, 2.4, 2.5, 1.6)
+
+
+def test_known_collapses(read):
+    bitcoin, luna = (steps("crash", "", read("binance")[f"binance:{coin}/USDT"]) for coin in ("BTC", "LUNA"))
+    assert (len(bitcoin), bitcoin[-2:]) == (10, ["2022-05-12", "2022-06-18"])
+    assert [day for day in luna if day.startswith("2022-05")] == [f"2022-05-{n:02}" for n in range(9, 14)]
+
+
+def test_only_real_pegs_depeg(read):
+    found = {
+        base_of(asset): days
+        for name in ("binance", "coinmarketcap")
+        for asset, prices in read(name).items()
+        if (days := steps("depeg", asset, prices))
+    }
+    assert found.keys() == {"CKUSD", "SBD", "USNBT"}
+    assert {"2018-03-16", "2018-03-22"} <= set(found["USNBT"])

@@ -75,4 +75,4 @@ def _other_levels(closes: Floats) -> Floats:
 
 def _running_counts(flags: NDArray[np.bool_], length: int) -> Ints:
     totals = np.append(0, flags.cumsum())
-    return totals[length:] - totals[:-length]
+    return np.asarray(totals[length:] - totals[:-length])
