@@ -6,7 +6,7 @@ UV := $(BIN)/uv
 # uv is several times faster, but only pip knows a mirror that is set in pip's own configuration.
 install = $(UV) pip install --quiet --python $(BIN)/python --compile-bytecode $(1) || $(BIN)/pip install --quiet $(1)
 
-.PHONY: demo install test lint docs test-slow test-live bench bench-pipeline replicate pins
+.PHONY: demo install test lint docs test-slow test-lowest test-newest test-live bench bench-pipeline replicate release pins
 
 demo: .venv/.image
 	$(BIN)/stadf demo
@@ -29,6 +29,16 @@ docs: .venv/.dev
 test-slow: .venv/.dev
 	$(BIN)/pytest -m slow
 
+# Each of these has an environment of its own: stadf's own dependencies at their floors, or everything at its newest.
+test-lowest: RESOLUTION := lowest-direct
+test-newest: RESOLUTION := highest
+test-lowest test-newest: test-%: | $(UV)
+	$(UV) venv --quiet --clear --python $(BIN)/python .venv-$*
+	$(UV) pip compile --quiet pyproject.toml --extra postgres --extra dask --extra arrow \
+		--resolution $(RESOLUTION) --python .venv-$*/bin/python >.venv-$*/versions.txt
+	$(UV) pip install --quiet --python .venv-$*/bin/python --compile-bytecode -c .venv-$*/versions.txt -e '.[dev]'
+	.venv-$*/bin/pytest -n 2 --dist loadfile
+
 test-live: .venv/.dev
 	$(BIN)/pytest -m live
 
@@ -46,9 +56,16 @@ bench-pipeline: .venv/.peer
 replicate: .venv/.image
 	$(BIN)/python -m benchmarks.replicate $(if $(PRICES),--prices $(PRICES))
 
+# Records a released commit, so that the tests hold every later one to it.
+release:
+	@test -n "$(COMMIT)" || { echo "Name the released commit: make release COMMIT=abc1234"; exit 2; }
+	checkout=$$(mktemp -d) && trap 'rm -rf "$$checkout"' EXIT && name=$$(git rev-parse --short=7 $(COMMIT)) \
+	&& git archive $$name | tar -x -C $$checkout && $(MAKE) -C $$checkout .venv/.dev \
+	&& cd $$checkout && $(BIN)/python $(CURDIR)/tests/upgrade/make_release.py $$name
+
 PIN := $(UV) pip compile --quiet pyproject.toml --universal --python-version 3.11 --no-header --no-annotate
 pins: $(UV)
-	$(PIN) --extra dev --no-emit-package stadf -o requirements/dev.txt
+	$(PIN) --upgrade --extra dev --no-emit-package stadf -o requirements/dev.txt
 	$(PIN) --extra postgres --extra dask -c requirements/dev.txt -o requirements/image.txt
 
 $(UV):

@@ -1,12 +1,7 @@
-"""Pickle one result of each kind, with what it showed, for test_pickles.py.
-
-Run it with a release's Python: `python make_pickles.py releases/COMMIT/results.pickle.xz`.
-"""
+"""Pickle one result of each kind, with what it showed, for test_pickles.py. make_release.py runs it."""
 
 import lzma
 import pickle
-import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -43,6 +38,6 @@ def figures(result):
     return {name: np.asarray(value).tolist() for name, value in values.items() if isinstance(value, plain)}
 
 
-if __name__ == "__main__":
+def save(path):
     pickled = {name: (pickle.dumps(result), figures(result)) for name, result in results().items()}
-    Path(sys.argv[1]).write_bytes(lzma.compress(pickle.dumps(pickled)))
+    path.write_bytes(lzma.compress(pickle.dumps(pickled)))

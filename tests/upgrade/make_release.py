@@ -1,11 +1,11 @@
-"""Record a release for the upgrade tests. Run it in a checkout of the release, with that release installed:
-
-    .venv/bin/python /path/to/tests/upgrade/make_release.py COMMIT
+"""Record a release for the upgrade tests. `make release COMMIT=...` runs this with that release's Python.
 
 It writes releases/COMMIT/ beside this script:
 
 - home.tar.xz: a home that the release has run in for a few nights, on simulated prices;
 - expected.json.xz: what the release showed of that home, and the next day's candles;
+- interface.txt: its public names, arguments, flags, settings, columns, views and routes;
+- results.pickle.xz: one result of each kind;
 - templates/: the release's built-in templates.
 """
 
@@ -13,6 +13,7 @@ import io
 import json
 import lzma
 import math
+import runpy
 import shutil
 import sqlite3
 import sys
@@ -148,6 +149,11 @@ def pack(site, archive):
         tar.add(site.home, ".", filter=lambda file: file.replace(uname="", gname="", deep=False))
 
 
+def from_here(path):
+    """The names in one of today's files, since `tests` is the release's own."""
+    return runpy.run_path(str(Path(__file__).parent / path))
+
+
 def main(output):
     shutil.rmtree(output, ignore_errors=True)
     shutil.copytree("templates", output / "templates", ignore=shutil.ignore_patterns("__*"))
@@ -164,7 +170,10 @@ def main(output):
             "next_day": {symbol: candles[-1][1:] for symbol, candles in exchange.market.items()},
         }
         (output / "expected.json.xz").write_bytes(lzma.compress(json.dumps(expected, default=str).encode()))
+        lines = from_here("../support/interface.py")["interface"](site.home / "stadf.db", Path.cwd())
+        (output / "interface.txt").write_text("".join(f"{line}\n" for line in sorted(lines)))
         pack(site, output / "home.tar.xz")
+    from_here("make_pickles.py")["save"](output / "results.pickle.xz")
 
 
 if __name__ == "__main__":

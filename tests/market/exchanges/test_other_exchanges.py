@@ -48,7 +48,18 @@ def bitfinex(request):
     return later[: int(request.query["limit"])]
 
 
-@pytest.mark.parametrize("server", [bitstamp, bybit, bitfinex])
+def bingx(request):
+    """Its days open at 16:00 UTC, unless the request names another time zone."""
+    if "kline" not in request.path:
+        spot = [{"symbol": "BTC-USDT", "status": 1, "apiStateBuy": True, "apiStateSell": True}]
+        return {"code": 0, "data": {"symbols": spot} if "spot" in request.path else []}
+    shift = 0 if request.query.get("timeZone") == "0" else 8 * 3600
+    rows = [[(time - shift) * 1000, *rest] for time, *rest in RAW]
+    start, end = int(request.query["startTime"]), int(request.query.get("endTime", rows[-1][0]))
+    return {"code": 0, "data": [row for row in rows if start <= row[0] <= end][: int(request.query["limit"])]}
+
+
+@pytest.mark.parametrize("server", [bitstamp, bybit, bitfinex, bingx])
 def test_a_history_arrives_whole_from_a_minimal_server(practice, server):
     practice.intercept = lambda request: Reply.json(server(request))
     assert outcome(practice, server.__name__, 0, 2399, retries=0).candles == LISTED
