@@ -37,12 +37,16 @@ def _library():
     root = Path(stadf.__file__).parent
     for path in root.rglob("*.py"):
         if "\n__all__ = " in path.read_text(encoding="utf-8"):
-            name = ".".join(("stadf", *path.relative_to(root).with_suffix("").parts)).removesuffix(".__init__")
+            name = ".".join(("stadf", *path.relative_to(root).with_suffix("").parts)).removesuffix(
+                ".__init__"
+            )
             module = import_module(name)
             for offered in module.__all__:
                 yield from _object(f"{name}.{offered}", getattr(module, offered))
     for name in FLOWS:
-        yield from _object(f"stadf.flows.{name}.{name}", getattr(import_module(f"stadf.flows.{name}"), name).fn)
+        yield from _object(
+            f"stadf.flows.{name}.{name}", getattr(import_module(f"stadf.flows.{name}"), name).fn
+        )
 
 
 def _object(name, value):
@@ -93,7 +97,11 @@ def _settings(model=None, prefix=""):
 
 
 def _sections(annotation):
-    if not typing.get_origin(annotation) and inspect.isclass(annotation) and issubclass(annotation, BaseModel):
+    if (
+        not typing.get_origin(annotation)
+        and inspect.isclass(annotation)
+        and issubclass(annotation, BaseModel)
+    ):
         yield annotation
     for inner in typing.get_args(annotation):
         yield from _sections(inner)

@@ -127,7 +127,8 @@ def _from_reply(venue: Venue, error: Exception, reply: requests.Response) -> tup
         )
     if isinstance(error, ccxt.OperationFailed):
         return Kind.TRANSIENT, "says that it is busy or under maintenance", _LATER
-    if isinstance(error, ccxt.BaseError):
+    # ccxt takes a reply that lacks the exchange's code for success as a refusal, even if it is empty.
+    if isinstance(error, ccxt.BaseError) and reply.text.strip() not in ("", "[]", "{}", "null"):
         return (
             Kind.DOUBTFUL if type(error) is ccxt.ExchangeError else Kind.REFUSED,
             f"refused the request ({type(error).__name__})",
