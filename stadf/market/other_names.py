@@ -121,6 +121,11 @@ class CoinMatcher:
         return CoinMatch(symbol, self._watched.get(coin.upper(), coin), via)
 
 
+def is_chain(word: str) -> bool:
+    """Whether it names a chain or a token standard, as ERC20 and Solana do."""
+    return word.upper() in ("ETH", *_CHAINS.split())
+
+
 def _plain(name: str) -> str:
     return " ".join(name.upper().split())
 

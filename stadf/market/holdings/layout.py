@@ -1,10 +1,12 @@
-"""Find the table in a file of holdings: its encoding, its separator and what each column holds."""
+"""Find the tables in a file of holdings: its encoding, its separator, and where each table starts."""
 
 import csv
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 from stadf.decoding import decode_marked
@@ -13,87 +15,104 @@ from stadf.market.files.formats.delimited import packed_lines
 from stadf.market.files.formats.grid import GridRow, tidy
 from stadf.market.files.formats.xlsx import sheet_grids
 from stadf.market.files.layout.headings import folded
-from stadf.market.holdings.amounts import currency_in
-from stadf.market.holdings.records import HoldingsError
+from stadf.market.holdings.headings import Headings, read_headings
+from stadf.market.holdings.limits import check_text, check_workbook
+from stadf.market.holdings.records import HoldingsError, Skipped
 
-# Within a role, an earlier heading wins over a later one.
-_VOCABULARY = {
-    "name": """symbol, ticker, pair, asset, coin, token, instrument, market, crypto, cryptocurrency,
-        coin symbol, asset symbol, coins, assets, symbole, simbolo, münze, kryptowährung, moneda, moeda,
-        actif, activo, ativo, тикер, монета, актив, 銘柄, 币种, 코인, name, coin name, asset name""",
-    "quantity": """quantity, qty, units, menge, anzahl, stück, stückzahl, quantité, cantidad, quantidade,
-        quantità, aantal, ilość, количество, 数量, 수량""",
-    "value": """value, market value, current value, total value, position value, notional, exposure, wert,
-        marktwert, valeur, valor, valore, waarde, wartość, стоимость, 評価額, 价值, 평가금액""",
-    # A quantity, unless a currency or a column of quantities beside it shows it to be a value.
-    "amount": "amount, total, balance, total balance, holdings, holding, position, size, bestand",
-    "currency": "currency, ccy, quote, quote currency, value currency, währung, devise, valuta, валюта",
-    "side": "side, direction, long short, position side",
-}
-_KNOWN = {
-    folded(word): (role, rank)
-    for role, words in _VOCABULARY.items()
-    for rank, word in enumerate(words.split(","))
-}
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gb18030", "cp949")
+_SEPARATORS = "\t;|,"
 _MOST_TITLE_ROWS = 50
+_MOST_COLUMNS = 500
+_SAMPLE_LENGTH = 100_000
+_NUMBER = re.compile(r"[-+($€£]*\d[\d.,]*\)?").fullmatch
+_SWALLOWED = re.compile(r"\n\W?[\w/:-]+\W?[,;|\t]+\W*\d")
+_HELD_SECTION = re.compile(r"(open)?positions|holdings|balances")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Layout:
-    """`unit` is the currency in the heading of the values. A workbook has no separator."""
+    """One table, with the rows above its headings as `titles`. A workbook has no separator."""
 
-    headings: GridRow
-    body: list[GridRow]
+    top: GridRow
+    headings: Headings
     separator: str | None
-    name: int
-    quantity: int | None
-    value: int | None
-    currency: int | None
-    side: int | None
-    unit: str
+    titles: list[GridRow] = field(default_factory=list)
+    body: list[GridRow] = field(default_factory=list)
+
+    @cached_property
+    def words(self) -> dict[int, set[str]]:
+        """The different cells of each column that may describe a row, in lower case."""
+        numbers = self.headings.all("quantity", "contracts", "amount", "free", "locked", "value", "price")
+        return {
+            column: {cell.casefold() for cell in {row.cell(column) for row in self.body} if cell}
+            for column in range(len(self.top.cells))
+            if column not in numbers
+        }
+
+    @cached_property
+    def unknown(self) -> list[int]:
+        """The columns whose headings say nothing."""
+        known = set(self.headings.all(*self.headings.roles))
+        return [column for column in range(len(self.top.cells)) if column not in known]
 
 
-def find_layout(path: Path) -> Layout:
+@dataclass
+class Sheet:
+    """The tables of a text or of one sheet of a workbook, and the rows that are in none."""
+
+    tables: list[Layout]
+    skipped: list[Skipped]
+
+
+def find_sheets(path: Path) -> list[Sheet]:
+    """Those that have a table of coins and amounts, or of transactions."""
     data, is_workbook = load(path)
     if is_workbook:
-        found = [layout for grid in sheet_grids(data, None) if (layout := _layout(grid.rows, None))]
-        if found[1:]:
-            raise HoldingsError("several of its sheets list holdings. Keep one, or hide the others.")
-        layout = found[0] if found else None
+        check_workbook(data)
+        sheets = [_sheet(grid.rows, None) for grid in sheet_grids(data, None) if _has_table(grid.rows)]
     elif data.strip():
-        layout = next(filter(None, (_layout(*table) for table in _tables(data))), None)
-        if layout and decode_marked(data) is None:
-            _refuse_garbled_names(layout)
+        check_text(data)
+        sheets = list(islice(_text_sheets(data), 1))
     else:
         raise HoldingsError("it is empty. Give it the headings coin and quantity, or remove it.")
-    if layout is None:
+    if not any(sheet.tables for sheet in sheets):
         raise HoldingsError(
             "no line has the headings that are needed. Head one column coin or asset, "
             "and another quantity or value."
         )
-    return layout
+    return [sheet for sheet in sheets if sheet.tables]
 
 
-def _refuse_garbled_names(layout: Layout) -> None:
-    """Plain headings read the same in every code page, so they do not settle how a name is spelled."""
-    if "".join(layout.headings.cells).isascii():
-        for row in layout.body:
-            if not row.cell(layout.name).isascii() and (row.cell(layout.quantity) or row.cell(layout.value)):
-                raise HoldingsError(
-                    f"the name on line {row.line} is in an unknown encoding. Save it as UTF-8."
-                )
-
-
-def _tables(data: bytes) -> Iterator[tuple[list[GridRow], str]]:
-    """Every way to read the text. The right one is that in which the headings make sense."""
+def _text_sheets(data: bytes) -> Iterator[Sheet]:
+    """Every way to read the text in which the headings make sense, the likeliest first."""
     marked = decode_marked(data)
     for text in [marked[0]] if marked else (data.decode(page, "replace") for page in _CODE_PAGES):
-        for separator in "\t;|, ":
-            rows = _rows(text, separator)
-            yield rows, separator
-            if lines := packed_lines(rows):
-                yield from ((_rows(lines, inner), inner) for inner in "\t;|,")
+        for rows, separator in _splits(text):
+            sheet = _sheet(rows, separator)
+            for table in sheet.tables:
+                _refuse_open_quotes(table)
+                if not marked:
+                    _refuse_garbled_names(table)
+            yield sheet
+
+
+def _splits(text: str, separators: str = _SEPARATORS + " ") -> Iterator[tuple[list[GridRow], str]]:
+    """Only the start is split until its headings make sense, since most separators are wrong."""
+    for separator in separators:
+        start = _rows(text[:_SAMPLE_LENGTH], separator)
+        # A spreadsheet that expected another separator keeps each whole line in one cell.
+        if separator == " " and (outer := _packing(text)):
+            yield from _splits(packed_lines(_rows(text, outer)) or "", _SEPARATORS)
+        if _has_table(start):
+            yield _rows(text, separator), separator
+
+
+def _packing(text: str) -> str | None:
+    for outer in _SEPARATORS:
+        lines = packed_lines(_rows(text[:_SAMPLE_LENGTH], outer))
+        if lines and any(_has_table(_rows(lines, inner)) for inner in _SEPARATORS):
+            return outer
+    return None
 
 
 def _rows(text: str, separator: str) -> list[GridRow]:
@@ -111,37 +130,84 @@ def _rows(text: str, separator: str) -> list[GridRow]:
     return rows
 
 
-def _layout(rows: list[GridRow], separator: str | None) -> Layout | None:
-    for at, row in enumerate(rows[:_MOST_TITLE_ROWS]):
-        ranked = sorted(
-            (*found, column) for column, cell in enumerate(row.cells) if (found := _meaning(cell))
-        )
-        best = {role: column for role, _, column in reversed(ranked)}
-        if "name" not in best and "currency" in best:
-            # Exchanges call a coin a currency.
-            best["name"] = best.pop("currency")
-        if "amount" in best:
-            column = best["amount"]
-            priced = any(currency_in(below.cell(column), signs_only=True) for below in rows[at + 1 :])
-            best.setdefault("value" if priced or "quantity" in best else "quantity", column)
-        if "name" in best and ("quantity" in best or "value" in best):
-            for role in ("quantity", "value"):
-                if role in best and row.cells.count(row.cells[best[role]]) > 1:
-                    raise HoldingsError(f"line {row.line} has two columns headed {role}. Keep one.")
-            columns = (best.get(role) for role in ("quantity", "value", "currency", "side"))
-            quantity, value, currency, side = columns
-            unit = currency_in(row.cell(value))
-            return Layout(row, rows[at + 1 :], separator, best["name"], quantity, value, currency, side, unit)
-    return None
+def _has_table(rows: list[GridRow]) -> bool:
+    return _is_sectioned(rows) or any(_headings(row) for row in rows[:_MOST_TITLE_ROWS])
 
 
-def _meaning(heading: str) -> tuple[str, int] | None:
-    if "%" in heading or len(heading) > 60:
+def _headings(row: GridRow) -> Headings | None:
+    """The row's headings, if they start a table of holdings or of transactions."""
+    if len(row.cells) > _MOST_COLUMNS:
         return None
-    unit = currency_in(heading)
-    words = re.findall(r"[^\W_]+", heading)
-    rest = [word for word in words if not (unit and word.upper() in (unit, "IN"))]
-    role, rank = _KNOWN.get(folded("".join(rest)), ("", 0))
-    if unit and role in ("amount", "value"):
-        return "value", rank + (len(_KNOWN) if role == "amount" else 0)
-    return (role, rank) if role and not unit else None
+    found = read_headings(row.cells)
+    trades = found.all("trade", "fee") and len(found.all("trade", "fee", "date")) > 1
+    return found if found.list_holdings or trades else None
+
+
+def _is_sectioned(rows: list[GridRow]) -> bool:
+    """Whether each row names its section, and then says if it is a header or data."""
+    marks = [row.cell(1).casefold() for row in rows[:_MOST_TITLE_ROWS]]
+    return "header" in marks and "data" in marks[marks.index("header") :]
+
+
+def _sheet(rows: list[GridRow], separator: str | None) -> Sheet:
+    return _sections(rows, separator) if _is_sectioned(rows) else _stacked(rows, separator)
+
+
+def _stacked(rows: list[GridRow], separator: str | None) -> Sheet:
+    """Tables one below another. Headings that come again continue their table."""
+    tables: list[Layout] = []
+    titles, skipped = [], []
+    for row in rows:
+        table = tables[-1] if tables else None
+        found = None if table and any(map(_NUMBER, row.cells)) else _headings(row)
+        if not found:
+            (table.body if table else titles).append(row)
+        elif table and _spelled(row) == _spelled(table.top):
+            skipped.append(Skipped(row.line, "headings"))
+        else:
+            if table and not table.body:
+                titles = [*tables.pop().titles, table.top]
+            elif table:
+                titles = [table.body.pop()] if _is_title(table.body[-1]) else []
+            tables.append(Layout(row, found, separator, titles))
+    skipped += [Skipped(row.line, "remark") for table in tables for row in table.titles]
+    return Sheet(tables, skipped)
+
+
+def _spelled(row: GridRow) -> str:
+    return " ".join(map(folded, row.cells)).rstrip()
+
+
+def _is_title(row: GridRow) -> bool:
+    return not any(row.cells[1:]) and not re.search(r"[;|\t,]\s*-?\d", row.cells[0])
+
+
+def _sections(rows: list[GridRow], separator: str | None) -> Sheet:
+    """A statement repeats its positions in its summaries, so a section of positions stands alone."""
+    tables, table = [], None
+    for row in rows:
+        if row.cell(1).casefold() == "header":
+            table = Layout(row, found, separator) if (found := _headings(row)) else None
+            tables += [table] if table else []
+        elif table and row.cells[0] == table.top.cells[0] and row.cell(1).casefold() != "notes":
+            table.body.append(row)
+    tables = [one for one in tables if _HELD_SECTION.fullmatch(folded(one.top.cells[0]))] or tables
+    used = {row.line for one in tables for row in (one.top, *one.body)}
+    return Sheet(tables, [Skipped(row.line, "other-table") for row in rows if row.line not in used])
+
+
+def _refuse_open_quotes(table: Layout) -> None:
+    for row in table.body:
+        if any("\n" in cell and _SWALLOWED.search(cell) for cell in row.cells):
+            raise HoldingsError(f"a quotation mark on line {row.line} is never closed. Remove or close it.")
+
+
+def _refuse_garbled_names(table: Layout) -> None:
+    """Plain headings read the same in every code page, so they do not settle how a name is spelled."""
+    name = table.headings.first("name", "label", "currency")
+    if "".join(table.top.cells).isascii():
+        for row in table.body:
+            if not row.cell(name).isascii() and sum(map(bool, row.cells)) > 1:
+                raise HoldingsError(
+                    f"the name on line {row.line} is in an unknown encoding. Save it as UTF-8."
+                )

@@ -1,123 +1,167 @@
-"""The rows of a file of holdings, as positions."""
+"""Read a file of holdings: find its tables, prove that they are balances, and count each position once."""
 
-import math
-import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+from operator import attrgetter
 from pathlib import Path
 
 from stadf.market.files.formats.grid import GridRow
-from stadf.market.files.layout.headings import folded
-from stadf.market.files.numbers import is_null
-from stadf.market.files.options import DecimalMark
 from stadf.market.files.records import FileError
-from stadf.market.holdings.amounts import amount, bare, currency_in, decimal_mark
-from stadf.market.holdings.layout import Layout, find_layout
-from stadf.market.holdings.records import HoldingsError, HoldingsFile, Position, SnapshotRule
-from stadf.market.names import base_of
+from stadf.market.holdings.columns import choose_columns
+from stadf.market.holdings.labels import heads_debts
+from stadf.market.holdings.layout import Layout, Sheet, find_sheets
+from stadf.market.holdings.ledgers import ledger_error, ledger_evidence
+from stadf.market.holdings.records import Doubt, HoldingsError, HoldingsFile, Position, Skipped, SnapshotRule
+from stadf.market.holdings.rows import RowReader
+from stadf.market.holdings.snapshots import RowDates
+from stadf.market.holdings.totals import find_repeats
+from stadf.market.holdings.written_names import with_old_luna
 
-_SUMS = re.compile(r"(grand |sub-?)?(totals?|totale|totaal|sum|summe|gesamt|итого|合計|合计)( .*|:)?")
-_SIDES = {"": 1, "long": 1, "buy": 1, "l": 1, "short": -1, "sell": -1, "s": -1}
-_TICKER = re.compile(r".+ \((\w+)\)")
-_SWALLOWED = re.compile(r"\n\W?[\w/:-]+\W?[,;|\t]+\W*\d")
-_LONGEST_NAME = 100
+_LINE = attrgetter("line")
 
 
 def read_holdings(path: Path) -> tuple[Position, ...]:
     """The positions of a CSV or xlsx file, one for each row. Raises HoldingsError rather than guess."""
-    try:
-        return _positions(find_layout(path))
-    except (FileError, HoldingsError) as error:
-        raise HoldingsError(f"{path}: {error}") from None
+    return read_holdings_file(path).positions
 
 
 def read_holdings_file(
     path: Path, *, snapshots: SnapshotRule = "refuse", by_book: bool = False
 ) -> HoldingsFile:
-    """The positions, with the rows that were skipped or doubted."""
-    return HoldingsFile(positions=read_holdings(path))
+    """The positions, with the rows that were skipped or doubted. Raises HoldingsError rather than guess.
+
+    With `snapshots="latest"`, a file of several days gives each book's last. With `by_book`, a fault in
+    one book's rows goes into `problems`, and the other books are still read.
+    """
+    try:
+        sheet = _balances(find_sheets(path))
+        reading = _Reading(snapshots, skipped=sheet.skipped)
+        for table in sheet.tables:
+            reading.add(table)
+    except (FileError, HoldingsError) as error:
+        raise HoldingsError(f"{path}: {error}") from None
+    problems = {book: f"{path}: {problem}" for book, problem in reading.problems.items()}
+    if problems and not (by_book and "book" in reading.columns):
+        raise HoldingsError(next(iter(problems.values())))
+    return HoldingsFile(
+        positions=tuple(sorted((one for one in reading.positions if one.book not in problems), key=_LINE)),
+        skipped=tuple(sorted(reading.skipped, key=_LINE)),
+        doubts=tuple(sorted(reading.doubts, key=_LINE)),
+        columns=reading.columns,
+        days=reading.days,
+        problems=problems,
+    )
 
 
-def _positions(layout: Layout) -> tuple[Position, ...]:
-    for row in layout.body if layout.separator else []:
-        if any(map(_SWALLOWED.search, row.cells)):
-            raise HoldingsError(f"a quotation mark on line {row.line} is never closed. Remove or close it.")
-    rows = [row for row in layout.body if not _is_remark(row, layout)]
-    cells = [(row.line, cell) for row in rows for cell in _amounts(row, layout).values()]
-    mark = decimal_mark(cells, layout.separator)
-    positions = [_position(row, layout, mark) for row in rows]
-    if positions and _is_sum(positions[-1], positions[:-1]):
-        positions.pop()
-    for row, position in zip(rows, positions, strict=False):
-        if not any(char.isalpha() for char in position.name) or len(position.name) > _LONGEST_NAME:
+def _balances(sheets: list[Sheet]) -> Sheet:
+    """The one sheet that lists balances, without its tables of transactions."""
+    found, ledgers = [], []
+    for sheet in sheets:
+        balances = Sheet([], sheet.skipped)
+        for table in sheet.tables:
+            if evidence := ledger_evidence(table):
+                ledgers.append(evidence)
+                balances.skipped += [Skipped(row.line, "other-table") for row in (table.top, *table.body)]
+            else:
+                balances.tables.append(table)
+        found += [balances] if balances.tables else []
+    if ledgers and not any(table.body for sheet in found for table in sheet.tables):
+        raise ledger_error(ledgers[0])
+    if found[1:]:
+        raise HoldingsError("several of its sheets list holdings. Keep one, or hide the others.")
+    return found[0]
+
+
+@dataclass
+class _Reading:
+    """What the tables have given so far."""
+
+    snapshots: SnapshotRule
+    positions: list[Position] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+    columns: dict[str, str] = field(default_factory=dict)
+    days: dict[str, date] = field(default_factory=dict)
+    problems: dict[str, str] = field(default_factory=dict)
+
+    def add(self, table: Layout) -> None:
+        columns = choose_columns(table)
+        reader = RowReader(table, columns)
+        self.columns = columns.described(table.top) | self.columns
+        self.doubts += columns.doubts
+        self.skipped += [Skipped(row.line, "remark") for row in reader.remarks]
+        self.skipped += [Skipped(row.line, "total", reader.book_of(row)) for row in reader.totals]
+        read = self._read_books(reader, RowDates(table, columns, reader.remarks))
+        positions = self._counted_once(table, reader, read)
+        _refuse_unsigned_debts(table, positions)
+        _refuse_overlap(self.positions, positions)
+        self.positions += positions
+
+    def _read_books(self, reader: RowReader, dates: RowDates) -> list[Position]:
+        by_book = defaultdict(list)
+        for row in reader.holdings:
+            by_book[reader.book_of(row)].append(row)
+        positions = []
+        for book, rows in by_book.items():
+            try:
+                positions += self._read_book(reader, dates, book, rows)
+            except HoldingsError as error:
+                self.problems.setdefault(book, str(error))
+        return sorted(positions, key=_LINE)
+
+    def _read_book(
+        self, reader: RowReader, dates: RowDates, book: str, rows: list[GridRow]
+    ) -> list[Position]:
+        snapshot = dates.snapshot(rows, book, self.snapshots)
+        read = [reader.position(row) for row in snapshot.rows]
+        positions, doubts = with_old_luna([position for position, _ in read])
+        self.skipped += snapshot.skipped
+        self.doubts += (
+            snapshot.doubts + doubts + [Doubt(one.line, doubt, book) for one, doubt in read if doubt]
+        )
+        if snapshot.day:
+            self.days[book] = snapshot.day
+        return positions
+
+    def _counted_once(self, table: Layout, reader: RowReader, positions: list[Position]) -> list[Position]:
+        # A total can be checked only against all of its rows.
+        labelled = reader.totals if len(positions) == len(reader.holdings) else []
+        totals = {row.line: total for row in labelled if (total := reader.total_of(row))}
+        repeats = find_repeats(table, positions, totals)
+        books = {one.line: one.book for one in positions} | {
+            row.line: reader.book_of(row) for row in labelled
+        }
+        self.skipped += [Skipped(line, reason, books[line]) for line, reason in repeats.skipped.items()]
+        self.doubts += [Doubt(line, reason, books[line]) for line, reason in repeats.doubts.items()]
+        kept = repeats.without(positions)
+        for one in kept:
+            if not any(map(str.isalpha, one.name)):
+                problem = f"line {one.line} names no coin. Give it one, such as BTC, or remove the line."
+                self.problems.setdefault(one.book, problem)
+        return kept
+
+
+def _refuse_unsigned_debts(table: Layout, positions: list[Position]) -> None:
+    """A title or a subtotal may be all that marks the rows beside it as owed."""
+    if any((one.quantity or one.value or 0) < 0 for one in positions):
+        return
+    held = {one.line for one in positions}
+    for row in table.titles[-1:] + table.body:
+        if row.line not in held and heads_debts(next(filter(None, row.cells))):
             raise HoldingsError(
-                f"line {row.line} names no coin. Give it one, such as BTC, or remove the line."
+                f"line {row.line} marks debts, but no row is negative. Give each debt a minus sign, "
+                "or remove the line."
             )
-    return tuple(positions)
 
 
-def _is_remark(row: GridRow, layout: Layout) -> bool:
-    """A comment, a total, the headings again, or a sentence on a line of its own."""
-    filled = [cell for cell in row.cells if cell]
-    name = row.cell(layout.name)
-    if re.match(r"#(?![A-Z/0]+[!?]?$|#+$)", row.cells[0]) or _SUMS.fullmatch((name or filled[0]).casefold()):
-        return True
-    if not name and not _amounts(row, layout):
-        return True
-    # "BTC 1.5" and "ETH;2" are holdings separated unlike the rest, which must not vanish.
-    sentence = len(filled) == 1 and len(re.findall(r"[^\W\d]{2,}", filled[0])) > 2
-    sentence = sentence and not re.search(r"[;|\t]|,\d", filled[0])
-    return sentence or folded(name) == folded(layout.headings.cell(layout.name))
-
-
-def _amounts(row: GridRow, layout: Layout) -> dict[str, str]:
-    """The row's quantity and value, where it has them, without their units."""
-    quantity, value = row.cell(layout.quantity), row.cell(layout.value)
-    cells = {
-        "quantity": bare(quantity, base_of(_name(row, layout))),
-        "value": bare(value, currency_in(value)),
-    }
-    return {role: cell for role, cell in cells.items() if not is_null(cell)}
-
-
-def _name(row: GridRow, layout: Layout) -> str:
-    name = " ".join(row.cell(layout.name).split())
-    return found[1] if (found := _TICKER.fullmatch(name)) else name
-
-
-def _position(row: GridRow, layout: Layout, mark: DecimalMark) -> Position:
-    line, width = row.line, len(layout.headings.cells)
-    if layout.separator and any(row.cells[width:]):
-        raise HoldingsError(
-            f"line {line} has more cells than the headings. Quote a number that holds a comma, "
-            "or remove the extra cells."
-        )
-    sign = _SIDES.get(row.cell(layout.side).casefold())
-    if sign is None:
-        raise HoldingsError(f"the side on line {line} is neither long nor short. Write one of them.")
-    found = {}
-    for role, cell in _amounts(row, layout).items():
-        number = amount(cell, mark)
-        if number is None or (role == "quantity" and currency_in(cell)):
-            raise HoldingsError(f"the {role} on line {line} is not a plain number. Write it in digits alone.")
-        found[role] = -abs(number) if sign < 0 else number
-    if not found:
-        raise HoldingsError(
-            f"line {line} has neither a quantity nor a value. Give it one, separated as the headings are, "
-            "or remove the line."
-        )
-    if found.get("quantity", 0) < 0 < found.get("value", 0):
-        found["value"] *= -1
-    elif found.get("value", 0) < 0 < found.get("quantity", 0):
-        raise HoldingsError(f"line {line} has a negative value but a positive quantity. Give both one sign.")
-    stated = row.cell(layout.currency)
-    stated = "" if is_null(stated) else stated.upper() if stated.isalnum() else currency_in(stated) or stated
-    currency = currency_in(row.cell(layout.value)) or layout.unit or stated
-    return Position(_name(row, layout), found.get("quantity"), found.get("value"), currency)
-
-
-def _is_sum(last: Position, others: list[Position]) -> bool:
-    """Whether the last row is a total with no label."""
-    if last.name:
-        return False
-    if last.value is not None:
-        return math.isclose(last.value, sum(other.value or 0 for other in others), rel_tol=1e-3)
-    return math.isclose(last.quantity or 0, sum(other.quantity or 0 for other in others), rel_tol=1e-3)
+def _refuse_overlap(earlier: Iterable[Position], positions: Iterable[Position]) -> None:
+    """Two tables of one coin may be a summary and its details."""
+    lines = {(one.book.casefold(), one.name.upper()): one.line for one in earlier}
+    for one in positions if lines else []:
+        if line := lines.get((one.book.casefold(), one.name.upper())):
+            raise HoldingsError(
+                f"lines {line} and {one.line} list one coin in two tables, so it may be counted twice. "
+                "Keep one table, or give both the same headings."
+            )

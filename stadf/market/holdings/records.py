@@ -9,8 +9,11 @@ from stadf.errors import InputError
 from stadf.market.contracts import ContractKind
 
 SnapshotRule = Literal["refuse", "latest"]
-SkipReason = Literal["remark", "headings", "total", "lot", "other-table", "earlier-snapshot", "empty"]
-DoubtReason = Literal["contract-size", "dated-rows", "left-behind", "repeated-row", "total-differs"]
+SkipReason = Literal["remark", "headings", "total", "lot", "other-table", "earlier-snapshot"]
+DoubtReason = Literal[
+    "amount-or-money", "contract-size", "dated-rows", "inverse-size", "left-behind", "locked-apart",
+    "maybe-total", "repeated-row", "total-differs", "two-amounts", "two-lunas",
+]  # fmt: skip
 
 
 class HoldingsError(InputError):

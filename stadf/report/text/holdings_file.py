@@ -16,17 +16,26 @@ SKIPPED: dict[SkipReason, str] = {
     "lot": "a part of a position that is counted whole",
     "other-table": "part of a table that lists no balances",
     "earlier-snapshot": "part of an earlier snapshot",
-    "empty": "a row that holds nothing",
 }
 DOUBTED: dict[DoubtReason, str] = {
-    "contract-size": "the size was taken as coins, but this venue often counts contracts. "
+    "amount-or-money": "the amounts were taken as coins, though a currency stands beside them. "
+    "Head the column quantity, or value if it is money",
+    "contract-size": "the size was taken as coins, but it may count contracts. "
     "Add a column headed contract size, or the position's value",
-    "dated-rows": "the rows have different dates, and were all taken as held today. "
-    "If they are transactions, export your balances instead",
+    "dated-rows": "the rows are of different days, and all were counted. Export every account on one day",
+    "inverse-size": "this is an inverse contract, so its size was taken as dollars or as the venue's usual "
+    "lots of dollars, not as coins. Add its value under the heading Value (USD)",
     "left-behind": "this account is missing from the latest snapshot, so it was left out. "
     "Export every account on one day",
-    "repeated-row": "the same as an earlier row, and both were counted. Remove one if it is a copy",
-    "total-differs": "this total is not the sum of the rows that were read. Check that no row is missing",
+    "locked-apart": "what is locked was taken to be part of the balance. "
+    "Head the balance total if it is, or free if it is not",
+    "maybe-total": "the row equals the sum of others, and was counted. Remove it if it is a total",
+    "repeated-row": "the row is the same as an earlier one, and both were counted. "
+    "Remove it if it is a copy, or add an account column",
+    "total-differs": "this total is not the sum of the rows that were read. See that no row is missing",
+    "two-amounts": "two columns could be the quantity. Head the right one quantity",
+    "two-lunas": "LUNA was taken as the new coin, but Kraken gives that name to the old one. "
+    "Write LUNC for the old coin, or LUNA2 for the new",
 }
 _MOST_LINES = 5
 

@@ -22,7 +22,7 @@ _FOREIGN = {
     b"\xff\xd8\xff": "a picture",
 }
 # zipfile raises RuntimeError for a password, and its subclass NotImplementedError for a rare method.
-_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
+DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 
 
 def load(path: Path) -> tuple[bytes, bool]:
@@ -43,7 +43,7 @@ def load(path: Path) -> tuple[bytes, bool]:
         data, is_workbook = _unpacked(data)
     except FileError:
         raise
-    except _DAMAGE:
+    except DAMAGE:
         raise FileError("the archive is damaged or has a password. Download or save it again.") from None
     for start, kind in _FOREIGN.items():
         if data.startswith(start):
