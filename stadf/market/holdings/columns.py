@@ -105,7 +105,7 @@ def _held_and_value(table: Layout, name: int) -> tuple[list[int], int | None, li
         held, reasons = _with_locked(table, wholes, free, locked)
         return held, value, reasons
     if len(amounts) > 1 and not stated:
-        held, reasons = _one_of_two(table, *amounts[:2], value)
+        held, reasons = _one_of_two(table, amounts[0], amounts[1], value)
         return held, value, reasons
     return wholes[:1], value, []
 

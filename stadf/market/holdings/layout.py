@@ -156,7 +156,8 @@ def _sheet(rows: list[GridRow], separator: str | None) -> Sheet:
 def _stacked(rows: list[GridRow], separator: str | None) -> Sheet:
     """Tables one below another. Headings that come again continue their table."""
     tables: list[Layout] = []
-    titles, skipped = [], []
+    titles: list[GridRow] = []
+    skipped = []
     for row in rows:
         table = tables[-1] if tables else None
         found = None if table and any(map(_NUMBER, row.cells)) else _headings(row)
