@@ -67,6 +67,7 @@ nav:
   - Running it:
       - commands.md
       - operations.md
+      - upgrading.md
       - mail.md
       - exchanges.md
       - files.md
