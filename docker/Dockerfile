@@ -11,12 +11,14 @@ COPY templates /source/templates
 RUN /opt/stadf/bin/pip install --no-cache-dir --no-deps /source
 
 FROM python:3.11-slim
-RUN useradd --create-home --uid 10001 stadf && install -d -o stadf -g stadf /data
+RUN useradd --create-home --uid 10001 stadf && install -d -o stadf -g stadf /data /cache
 COPY --from=build /opt/stadf /opt/stadf
 # The Prefect server and Dask workers do not start through stadf, so telemetry is turned off here too.
 ENV PATH=/opt/stadf/bin:$PATH \
     PYTHONUNBUFFERED=1 \
     STADF_HOME=/data \
+    STADF_CACHE_DIR=/cache \
+    NUMBA_CACHE_DIR=/cache/kernels \
     DO_NOT_TRACK=1 \
     PREFECT_SERVER_ANALYTICS_ENABLED=false \
     PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY=false \

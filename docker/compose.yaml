@@ -1,6 +1,8 @@
 # Copy .env.example to .env, fill it in, and run `docker compose up -d --build` in this folder.
 # Profiles: `--profile mail` adds a mail catcher, and `--profile dask` a Dask cluster.
 
+name: stadf
+
 x-stadf: &stadf
   build:
     context: ..
@@ -69,7 +71,7 @@ services:
       PREFECT_RUNNER_SERVER_ENABLE: "true"
       PREFECT_RUNNER_SERVER_HOST: 127.0.0.1
       PREFECT_RUNNER_SERVER_PORT: "8080"
-    volumes: ["home:/data"]
+    volumes: ["home:/data", "cache:/cache"]
     depends_on:
       postgres: {condition: service_healthy}
       prefect: {condition: service_healthy}
@@ -91,6 +93,7 @@ services:
     profiles: [dask]
     command: [dask, worker, "tcp://dask:8786", --no-dashboard, --dashboard-address, "127.0.0.1:8788"]
     environment: *prefect
+    volumes: ["cache:/cache"]
     depends_on:
       dask: {condition: service_healthy}
     healthcheck:
@@ -112,3 +115,5 @@ volumes:
   postgres:
   prefect:
   home:
+  # Compiled kernels, which a new container would otherwise compile again.
+  cache:

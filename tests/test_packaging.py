@@ -71,6 +71,15 @@ def test_the_pins_satisfy_the_declared_dependencies(file, extras):
         assert need.name == "stadf" or pins[canonicalize_name(need.name)] in need.specifier
 
 
+def test_the_stack_has_its_own_name_and_keeps_its_compiled_kernels():
+    assert re.search(r"(?m)^name: stadf$", COMPOSE.read_text())
+    image = COMPOSE.with_name("Dockerfile").read_text()
+    assert re.findall(r"(\w+)_CACHE_DIR=/cache\b", image) == ["STADF", "NUMBA"]
+    assert re.search(r"install -d -o stadf .*/cache", image)
+    for name in ("scheduler", "dask-worker"):
+        assert "cache:/cache" in SERVICES[name]["volumes"]
+
+
 def test_the_compose_file_follows_its_schema_and_is_safe_by_default():
     call(sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec", COMPOSE)
     for name, service in SERVICES.items():
