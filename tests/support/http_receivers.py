@@ -1,6 +1,9 @@
 """A real HTTP server on loopback that stands in for a chat service or an OAuth2 token endpoint."""
 
 import json
+import select
+import socket
+import socketserver
 import threading
 from base64 import b64decode
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -82,3 +85,28 @@ class TokenEndpoint(Hook):
         self.issued.append(token)
         self.valid.add(token)
         return 200, {"access_token": token, "token_type": "Bearer", "expires_in": self.lifetime}
+
+
+class Proxy(socketserver.ThreadingTCPServer):
+    """Tunnels each CONNECT to its port on loopback, and keeps the ports in `.tunnels`."""
+
+    daemon_threads = True
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), None)
+        self.url, self.tunnels = f"http://127.0.0.1:{self.server_address[1]}", []
+        threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
+
+    def __exit__(self, *error):
+        self.shutdown()
+        self.server_close()
+
+    def finish_request(self, client, address):
+        with client.makefile("rb", buffering=0) as request:
+            self.tunnels.append(port := int(request.readline().split()[1].rpartition(b":")[2]))
+            while request.readline().strip():
+                pass
+        with socket.create_connection(("127.0.0.1", port)) as server:
+            client.sendall(b"HTTP/1.1 200 OK\r\n\r\n")
+            while data := (source := select.select([client, server], [], [])[0][0]).recv(65536):
+                (server if source is client else client).sendall(data)

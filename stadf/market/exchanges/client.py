@@ -205,9 +205,10 @@ class Client:
         """ccxt asks for fees, networks and futures too. Whether a route was needed shows in the result."""
         # An outage is waited out once, not for each route.
         patience = self._pacer.single_try(_PROBE_TIMEOUT) if self.listing_failures else nullcontext()
+        quota = self._quota if self._quota and self._quota.counts_listing else None
         try:
             with patience:
-                return self._pacer.call(once, what)
+                return self._pacer.call(once, what, quota)
         except Failure as failure:
             if _forbids_more(failure):
                 raise

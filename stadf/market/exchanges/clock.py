@@ -1,5 +1,6 @@
 """An exchange's time, from the Date header of its replies."""
 
+import math
 import time
 from collections.abc import Mapping
 from datetime import UTC
@@ -8,6 +9,8 @@ from email.utils import parsedate_to_datetime
 # Seconds by which two clocks may differ with no warning. The default night starts at 00:20.
 TOLERANCE = 15 * 60
 _DAY = 86_400
+# Seconds that a fresh Date can lose to rounding and to the journey.
+_DATE_PRECISION = 5
 
 
 def moment(text: str) -> float | None:
@@ -24,17 +27,26 @@ class Clock:
 
     def __init__(self, exchange: str) -> None:
         self._exchange = exchange
-        self._offset: float | None = None
+        # The bounds of its time, less this machine's monotonic clock.
+        self._earliest = self._latest = -math.inf
+        self._is_exact = False
 
     def note(self, headers: Mapping[str, str]) -> None:
-        if (sent := moment(headers.get("Date", ""))) is not None:
-            age = headers.get("Age", "")
-            offset = sent + (int(age) if age.isdecimal() else 0) - time.monotonic()
-            # A cache can make a reply's date too early, but never too late.
-            self._offset = offset if self._offset is None else max(offset, self._offset)
+        """Some caches keep a reply's Date and some renew it, so its Age may or may not have to be added."""
+        if (sent := moment(headers.get("Date", ""))) is None:
+            return
+        age = int(text) if (text := headers.get("Age", "")).isdecimal() else 0
+        offset = sent - time.monotonic()
+        # A cache can make a reply's date too early, but never too late.
+        self._is_exact |= not age and offset > self._earliest - _DATE_PRECISION
+        self._earliest, self._latest = max(self._earliest, offset), max(self._latest, offset + age)
 
     def now(self) -> float:
-        return time.time() if self._offset is None else time.monotonic() + self._offset
+        """While only cached replies have come, it is the time nearest to ours that they allow."""
+        if self._earliest == -math.inf:
+            return time.time()
+        earliest, latest = time.monotonic() + self._earliest, time.monotonic() + self._latest
+        return earliest if self._is_exact else min(max(time.time(), earliest), latest)
 
     @property
     def last_closed_day(self) -> int:

@@ -29,7 +29,8 @@ class Pacer:
     ) -> None:
         self._name, self._venue, self._policy = name, venue, policy
         self._transport, self._bans, self._stop = transport, bans, stop
-        self._sent: deque[float] = deque()
+        # When each weight that counts towards the quota was spent.
+        self._spent: deque[tuple[float, int]] = deque()
 
     @contextmanager
     def single_try(self, timeout: float) -> Iterator[None]:
@@ -51,13 +52,17 @@ class Pacer:
                 raise Stopped
             self._transport.reply = None
             try:
-                return attempt(attempts.timeout(time.monotonic() - began))
+                answer = attempt(attempts.timeout(time.monotonic() - began))
             except Failure:
                 raise
             except Exception as error:
                 failure = diagnose(
                     self._name, self._venue, error, self._transport.reply, self._transport.clock.now()
                 )
+            else:
+                if quota and quota.rows_per_weight and isinstance(answer, list):
+                    self._spent.append((time.monotonic(), len(answer) // quota.rows_per_weight))
+                return answer
             pause = attempts.pause_after(failure, time.monotonic() - began)
             if pause is None:
                 log.warning("Asked for %s, %s %s. Giving up.", what, self._name, failure.cause)
@@ -69,9 +74,10 @@ class Pacer:
 
     def _keep_to(self, quota: Quota) -> float:
         """Wait until the quota has room for one more request, and return the seconds waited."""
-        wait = 0.0
-        if len(self._sent) >= quota.requests:
-            wait = max(0.0, self._sent.popleft() + quota.seconds - time.monotonic())
-            self._stop.wait(wait)
-        self._sent.append(time.monotonic())
+        free_at = 0.0
+        while sum(weight for _, weight in self._spent) + quota.per_request > quota.weight:
+            free_at = self._spent.popleft()[0] + quota.seconds
+        wait = max(0.0, free_at - time.monotonic())
+        self._stop.wait(wait)
+        self._spent.append((time.monotonic(), quota.per_request))
         return wait

@@ -6,10 +6,15 @@ from typing import Any, NamedTuple
 
 
 class Quota(NamedTuple):
-    """At most so many requests for candles in any so many seconds."""
+    """The requests for candles in any so many `seconds` may weigh at most `weight` together."""
 
-    requests: int
+    weight: int
     seconds: float
+    per_request: int = 1
+    # A reply weighs one more for each so many rows.
+    rows_per_weight: int | None = None
+    # The requests for its markets count too.
+    counts_listing: bool = False
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,14 @@ VENUES = {
         elsewhere="another exchange, such as bitstamp or kraken",
     ),
     "gate": Venue(1000, unneeded=("margin",)),
+    # It allows 1,200. The rest is room for the weight of a reply, which is known only afterwards.
+    "hyperliquid": Venue(
+        5000,
+        skips_ahead=True,
+        currencies=True,
+        quota=Quota(1100, 63, per_request=20, rows_per_weight=60, counts_listing=True),
+        block=61,
+    ),
     "kraken": Venue(
         720,
         skips_ahead=True,
@@ -79,7 +92,9 @@ def venue_of(exchange: Any) -> Venue:
         return VENUES[exchange.id]
     candles = ((exchange.features or {}).get("spot") or {}).get("fetchOHLCV") or {}
     # ccxt's own figure is often a default that nobody checked, and some servers refuse a larger page.
-    cautious = Venue(min(candles.get("limit") or 100, 200), currencies=True)
+    page = min(candles.get("limit") or 100, 200)
+    # Its pacing may be wrong too, and most limits are counted by the minute.
+    cautious = Venue(page, currencies=True, block=61)
     # A regional branch, such as bybiteu, has its parent's routes and rules.
     if parent := VENUES.get(type(exchange).__mro__[1].__name__):
         return replace(parent, page=cautious.page, skips_ahead=False, elsewhere=cautious.elsewhere)

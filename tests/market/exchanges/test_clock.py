@@ -68,3 +68,19 @@ def test_a_cached_or_undated_reply_does_not_set_the_clock_back():
     clock.note({"Date": formatdate(now - 900, usegmt=True), "Age": "900"})
     clock.note({"Date": formatdate(now - 5000, usegmt=True)})
     assert now <= clock.now() < now + 60
+
+
+@pytest.mark.parametrize("dated", [0, -7200], ids=["when it was served", "when it was made"])
+def test_a_cached_reply_raises_no_alarm(dated):
+    with time_machine.travel(TRUE):
+        clock = Clock("okx")
+        clock.note({"Date": formatdate(TRUE.timestamp() + dated, usegmt=True), "Age": "7200"})
+        assert abs(clock.ahead) < 5
+
+
+def test_a_fresh_reply_shows_a_fast_clock_that_a_cached_one_allows():
+    with time_machine.travel(TRUE + timedelta(hours=1)):
+        clock, date = Clock("okx"), formatdate(TRUE.timestamp(), usegmt=True)
+        for headers in ({"Age": "7200"}, {}, {"Age": "7200"}):
+            clock.note({"Date": date, **headers})
+        assert abs(clock.ahead - 3600) < 5

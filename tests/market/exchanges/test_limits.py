@@ -1,5 +1,6 @@
 """Rate limits, bans, slow replies, and what the log says of them."""
 
+import json
 import logging
 import time
 from datetime import UTC, datetime, timedelta
@@ -13,6 +14,7 @@ from stadf.market.exchanges import Fetched, SourceFailed, probe
 from stadf.market.exchanges import pacing as caller
 from stadf.market.exchanges.client import Client
 from stadf.market.exchanges.fetch_symbol import fetch_asset
+from stadf.market.exchanges.venues import VENUES
 from stadf.market.practice import PracticeExchange, Reply
 from tests.support.exchange_markets import (
     BTC,
@@ -24,21 +26,28 @@ from tests.support.exchange_markets import (
     source,
     spanning,
 )
+from tests.support.http_receivers import Hook
 
 NOON = datetime(2024, 7, 1, 12, tzinfo=UTC)
 
 
-class Bitfinex:
-    """30 requests for candles a minute, then a minute's block, on a clock that only pauses move."""
+class Paused:
+    """A clock that only pauses move. It stands in for the client's stop event."""
 
-    def __init__(self, used):
-        self.now, self.blocked_until, self.refused, self.served = 0.0, 0.0, 0, [0.0] * used
+    now, refused = 0.0, 0
 
     def is_set(self):
         return False
 
     def wait(self, seconds):
         self.now += seconds
+
+
+class Bitfinex(Paused):
+    """30 requests for candles a minute, then a minute's block."""
+
+    def __init__(self, used):
+        self.blocked_until, self.served = 0.0, [0.0] * used
 
     def __call__(self, request):
         if "conf" in request.path:
@@ -59,6 +68,51 @@ def test_all_of_bitfinex_arrives(practice, monkeypatch, used_by_others, refusals
     fetched = [fetch_asset(client, symbol, spanning(0, 0)("", "")) for symbol in client.markets]
     assert [len(event.candles) for event in fetched] == [1] * 70
     assert server.refused == refusals and server.now < 240
+
+
+class Hyperliquid(Paused, Hook):
+    """A weight of 1,200 a minute: 20 for any request, and one more for every 60 candles."""
+
+    def __init__(self, days):
+        super().__init__()
+        coins = ("USDC", *(f"C{n:02}" for n in range(80)))
+        listing = {
+            "tokens": [{"name": name, "index": n, "szDecimals": 2} for n, name in enumerate(coins)],
+            "universe": [{"name": f"@{n}", "index": n, "tokens": [n + 1, 0]} for n in range(80)],
+        }
+        candles = [{"t": 1577836800000 + n * 86_400_000, **dict.fromkeys("ohlcv", "2")} for n in range(days)]
+        self.replies = {"spotMeta": listing, "spotMetaAndAssetCtxs": [listing, []], "candleSnapshot": candles}
+        self.served = []
+
+    def answer(self, headers, body):
+        reply = self.replies[json.loads(body)["type"]]
+        weight = 20 + len(reply) // 60
+        if sum(spent for then, spent in self.served if then > self.now - 60) + weight > 1200:
+            self.refused += 1
+            return 429, "null"
+        self.served.append((self.now, weight))
+        return 200, reply
+
+
+@pytest.mark.parametrize("days", [5, 240])
+def test_all_of_hyperliquid_arrives_and_nothing_is_refused(practice, monkeypatch, days):
+    with Hyperliquid(days) as server:
+        monkeypatch.setattr(caller, "time", SimpleNamespace(monotonic=lambda: server.now))
+        url = f"http://127.0.0.1:{server.port}"
+        client = Client([source(practice, "hyperliquid", rate_limit=True, base_url=url)], server)
+        client._exchange.throttle = lambda cost: server.wait(0.2)
+        fetched = [fetch_asset(client, symbol, spanning(0, days - 1)("", "")) for symbol in client.markets]
+    assert [len(event.candles) for event in fetched] == [days] * 80
+    assert server.refused == 0 and server.now < 130
+
+
+def test_an_exchange_with_an_unknown_limit_is_given_a_minute(practice, monkeypatch):
+    monkeypatch.delitem(VENUES, "binance")
+    clock = Paused()
+    practice.intercept = lambda request: Reply(429, b"{}") if request.symbol and clock.now < 60 else None
+    monkeypatch.setattr(caller, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    client = Client([source(practice, "binance")], clock)
+    assert fetch_asset(client, BTC, spanning(0, 9)("", "")).candles == series(range(10))
 
 
 @pytest.mark.parametrize("exchange", ["bybit", "bybiteu", "binance"])
