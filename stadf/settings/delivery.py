@@ -1,10 +1,12 @@
 """The settings of the mail, the chat and the schedule."""
 
 import re
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
+from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, field_validator, model_validator
 from pydantic_settings import NoDecode
 
@@ -34,6 +36,9 @@ class OAuth2(Section):
         parts = urlsplit(url := web_address(url))
         if parts.scheme != "https" and parts.hostname not in ("localhost", "127.0.0.1", "::1"):
             raise ValueError("the secret would travel in clear")
+        # Errors quote the host, which an unescaped @ would take from the password.
+        if parts.password is not None and "@" in parts.path + parts.query + parts.fragment:
+            raise ValueError("escape the password")
         return url
 
 
@@ -81,6 +86,23 @@ class Chat(Section):
     urls: Annotated[tuple[SecretStr, ...], BeforeValidator(_one_url_each), Listed, NoDecode] = ()
 
 
+def _is_cron(fields: list[str]) -> bool:
+    try:
+        next(CronSim(" ".join(fields), datetime.now(UTC)))
+    except (CronSimError, StopIteration):
+        return False
+    return True
+
+
+def _without_seconds(fields: list[str]) -> list[str]:
+    """Prefect puts the seconds last and most other schedulers first. A night needs none."""
+    if fields[5].isdecimal() and int(fields[5]) > 59:
+        return fields
+    # With the seconds first, a * in third place would start a night every hour.
+    seconds_last = _is_cron(fields[:5]) and (fields[5].isdecimal() or fields[2] == "*")
+    return fields[:5] if seconds_last else fields[1:]
+
+
 class Schedule(Section):
     """When `stadf serve` runs the night, and where its own Prefect server listens."""
 
@@ -90,18 +112,12 @@ class Schedule(Section):
     @field_validator("cron")
     @classmethod
     def _valid(cls, cron: str) -> str:
-        from datetime import UTC, datetime
-
-        from cronsim import CronSim, CronSimError
-
-        # Of six fields, one reader takes the first for the seconds and another the last.
-        if len(cron.split()) != 5:
+        fields = cron.split()
+        if len(fields) == 6:
+            fields = _without_seconds(fields)
+        if len(fields) != 5 or not _is_cron(fields):
             raise ValueError(
                 f"{cron!r} is not a cron expression of five fields: minute, hour, day, month and weekday; "
                 '"20 0 * * *" means 00:20 UTC'
             )
-        try:
-            next(CronSim(cron, datetime.now(UTC)))
-        except (CronSimError, StopIteration):
-            raise ValueError(f'{cron!r} is not a cron expression; "20 0 * * *" means 00:20 UTC') from None
-        return cron
+        return " ".join(fields)

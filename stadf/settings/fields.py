@@ -28,8 +28,6 @@ def web_address(value: str) -> str:
         raise ValueError("write a full address that starts with http:// or https://")
     # An unescaped / ? or # in a password leaves its pieces as port, host or path, which errors quote.
     _ = parts.port
-    if parts.password is not None and "@" in parts.path + parts.query + parts.fragment:
-        raise ValueError("escape the password")
     return parts.geturl()
 
 

@@ -10,7 +10,10 @@ _ASIDE = re.compile(r'"(?:\\.|[^"\\])*"|\([^()]*\)')
 _BETWEEN_SEPARATORS = re.compile(r"[^,;\r\n\uff0c\uff1b\u3001]+")
 _BARE = r"[^\s@<>]+@[^\s@<>\0]+(?![^\s<\0])"
 _ONE = re.compile(rf"[\s\0]*(?:[^@<>]*<[^<>@]*@[^<>@]*>|{_BARE})[\s\0]*")
-_WORDS_AFTER = re.compile(r"@[^\s<>]+>?\s+[^\s\0>]")
+_WORDS_AFTER = re.compile(r"@[^\s<>]+\s+[^\s\0>]")
+_NAME = re.compile(r"(?<![^,;\r\n>])[^,;\r\n<>]+(?=<)")
+_NEEDS_QUOTES = re.compile("[@\uff0c\uff1b\u3001]")
+_MORE_THAN_A_NAME = re.compile(r'\S@[^\s@]+[.\s]|["()\\]')
 
 
 def mail_address(value: str) -> str:
@@ -52,8 +55,19 @@ def _split(text: str) -> list[str]:
     # `docker run --env-file` keeps the quotes around a value.
     if re.fullmatch(r'"[^"]*"', text):
         text = text[1:-1]
+    text = _with_odd_names_quoted(text)
     parts = (text[part.start() : part.end()] for part in _BETWEEN_SEPARATORS.finditer(_masked(text)))
     return [piece.strip() for part in parts if part.strip() for piece in _split_at_spaces(part)]
+
+
+def _with_odd_names_quoted(text: str) -> str:
+    """The name in `Risk @ Desk <risk@example.com>` is no address, though it needs quotes to be read so."""
+    for found in reversed(list(_NAME.finditer(_masked(text)))):
+        start, end = found.span()
+        name = text[start:end].strip()
+        if _NEEDS_QUOTES.search(name) and not _MORE_THAN_A_NAME.search(name):
+            text = f'{text[:start]} "{name}" {text[end:]}'
+    return text
 
 
 def _split_at_spaces(text: str) -> list[str]:

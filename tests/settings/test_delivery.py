@@ -37,7 +37,7 @@ def test_every_address_in_a_list_is_kept(text, listed):
 
 @pytest.mark.parametrize(
     "text",
-    [f"{ANN}; bob", f"{ANN} bob", f"{ANN}/{BOB}", f"{ANN} and {BOB}", f"Doe, Ann <{ANN}>", f"<{ANN}> bob"],
+    [f"{ANN}; bob", f"{ANN} bob", f"{ANN}/{BOB}", f"{ANN} and {BOB}", f"Doe, Ann <{ANN}>"],
 )
 def test_what_cannot_be_read_is_refused_and_not_dropped(text):
     with pytest.raises(ValidationError, match="not a mail address"):
@@ -63,10 +63,43 @@ def test_every_chat_address_is_kept(joint):
         assert [url.get_secret_value() for url in Chat(urls=given_as).urls] == urls
 
 
-@pytest.mark.parametrize("cron", ["0 20 0 * * *", "20 0 * * * 2030", "0 20 0 * * ? *", "20 0 * *", "@daily"])
+@pytest.mark.parametrize("cron", ["20 0 * * * 2030", "0 20 0 * * ? *", "20 0 * *", "@daily"])
 def test_a_schedule_has_five_fields(cron):
     with pytest.raises(ValidationError, match="five fields"):
         Schedule(cron=cron)
+
+
+@pytest.mark.parametrize(
+    ("cron", "read"),
+    [
+        ("0 20 0 * * *", "20 0 * * *"),
+        ("0 20 1 * * *", "20 1 * * *"),
+        ("0 20 0 * * 1", "20 0 * * 1"),
+        ("20 0 * * * 0", "20 0 * * *"),
+        ("20 1 * * 1 5", "20 1 * * 1"),
+        ("20 0 * * * *", "20 0 * * *"),
+    ],
+)
+def test_seconds_are_dropped_from_either_end_of_a_schedule(cron, read):
+    assert Schedule(cron=cron).cron == read
+
+
+@pytest.mark.parametrize("name", ["Risk @ Desk", "Risk@Desk", "风险、部"])
+def test_a_name_may_hold_what_would_end_an_address(name):
+    kept = Email(recipients=[f"{name} <{ANN}>", f"carl@example.com, {name} <{BOB}>"]).recipients
+    assert kept == (f'"{name}" <{ANN}>', "carl@example.com", f'"{name}" <{BOB}>')
+
+
+def test_a_name_may_follow_its_address():
+    assert list(map(bare, Email(recipients=[f"<{ANN}> Ann"]).recipients)) == [ANN]
+
+
+@pytest.mark.parametrize("rest", ["/ping?who=a@b", "/ping/a@b"])
+def test_a_web_address_may_hold_a_password_and_another_at_sign(tmp_path, rest):
+    url = f"https://u:p@127.0.0.1{rest}"
+    source = {"exchange": "kraken", "symbols": ["A/B"], "base_url": url}
+    settings = Settings(home=tmp_path, heartbeat_url=url, sources=[source])
+    assert settings.heartbeat_url.get_secret_value() == settings.sources[0].base_url == url
 
 
 def test_oauth2_takes_its_secret_from_a_variable_and_sends_it_only_encrypted(tmp_path, monkeypatch):
@@ -81,7 +114,7 @@ def test_oauth2_takes_its_secret_from_a_variable_and_sends_it_only_encrypted(tmp
         load_settings(tmp_path)
 
 
-@pytest.mark.parametrize("password", ["Hun/Ter2", "Hun@Ter2/Xyz?Abc", "Hun#Ter2", "Hun?Ter2"])
+@pytest.mark.parametrize("password", ["Hun/Ter2", "Hun#Ter2", "Hun?Ter2"])
 def test_no_piece_of_a_password_in_a_web_address_is_shown(tmp_path, monkeypatch, password):
     url = f"https://user:{password}@127.0.0.1/api"
     (tmp_path / "stadf.toml").write_text(f'heartbeat_url = "{url}"')
