@@ -1,6 +1,5 @@
 """Why mail did not go, in words that name the step that failed and never a secret."""
 
-import re
 import smtplib
 import ssl
 from base64 import b64encode
@@ -9,12 +8,12 @@ from typing import Literal, NamedTuple
 from urllib.parse import quote_plus
 
 from stadf.errors import StadfError
+from stadf.notify.mail.advice import set_up_advice
 from stadf.redaction import mail_secrets
 from stadf.report.text.formats import one_line
 from stadf.settings import Email
 
 CLOSING, LOGIN_NEEDED = 421, 530
-USE_OAUTH2 = "Log in with OAuth2: set [email.oauth2], as the manual's page on mail shows."
 
 Cure = Literal["time", "set-up", "none"]
 
@@ -60,25 +59,31 @@ class MailError(StadfError):
 def refusal_error(
     what: str, code: int, reply: bytes | str, email: Email, remedy: str, cure: Cure
 ) -> MailError:
-    """`remedy` and `cure` are those of a permanent refusal."""
+    """`remedy` and `cure` are those of a permanent refusal whose words tell no more."""
     said = reply_text(code, reply, email)
-    if code < 500:
-        remedy, cure = "It asks to try again later.", "time"
-    elif advice := _provider_advice(said, email):
+    if advice := set_up_advice(said, email):
         remedy, cure = advice, "set-up"
-    elif code == LOGIN_NEEDED:
-        remedy = "It wants encryption or a login: check email.security, email.username and the password."
-        cure = "set-up"
+    elif code < 500:
+        remedy, cure = "It asks to try again later.", "time"
     text = f"The mail server {where(email)} refused {what} ({said}). {remedy}"
     return MailError(text, server_down=code in (CLOSING, LOGIN_NEEDED), cure=cure)
+
+
+def recipient_refusal(code: int, reply: bytes, email: Email) -> Refusal:
+    """A fault of set-up is not the recipient's, who can still get the message once it is mended."""
+    said = reply_text(code, reply, email)
+    return Refusal(said, permanent=code >= 500 and not set_up_advice(said, email))
 
 
 def recipients_error(refused: Mapping[str, Refusal], email: Email) -> MailError:
     listed = ", ".join(f"{recipient} ({refusal.reason})" for recipient, refusal in refused.items())
     cause = f"The mail server {where(email)} refused {listed}" if refused else "The message has no recipient"
-    if all(refusal.permanent for refusal in refused.values()):
-        return MailError(f"{cause}. Check email.recipients.", server_down=False, refused=refused)
-    return MailError(f"{cause}. It asks to try again later.", server_down=False, refused=refused, cure="time")
+    advice = [set_up_advice(refusal.reason, email) for refusal in refused.values() if not refusal.permanent]
+    if None in advice:
+        text = f"{cause}. It asks to try again later."
+        return MailError(text, server_down=False, refused=refused, cure="time")
+    remedy = advice[0] if advice else "Check email.recipients."
+    return MailError(f"{cause}. {remedy}", server_down=False, refused=refused)
 
 
 def session_error(error: Exception, step: str, email: Email) -> MailError:
@@ -111,31 +116,14 @@ def session_error(error: Exception, step: str, email: Email) -> MailError:
 
 
 def _answered(error: smtplib.SMTPResponseException, step: str, email: Email) -> MailError:
-    said = reply_text(error.smtp_code, error.smtp_error, email)
     what, remedy = f"us while {step}", "Ask its administrator if this repeats."
     if isinstance(error, smtplib.SMTPAuthenticationError):
-        what = "the login"
-        remedy = _provider_advice(said, email) or "Check email.username and STADF_EMAIL__PASSWORD."
+        what, remedy = "the login", "Check email.username and STADF_EMAIL__PASSWORD."
         if email.oauth2:
             what = "the OAuth2 token"
             remedy = "Check email.oauth2.scope, and that the application may send as email.username."
-    transient = 400 <= error.smtp_code < 500
-    return MailError(
-        f"The mail server {where(email)} refused {what} ({said}). "
-        + ("It asks to try again later." if transient else remedy),
-        cure="time" if transient else "set-up",
-    )
-
-
-def _provider_advice(said: str, email: Email) -> str | None:
-    """Refusals that a right password does not mend."""
-    if email.oauth2:
-        return None
-    if re.search(r"\b5\.7\.(139|30)\b|(?i:basic authentication is)", said):
-        return f"Microsoft 365 is ending password logins, and may have turned SMTP AUTH off. {USE_OAUTH2}"
-    if re.search(r"Application-specific|InvalidSecondFactor|BadCredentials", said):
-        return "Gmail takes only an app password: create one, and put it in STADF_EMAIL__PASSWORD."
-    return None
+    refusal = refusal_error(what, error.smtp_code, error.smtp_error, email, remedy, "set-up")
+    return MailError(str(refusal), server_down=True, cure=refusal.cure)
 
 
 def reply_text(code: int, reply: bytes | str, email: Email) -> str:

@@ -80,7 +80,13 @@ class _Trusting(HTTPAdapter):
 
     def __init__(self, tls: ssl.SSLContext) -> None:
         super().__init__()
-        self.poolmanager.connection_pool_kw["ssl_context"] = tls
+        self.poolmanager.connection_pool_kw["ssl_context"] = self._tls = tls
+
+    def proxy_manager_for(self, proxy: str, **options: Any) -> Any:
+        """A proxy has pools of its own, and may itself be reached over TLS."""
+        if proxy.lower().startswith("https:"):
+            options["proxy_ssl_context"] = self._tls
+        return super().proxy_manager_for(proxy, ssl_context=self._tls, **options)
 
 
 class _Busy(Exception):

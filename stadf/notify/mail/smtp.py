@@ -3,20 +3,21 @@
 import re
 import smtplib
 import ssl
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 
 from stadf.notify.mail.addresses import bare
+from stadf.notify.mail.advice import USE_OAUTH2, set_up_advice
 from stadf.notify.mail.errors import (
     CLOSING,
     LOGIN_NEEDED,
-    USE_OAUTH2,
     MailError,
     Refusal,
     encoded,
+    recipient_refusal,
     recipients_error,
     refusal_error,
-    reply_text,
     session_error,
     where,
 )
@@ -28,6 +29,7 @@ from stadf.settings.delivery import OAuth2
 __all__ = ["MailError", "Refusal", "probe", "send"]
 
 _LOGGED_IN, _GO_ON, _LINE_TOO_LONG = 235, 334, 500
+_PASSWORD_MECHANISMS = ("CRAM-MD5", "PLAIN", "LOGIN")
 _PROTECTION = {"starttls": "over STARTTLS", "tls": "over TLS", "none": "unencrypted"}
 
 
@@ -55,8 +57,12 @@ def probe(email: Email) -> str:
         return "no mail server is set, so messages are written to the outbox folder"
     with _session(email) as server:
         refused = _address(server, email.recipients, email, b"")
-    if bounced := {recipient: refusal for recipient, refusal in refused.items() if refusal.permanent}:
-        raise recipients_error(bounced, email)
+    if lasting := {
+        recipient: refusal
+        for recipient, refusal in refused.items()
+        if refusal.permanent or set_up_advice(refusal.reason, email)
+    }:
+        raise recipients_error(lasting, email)
     login = f", logged in as {email.username}" if email.username else ""
     if email.oauth2:
         login = f", logged in as {_mailbox(email)} with OAuth2"
@@ -80,7 +86,7 @@ def _session(email: Email) -> Iterator[smtplib.SMTP]:
             )
         else:
             server = smtplib.SMTP(email.host, email.server_port, timeout=email.timeout)
-        server.ehlo_or_helo_if_needed()
+        _greet(server)
         if email.security == "starttls":
             step = "starting TLS"
             _start_tls(server, email)
@@ -96,6 +102,16 @@ def _session(email: Email) -> Iterator[smtplib.SMTP]:
     finally:
         if server:
             server.close()
+
+
+def _greet(server: smtplib.SMTP) -> None:
+    code, reply = server.ehlo()
+    if code != 250:
+        # An old server knows only HELO. One that hangs up instead has given its reason already.
+        with suppress(smtplib.SMTPServerDisconnected):
+            if server.helo()[0] == 250:
+                return
+        raise smtplib.SMTPHeloError(code, reply)
 
 
 def _tls(email: Email) -> ssl.SSLContext:
@@ -117,7 +133,7 @@ def _start_tls(server: smtplib.SMTP, email: Email) -> None:
             'Check email.port, or set email.security = "none" for a relay on a network you trust.'
         )
     server.starttls(context=_tls(email))
-    server.ehlo_or_helo_if_needed()
+    _greet(server)
 
 
 def _log_in(server: smtplib.SMTP, email: Email) -> None:
@@ -135,42 +151,61 @@ def _log_in(server: smtplib.SMTP, email: Email) -> None:
                 f"The mail server {where(email)} offers no OAuth2 login. "
                 "Check email.host, or remove [email.oauth2] and give a password."
             )
-        _log_in_with_token(server, email.oauth2, email)
-    elif not offered & {"PLAIN", "LOGIN", "CRAM-MD5"}:
+        # A token can be revoked or expire early, so a refused one is replaced once.
+        _try_logins(partial(_offer_token, server, email.oauth2, email, fresh) for fresh in (False, True))
+    elif not (mechanisms := [name for name in _PASSWORD_MECHANISMS if name in offered]):
         remedy = USE_OAUTH2 if "XOAUTH2" in offered else "Ask its administrator for another way in."
         raise MailError(f"The mail server {where(email)} takes no password. {remedy}")
     elif email.username and email.password:
-        _log_in_with_password(server, email.username, email.password.get_secret_value())
+        server.user, server.password = email.username, email.password.get_secret_value()
+        if (server.user + server.password).isascii():
+            _try_logins(partial(_offer_password, server, mechanism) for mechanism in mechanisms)
+        else:
+            _offer_password_in_utf8(server)
 
 
-def _log_in_with_password(server: smtplib.SMTP, username: str, password: str) -> None:
-    if (username + password).isascii():
-        server.login(username, password)
-        return
-    # smtplib's own login knows only ASCII.
-    code, reply = server.docmd("AUTH", "PLAIN " + encoded(f"\0{username}\0{password}"))
+def _try_logins(logins: Iterable[Callable[[], None]]) -> None:
+    """Stop at the first that works. A hang-up or a "later" that follows a refusal does not hide it."""
+    refusals: list[smtplib.SMTPAuthenticationError] = []
+    for login in logins:
+        try:
+            return login()
+        except smtplib.SMTPAuthenticationError as refusal:
+            if refusal.smtp_code >= 500 or not refusals:
+                refusals.append(refusal)
+            if refusal.smtp_code < 500:
+                break
+        except smtplib.SMTPServerDisconnected:
+            if not refusals:
+                raise
+            break
+    raise refusals[-1]
+
+
+def _offer_password(server: smtplib.SMTP, mechanism: str) -> None:
+    server.auth(mechanism, getattr(server, f"auth_{mechanism.lower().replace('-', '_')}"))
+
+
+def _offer_password_in_utf8(server: smtplib.SMTP) -> None:
+    """smtplib's own mechanisms know only ASCII."""
+    code, reply = server.docmd("AUTH", "PLAIN " + encoded(f"\0{server.user}\0{server.password}"))
     if code != _LOGGED_IN:
         raise smtplib.SMTPAuthenticationError(code, reply)
 
 
-def _log_in_with_token(server: smtplib.SMTP, oauth2: OAuth2, email: Email) -> None:
+def _offer_token(server: smtplib.SMTP, oauth2: OAuth2, email: Email, fresh: bool) -> None:
     from stadf.notify.mail.oauth import access_token
 
-    # A token can be revoked or expire early, so a refused one is replaced once.
-    for fresh in (False, True):
-        token = access_token(oauth2, email, _tls(email), fresh=fresh)
-        keep_secret(proof := encoded(f"user={_mailbox(email)}\1auth=Bearer {token}\1\1"))
-        code, reply = server.docmd("AUTH", f"XOAUTH2 {proof}")
-        if code == _LINE_TOO_LONG and server.docmd("AUTH", "XOAUTH2")[0] == _GO_ON:
-            code, reply = server.docmd(proof)
-        if code == _GO_ON:
-            # The server has sent details of its refusal, and wants an empty line before its verdict.
-            code, reply = server.docmd("")
-        if code == _LOGGED_IN:
-            return
-        if code < 500:
-            break
-    raise smtplib.SMTPAuthenticationError(code, reply)
+    token = access_token(oauth2, email, _tls(email), fresh=fresh)
+    keep_secret(proof := encoded(f"user={_mailbox(email)}\1auth=Bearer {token}\1\1"))
+    code, reply = server.docmd("AUTH", f"XOAUTH2 {proof}")
+    if code == _LINE_TOO_LONG and server.docmd("AUTH", "XOAUTH2")[0] == _GO_ON:
+        code, reply = server.docmd(proof)
+    if code == _GO_ON:
+        # The server has sent details of its refusal, and wants an empty line before its verdict.
+        code, reply = server.docmd("")
+    if code != _LOGGED_IN:
+        raise smtplib.SMTPAuthenticationError(code, reply)
 
 
 def _mailbox(email: Email) -> str:
@@ -188,14 +223,20 @@ def _address(server: smtplib.SMTP, recipients: Sequence[str], email: Email, raw:
         raise refusal_error("the message", code, reply, email, "Have its size limit raised to 5 MB.", "none")
     if code != 250:
         raise refusal_error(f"the sender {sender}", code, reply, email, "Check email.sender.", "set-up")
-    refused = {}
+    refused: dict[str, Refusal] = {}
     for recipient in dict.fromkeys(recipients):
         if not (utf8 or bare(recipient).isascii()):
             refused[recipient] = Refusal("the server takes only ASCII addresses", permanent=True)
             continue
-        code, reply = server.rcpt(bare(recipient))
+        try:
+            code, reply = server.rcpt(bare(recipient))
+        except smtplib.SMTPServerDisconnected:
+            if code < 500:
+                raise
+            remedy = "It then hung up, so nobody was mailed. Check email.recipients."
+            raise refusal_error(list(refused)[-1], code, reply, email, remedy, "set-up") from None
         if code in (CLOSING, LOGIN_NEEDED):
             raise refusal_error("the recipients", code, reply, email, "", "set-up")
         if code not in (250, 251):
-            refused[recipient] = Refusal(reply_text(code, reply, email), permanent=code >= 500)
+            refused[recipient] = recipient_refusal(code, reply, email)
     return refused

@@ -11,7 +11,7 @@ from stadf.notify.mail import oauth
 from stadf.notify.mail.smtp import MailError, probe, send
 from stadf.redaction import redact
 from stadf.settings import Settings
-from tests.support.http_receivers import TokenEndpoint
+from tests.support.http_receivers import Proxy, TokenEndpoint
 from tests.support.mail_server import MailServer
 
 
@@ -126,6 +126,18 @@ def test_the_endpoints_certificate_is_checked_against_the_mail_servers_authoriti
         endpoint.tls = server._tls
         with endpoint:
             assert deliver(server, endpoint) == {}
+
+
+def test_the_ca_file_is_trusted_through_a_proxy_too(monkeypatch):
+    endpoint = TokenEndpoint()
+    with Proxy() as proxy, MailServer("starttls", tokens=endpoint.valid) as server:
+        for name, value in (("https_proxy", proxy.url), ("no_proxy", "")):
+            monkeypatch.setenv(name, value)
+            monkeypatch.setenv(name.upper(), value)
+        endpoint.tls = server._tls
+        with endpoint:
+            assert deliver(server, endpoint) == {}
+    assert proxy.tunnels == [endpoint.port]
 
 
 def test_a_server_without_oauth2_is_given_no_token(endpoint):
