@@ -46,7 +46,12 @@ TICKERS = frozenset(_BY_NAME.values())
 
 
 def ticker_of(name: str) -> str | None:
-    """BTC, from Bitcoin; SHIB, from Shiba Inu or shiba-inu. "Bitcoin USD" and "Bitcoin BTC" count too."""
+    """BTC, from Bitcoin; SHIB, from Shiba Inu or shiba-inu. "Bitcoin USD" and "BTC - Bitcoin" count too."""
+    if whole := _BY_NAME.get(_key(name)):
+        return whole
+    first, _, rest = name.upper().partition(" ")
+    if _BY_NAME.get(_key(rest)) == first:
+        return first
     start, _, last = name.upper().rpartition(" ")
     named = _BY_NAME.get(_key(start))
-    return _BY_NAME.get(_key(name)) or (named if last in (named, "USD", "EUR") else None)
+    return named if last in (named, "USD", "EUR") else None

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from stadf.market.files.formats.grid import GridRow
 from stadf.market.files.layout.headings import folded
 from stadf.market.files.numbers import is_null, is_number, number
+from stadf.market.full_names import TICKERS
 from stadf.market.holdings.amounts import bare, currency_in
-from stadf.market.holdings.labels import SIDES, is_total
+from stadf.market.holdings.labels import SIDES, could_be_ticker, is_debt, is_total, says_debt
 from stadf.market.holdings.layout import Layout
 from stadf.market.holdings.records import Doubt, DoubtReason, HoldingsError
 from stadf.market.names import is_currency, is_quote
@@ -58,6 +59,12 @@ def choose_columns(table: Layout) -> HoldingsColumns:
     if value is None and _may_be_money(table, held, names[0], currency):
         reasons.append("amount-or-money")
     debts = [] if headings.all("net") or not held else _numeric(table, headings.all("debt"))[:1]
+    sides = headings.all("side") or [column for column in table.unknown if _holds_sides(table, column)]
+    if held and held == headings.all("free")[:1] and not headings.all("debt"):
+        reasons.append("free-only")
+    # Under a heading such as position, words say what kind of position it is.
+    worded = [column for column in headings.all("amount") if column not in (*held, value)]
+    worded = [column for column in worded if not _numeric(table, [column])]
     return HoldingsColumns(
         names=names,
         held=held,
@@ -66,16 +73,18 @@ def choose_columns(table: Layout) -> HoldingsColumns:
         price=headings.first("price"),
         currency=currency,
         multiplier=headings.first("multiplier"),
-        sides=headings.all("side") or [column for column in table.unknown if _holds_sides(table, column)],
-        kinds=headings.all("kind"),
+        sides=sides,
+        kinds=headings.all("kind") + worded,
         book=headings.first("book"),
-        doubts=[Doubt(table.top.line, reason) for reason in reasons],
+        doubts=[Doubt(table.top.line, reason) for reason in reasons] + _unread_debts(table, sides, debts),
     )
 
 
 def _names_and_currency(table: Layout) -> tuple[list[int], int | None]:
     headings = table.headings
     names, currency = headings.all("name", "label"), headings.first("currency")
+    if not headings.all("name"):
+        names = [column for column in table.unknown if _holds_tickers(table, column)][:1] + names
     # Exchanges call a coin a currency, and may have a name beside it that is the account's.
     if currency is not None and not headings.all("name"):
         codes = {cell.upper() for cell in table.words[currency] if cell.isalnum()}
@@ -90,7 +99,7 @@ def _held_and_value(table: Layout, name: int) -> tuple[list[int], int | None, li
     value, free, locked = headings.first("value"), headings.all("free")[:1], headings.all("locked")
     locked = _numeric(table, locked)
     stated = headings.all("net", "quantity", "contracts")[:1]
-    amounts = _numeric(table, headings.all("amount")) or headings.all("amount")
+    amounts = _numeric(table, headings.all("amount")) or ([] if stated or free else headings.all("amount"))
     money = [column for column in amounts if _is_money(table, column, name)]
     amounts = [column for column in amounts if column not in money]
     if stated and not (free or locked):
@@ -168,6 +177,27 @@ def _may_be_money(table: Layout, held: list[int], name: int, currency: int | Non
     if currency is None or table.headings.all("price") or held[0] not in table.headings.all("amount"):
         return False
     return any(row.cell(currency).upper() not in ("", row.cell(name).upper()) for row in table.body)
+
+
+def _unread_debts(table: Layout, sides: list[int], debts: list[int]) -> list[Doubt]:
+    """Where a column that was not read speaks of a debt, in its heading or in a cell."""
+    unread = [column for column in table.unknown + table.headings.all("account") if column not in sides]
+    marked = [column for column in unread if any(map(says_debt, table.words[column]))]
+    lines = [row.line for row in table.body if any(says_debt(row.cell(column)) for column in marked)]
+    doubts = [Doubt(line, "maybe-debt") for line in lines]
+    if not debts and not table.headings.all("net"):
+        headed = [
+            column for column in unread + table.headings.all("debt") if is_debt(table.top.cells[column])
+        ]
+        if any(_sizes(table, headed)):
+            doubts.append(Doubt(table.top.line, "maybe-debt"))
+    return doubts
+
+
+def _holds_tickers(table: Layout, column: int) -> bool:
+    words = table.words[column]
+    coins = [word for word in words if word.upper() in TICKERS and not is_quote(word.upper())]
+    return 5 * len(coins) >= len(words) > len(table.body) / 2 and all(map(could_be_ticker, words))
 
 
 def _holds_sides(table: Layout, column: int) -> bool:

@@ -32,10 +32,12 @@ _VOCABULARY: dict[Role, str] = {
     "amount": """amount, total, balance, total balance, total amount, holdings, holding, total holdings,
         position, size, position size, position amt, position amount, amount held, wallet balance,
         current balance, closing balance, ending balance, equity, bestand, saldo, solde""",
-    "free": "free, available, available balance, available amount, free balance, avail bal, long",
+    "free": """free, available, available balance, available amount, free balance, free amount, avail bal,
+        long, supplied""",
     "locked": """locked, locked balance, locked amount, frozen, frozen balance, frozen bal, freeze, used,
-        in order, in orders, on orders, in use, hold, holds, on hold, reserved, unavailable, staked,
-        staked balance, staked amount, staking, bonded, unbonding, delegated, earn""",
+        frozen amount, in open orders, in order, in orders, on orders, in use, hold, holds, on hold,
+        reserved, unavailable, staked, staked balance, staked amount, staking, bonded, unbonding,
+        delegated, earn""",
     "debt": """debt, borrowed, borrow, borrow amount, borrowed amount, loan, liability, liabilities, liab,
         owed, short""",
     "interest": "interest, accrued interest",
@@ -47,7 +49,7 @@ _VOCABULARY: dict[Role, str] = {
     "currency": """currency, ccy, currency code, quote, quote currency, value currency, währung, devise,
         valuta, валюта""",
     "multiplier": "contract size, ct val, multiplier, mult, contract multiplier",
-    "side": "position side, pos side, hold side, side, direction, long short, l s",
+    "side": "position side, pos side, hold side, side, direction, long short, long or short, l s",
     "kind": """type, category, kind, class, subclass, asset type, asset class, asset category, account type,
         position type, balance type, instrument type, inst type, action, operation, activity, event, status,
         typ, tipo, art""",
@@ -68,7 +70,7 @@ _VOCABULARY: dict[Role, str] = {
         sent quantity, received quantity, buy amount, sell amount, amount sent, amount received, debit""",
     "fee": "fee, fees, fee amount, fee currency, fee coin, fee asset, commission, comm fee, gebühr, gebühren",
     "margin": """leverage, liquidation price, liq price, liq px, unrealized pnl, unrealised pnl,
-        unrealized profit, upl, margin mode, margin type, initial margin""",
+        unrealized profit, upl, lever, margin mode, margin type, initial margin""",
     "term": "term, holding period, holding term, tax term",
 }
 _KNOWN = {
@@ -136,4 +138,7 @@ def read_headings(cells: Sequence[str]) -> Headings:
     roles = defaultdict(list)
     for heading, column in found:
         roles[heading.role].append(column)
+    # A data frame is saved with no heading over its index, which then has the coins.
+    if len(found) == len(cells) - 1 and not cells[0] and not roles.keys() & {"name", "label", "currency"}:
+        roles["label"].append(0)
     return Headings(dict(roles), {column: heading.unit for heading, column in found if heading.unit})

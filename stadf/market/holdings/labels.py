@@ -38,6 +38,11 @@ def is_debt(cell: str) -> bool:
     return _DEBT.fullmatch(cell.casefold()) is not None
 
 
+def says_debt(cell: str) -> bool:
+    """Whether the cell is a word for a debt and no more, unlike a note that mentions one."""
+    return cell.casefold() in ("liability", "borrow", "borrowed", "loan") or heads_debts(cell)
+
+
 def heads_debts(label: str) -> bool:
     return _DEBTS.fullmatch(label.casefold()) is not None
 

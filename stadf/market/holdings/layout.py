@@ -31,13 +31,17 @@ _HELD_SECTION = re.compile(r"(open)?positions|holdings|balances")
 
 @dataclass
 class Layout:
-    """One table, with the rows above its headings as `titles`. A workbook has no separator."""
+    """One table, with the rows above its headings as `titles`. A workbook has no separator.
+
+    `restarts` are the lines on which the headings come again.
+    """
 
     top: GridRow
     headings: Headings
     separator: str | None
     titles: list[GridRow] = field(default_factory=list)
     body: list[GridRow] = field(default_factory=list)
+    restarts: list[int] = field(default_factory=list)
 
     @cached_property
     def words(self) -> dict[int, set[str]]:
@@ -157,20 +161,20 @@ def _stacked(rows: list[GridRow], separator: str | None) -> Sheet:
     """Tables one below another. Headings that come again continue their table."""
     tables: list[Layout] = []
     titles: list[GridRow] = []
-    skipped = []
     for row in rows:
         table = tables[-1] if tables else None
         found = None if table and any(map(_NUMBER, row.cells)) else _headings(row)
         if not found:
             (table.body if table else titles).append(row)
         elif table and _spelled(row) == _spelled(table.top):
-            skipped.append(Skipped(row.line, "headings"))
+            table.restarts.append(row.line)
         else:
             if table and not table.body:
                 titles = [*tables.pop().titles, table.top]
             elif table:
                 titles = [table.body.pop()] if _is_title(table.body[-1]) else []
             tables.append(Layout(row, found, separator, titles))
+    skipped = [Skipped(line, "headings") for table in tables for line in table.restarts]
     skipped += [Skipped(row.line, "remark") for table in tables for row in table.titles]
     return Sheet(tables, skipped)
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from operator import attrgetter
 from pathlib import Path
@@ -90,7 +90,11 @@ class _Reading:
         columns = choose_columns(table)
         reader = RowReader(table, columns)
         self.columns = columns.described(table.top) | self.columns
-        self.doubts += columns.doubts
+        rows = {row.line: row for row in table.body} if columns.doubts else {}
+        self.doubts += [
+            replace(one, book=reader.book_of(rows[one.line])) if one.line in rows else one
+            for one in columns.doubts
+        ]
         self.skipped += [Skipped(row.line, "remark") for row in reader.remarks]
         self.skipped += [Skipped(row.line, "total", reader.book_of(row)) for row in reader.totals]
         read = self._read_books(reader, RowDates(table, columns, reader.remarks))

@@ -11,8 +11,9 @@ from stadf.market.contracts import ContractKind
 SnapshotRule = Literal["refuse", "latest"]
 SkipReason = Literal["remark", "headings", "total", "lot", "other-table", "earlier-snapshot"]
 DoubtReason = Literal[
-    "amount-or-money", "contract-size", "dated-rows", "inverse-size", "left-behind", "locked-apart",
-    "maybe-total", "repeated-row", "total-differs", "two-amounts", "two-lunas",
+    "amount-or-money", "contract-size", "dated-rows", "free-only", "inverse-size", "left-behind",
+    "locked-apart", "maybe-debt", "maybe-total", "repeated-row", "repeated-table",
+    "total-differs", "two-amounts", "two-lunas",
 ]  # fmt: skip
 
 

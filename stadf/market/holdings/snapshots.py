@@ -12,7 +12,7 @@ from stadf.market.files.formats.grid import GridRow
 from stadf.market.files.options import DateOrder
 from stadf.market.holdings.columns import HoldingsColumns
 from stadf.market.holdings.layout import Layout
-from stadf.market.holdings.ledgers import ledger_error
+from stadf.market.holdings.ledgers import ledger_error, lists_contracts
 from stadf.market.holdings.records import Doubt, HoldingsError, Skipped, SnapshotRule
 
 _DATED_TITLE = re.compile(
@@ -50,7 +50,7 @@ class RowDates:
                 row.line: " ".join(map(row.cell, [column, *clocks[:1]])).strip() for row in table.body
             }
         self._of_balances = column is None or column in headings.all("as-of")
-        self._of_updates = column in headings.all("updated")
+        self._of_updates = column in headings.all("updated") or lists_contracts(table)
 
     def snapshot(self, rows: list[GridRow], book: str, rule: SnapshotRule) -> Snapshot:
         """The rows of one book, if they are of one moment. Raises HoldingsError otherwise."""
@@ -130,7 +130,8 @@ class RowDates:
 def _look_alike(groups: list[list[GridRow]], held: list[set[tuple[str, ...]]]) -> bool:
     """Snapshots list mostly the same holdings, one after another. Transactions seldom do."""
     shared = sum(len(one & other) for one, other in pairwise(held))
-    return 3 * shared >= 2 * sum(min(len(one), len(other)) for one, other in pairwise(groups))
+    several = any(group[1:] for group in groups)
+    return several and 3 * shared >= 2 * sum(min(len(one), len(other)) for one, other in pairwise(groups))
 
 
 def _date_column(table: Layout) -> int | None:

@@ -1,6 +1,7 @@
 """Find the rows that only repeat others: totals, subtotals, and the lots of a position."""
 
 import math
+from bisect import bisect
 from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -45,13 +46,24 @@ def find_repeats(table: Layout, positions: list[Position], totals: Mapping[int, 
     kept = repeats.without(positions)
     if totals and not _agrees(kept, list(totals.values())):
         repeats.doubts[max(totals)] = "total-differs"
-    seen = set()
-    for position in kept:
-        cells = tuple(rows[position.line].cells)
-        if cells in seen and (position.quantity or position.value):
-            repeats.doubts.setdefault(position.line, "repeated-row")
-        seen.add(cells)
+    _copies(table, rows, kept, repeats)
     return repeats
+
+
+def _copies(table: Layout, rows: Mapping[int, GridRow], positions: list[Position], repeats: Repeats) -> None:
+    """A row that comes twice, or a holding that comes again under new headings, as when a job appends."""
+    accounts = table.headings.all("account", "kind", "side")
+    seen = set()
+    parts: dict[tuple[str, ...], int] = {}
+    for position in positions:
+        row = rows[position.line]
+        if tuple(row.cells) in seen and (position.quantity or position.value):
+            repeats.doubts.setdefault(row.line, "repeated-row")
+        seen.add(tuple(row.cells))
+        if table.restarts:
+            part = bisect(table.restarts, row.line)
+            if parts.setdefault((position.book, position.name, *map(row.cell, accounts)), part) != part:
+                repeats.doubts.setdefault(row.line, "repeated-table")
 
 
 def _nameless_lots(positions: list[Position], repeats: Repeats) -> None:
@@ -146,8 +158,11 @@ def _groups(positions: list[Position], totals: Mapping[int, float], repeats: Rep
     sure = [one for one in sums if not one.name or (by_quantity and not could_be_ticker(one.name))]
     found = {one.line for one in sums}
     rest = [one.value or 0 for one in positions if one.line not in found]
-    # A coin may equal the sum of its neighbours by chance, unless a total agrees that it is none.
-    if any(_is_sum(total, rest) for total in [*totals.values(), *(one.value or 0 for one in sure)]):
+    # A coin may equal the sum of its neighbours by chance, unless the whole book adds up without it.
+    together = [sum(one.value or 0 for one in sums)] if sums[1:] else []
+    whole = math.fsum(rest)
+    stated = [*totals.values(), *together, *(one.value or 0 for one in sure)]
+    if any(_rounds_to(total, whole, len(rest)) for total in stated):
         sure = sums
     repeats.skip(sure, "total")
     repeats.doubts |= {one.line: "maybe-total" for one in repeats.without(sums)}
