@@ -5,11 +5,11 @@ from alembic import op
 _REFUSAL = "The record is only added to, and its rows cannot be changed or deleted"
 
 
-def make_append_only(table: str, *key: str) -> None:
-    """SQLite drops a table's triggers when it rebuilds the table, so call this again after that."""
+def make_append_only(table: str, *keys: list[str]) -> None:
+    """`keys` are the table's unique ones. SQLite drops the triggers of a table that a migration rebuilds."""
     if op.get_bind().dialect.name == "sqlite":
         refuse = f"BEGIN SELECT RAISE(ABORT, '{_REFUSAL}'); END"
-        same = " AND ".join(f"{column} = NEW.{column}" for column in key)
+        same = " OR ".join(" AND ".join(f"{column} = NEW.{column}" for column in key) for key in keys)
         op.execute(f"CREATE TRIGGER {table}_no_update BEFORE UPDATE ON {table} {refuse}")
         op.execute(f"CREATE TRIGGER {table}_no_delete BEFORE DELETE ON {table} {refuse}")
         # INSERT OR REPLACE deletes a row without firing the trigger above.

@@ -26,4 +26,4 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_decision_log"),
     )
     op.create_index("ix_decision_log_episode", "decision_log", ["episode"])
-    make_append_only("decision_log", "id")
+    make_append_only("decision_log", ["id"])

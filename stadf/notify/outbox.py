@@ -1,6 +1,7 @@
 """Send what waits in the outbox: over SMTP, or into the outbox folder when no server is set."""
 
 import logging
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
@@ -10,6 +11,7 @@ from pathlib import Path
 from stadf.atomic_write import write_whole
 from stadf.model.audience import Audience, addressed_to
 from stadf.model.closed_days import yesterday
+from stadf.model.messages import Route
 from stadf.notify import chat
 from stadf.notify.incidents import resolve_incidents
 from stadf.notify.mail import smtp
@@ -20,6 +22,7 @@ from stadf.settings import Settings
 from stadf.store import outbox
 from stadf.store.db.connection import Database
 from stadf.store.outbox import QueuedMessage
+from stadf.store.record.messages import add_delivery
 
 log = logging.getLogger(__name__)
 
@@ -126,6 +129,8 @@ class _OutboxSender:
         done, error = set(message.done_recipients), None
         if not self.settings.email.host:
             self.delivery.notes.append(f"No mail server is set, so the mail is in {write_whole(path, raw)}")
+            addressed = addressed_to(self.settings, Audience.of(message.audience)).email.recipients
+            self._keep_delivery(message, addressed, "folder")
         else:
             error = _misdated(message) or server_down or self._send(message, raw, done)
             # The copy is for the operator to read or forward; the database holds the one that is sent.
@@ -150,6 +155,7 @@ class _OutboxSender:
             refused = error.refused
         if reached := [recipient for recipient in pending if recipient not in refused]:
             self.delivery.notes.append(f'Mailed "{message.subject}" to {", ".join(reached)}.')
+            self._keep_delivery(message, reached, "smtp")
         bounced = {recipient: refusal for recipient, refusal in refused.items() if refusal.permanent}
         done.update(reached, bounced)
         for recipient, refusal in bounced.items():
@@ -158,6 +164,10 @@ class _OutboxSender:
             self.delivery.bounces.setdefault(message.id, []).append(problem)
         deferred = {recipient: refusal for recipient, refusal in refused.items() if not refusal.permanent}
         return recipients_error(deferred, email) if deferred else None
+
+    def _keep_delivery(self, message: QueuedMessage, reached: Sequence[str], route: Route) -> None:
+        with self.database.begin() as connection:
+            add_delivery(connection, message.name, reached, route)
 
     def _record(self, message: QueuedMessage, done: set[str], error: MailError | None, path: Path) -> None:
         problem = ""

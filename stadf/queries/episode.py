@@ -9,6 +9,7 @@ from stadf.market.names import coin_of
 from stadf.model.audience import FIRM, Audience
 from stadf.model.decisions import Decision
 from stadf.model.episodes import EpisodeState, EpisodeVersion
+from stadf.model.messages import Telling
 from stadf.model.spans import Span
 from stadf.queries.errors import NotStoredError
 from stadf.settings import Settings
@@ -16,13 +17,14 @@ from stadf.store.assets import MARKET, list_assets
 from stadf.store.episodes import load_versions
 from stadf.store.record.decisions import load_decisions
 from stadf.store.record.episode_list import WITHDRAWN, EpisodeFilter, EpisodeLine, list_episodes
+from stadf.store.record.messages import MessageFilter, load_tellings
 from stadf.store.runs import latest_runs
 from stadf.store.settings_sets import find_config
 
 
 @dataclass(frozen=True, kw_only=True)
 class EpisodeLife:
-    """`versions` and `decisions` are oldest first, and `asset` is None for an episode of a book.
+    """`versions`, `decisions` and `told` are oldest first. `asset` is None for an episode of a book.
 
     It is `withdrawn`, and has no `current` state, if a later close, a revised price or new thresholds undid
     it. Its versions are then those of the newest settings that found it, if any still do.
@@ -34,6 +36,7 @@ class EpisodeLife:
     current: EpisodeState | None
     versions: tuple[EpisodeVersion, ...]
     decisions: tuple[Decision, ...]
+    told: tuple[Telling, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +61,7 @@ def read_episode(
         current=None if withdrawn else next(v.state for v in versions if v.known_until is None),
         versions=versions,
         decisions=tuple(load_decisions(connection, [line.id], audience)),
+        told=tuple(load_tellings(connection, MessageFilter(audience=audience), [line.id])),
     )
 
 

@@ -8,6 +8,8 @@ from typing import Literal, NamedTuple
 from sqlalchemy import ColumnElement, Connection, insert, select, tuple_, update
 
 from stadf.model.audience import FIRM, Audience
+from stadf.model.messages import MessageBasis
+from stadf.store.record.messages import keep_message
 from stadf.store.tables import instance, outbox, reports
 
 Kind = Literal["report", "failure"]
@@ -48,14 +50,20 @@ def queue(
     day: date,
     revision: int | None = None,
     audience: Audience = FIRM,
+    basis: MessageBasis | None = None,
 ) -> None:
-    """Store a message for sending. `revision` is that of the day's report, if the message carries one."""
+    """Store a message for sending, and keep it in the record with its `basis`.
+
+    `revision` is that of the day's report, if the message carries one.
+    """
     # The same for the same message, so that mail clients drop a repeat.
     message_id = f"<{name}.{instance_id(connection)}@stadf.invalid>"
     message = compose(message_id)
     row = insert(outbox).values(name=name, message_id=message_id, kind=kind, day=day, revision=revision)
     row = row.values(audience=audience.key, subject=str(message["Subject"]), message=message.as_bytes())
     connection.execute(row.values(done_recipients=[], attempts=0, queued_at=datetime.now(UTC)))
+    basis = basis or MessageBasis()
+    keep_message(connection, name, message, basis, kind=kind, day=day, revision=revision, audience=audience)
 
 
 def is_queued(connection: Connection, name: str) -> bool:

@@ -284,7 +284,8 @@ episode_states = Table(
     Index("ix_episode_states_last_day", "last_day"),
 )
 
-# Triggers refuse any change to its rows. `quantities` has what each book then held of the episode's coin.
+# The record is this table and the next four. Triggers refuse any change to their rows.
+# `quantities` has what each book then held of the episode's coin.
 decision_log = Table(
     "decision_log",
     metadata,
@@ -299,6 +300,57 @@ decision_log = Table(
     Column("step", Integer, nullable=False),
     Column("quantities", JSON, nullable=False),
     Index("ix_decision_log_episode", "episode"),
+)
+
+# Each mail as it was queued. `html` is compressed, and `settings` and `books` hold digests of its parts.
+message_log = Table(
+    "message_log",
+    metadata,
+    Column("number", Integer, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("message_id", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("day", Date, nullable=False),
+    Column("audience", Text, nullable=False),
+    Column("book", Text),
+    Column("revision", Integer),
+    Column("queued_at", DateTime(timezone=True), nullable=False),
+    Column("version", Text),
+    Column("subject", Text, nullable=False),
+    Column("settings", Text),
+    Column("books", JSON, nullable=False),
+    Column("text", Text),
+    Column("html", LargeBinary),
+    Index("ix_message_log_day", "day"),
+)
+
+# Compressed JSON, stored once however many messages rest on it.
+message_parts = Table(
+    "message_parts",
+    metadata,
+    Column("digest", Text, primary_key=True),
+    Column("packed", LargeBinary, nullable=False),
+)
+
+# A row for each attempt that reached somebody. `recipients` names all who had the message after it.
+message_deliveries = Table(
+    "message_deliveries",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("message", Integer, ForeignKey("message_log.number"), nullable=False),
+    Column("at", DateTime(timezone=True), nullable=False),
+    Column("recipients", Text, nullable=False),
+    Column("route", Text, nullable=False),
+    Index("ix_message_deliveries_message", "message"),
+)
+
+message_episodes = Table(
+    "message_episodes",
+    metadata,
+    Column("episode", Text, primary_key=True),
+    Column("message", Integer, ForeignKey("message_log.number"), primary_key=True),
+    Column("transition", Text, primary_key=True),
+    Index("ix_message_episodes_message", "message"),
 )
 
 # Assets by their strongest status. `tested_*` leave out assets whose alert outlasts an untested day.

@@ -11,6 +11,7 @@ from stadf.report.text.formats import names
 from stadf.store.record.episode_list import EpisodeLine
 
 _PLAIN = {
+    "message": "There is no message {id!r}. `stadf messages` lists their ids.",
     "any-night": "No day has been scored yet. Start with `stadf run` or `stadf backfill`.",
     "any-history": "No day has been scored yet. Start with `stadf backfill --from DAY` or `stadf run`.",
     "day": (
