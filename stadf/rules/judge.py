@@ -2,9 +2,10 @@
 
 from collections.abc import Container, Iterable, Iterator, Mapping
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from stadf.model.episodes import ALERT, DEPEG, SURGE, EpisodeReplay, EpisodeState
-from stadf.model.records import Cause, Measurement, Reason, Verdict
+from stadf.model.records import Cause, Measurement, Reason, Status, Verdict
 from stadf.model.spans import DAY, Span, joined, within
 from stadf.rules.episodes.alerts import MOST_UNTESTED_DAYS, follow_alerts, is_weak
 from stadf.rules.episodes.kinds import PRICE_RULES
@@ -21,6 +22,19 @@ from stadf.rules.worker_messages import LEAD_IN_DAYS, JudgeInput, JudgeOutput, M
 def judge_series(job: JudgeInput) -> JudgeOutput:
     """A pure function: the same input gives the same output on any machine, in any order."""
     return _SeriesJudge(job).output()
+
+
+class SeriesTrial(NamedTuple):
+    """What one set of thresholds finds in a series. `causes` says why a day was not tested."""
+
+    episodes: list[EpisodeReplay]
+    statuses: dict[date, Status]
+    causes: dict[date, Cause]
+
+
+def try_series(job: JudgeInput) -> SeriesTrial:
+    """The episodes and statuses that `judge_series` would find, without the cost of verdicts and odds."""
+    return _SeriesJudge(job).trial()
 
 
 class _SeriesJudge:
@@ -40,7 +54,8 @@ class _SeriesJudge:
         self.blanks: dict[tuple[str, str], Measurement] = {}
         self.seen = {day: self._measurement(day) for day in sorted(self.shown.union(self.stored))}
 
-    def output(self) -> JudgeOutput:
+    def _replay(self) -> tuple[list[date], EpisodeLog, dict[str, EpisodeLog]]:
+        """The days that the rules saw, the log of alerts, and that of each other kind."""
         job = self.job
         for span in self.spans:
             if span.first >= job.check_from:
@@ -51,6 +66,28 @@ class _SeriesJudge:
             self._dated(days), job.method.alerts, bad_prints=self.sampler.bad_prints, stops=stops
         )
         logs = {kind: self._follow(kind, stops) for kind in job.episodes_from if kind in PRICE_RULES}
+        return days, alerts, logs
+
+    def _episodes(
+        self, days: list[date], alerts: EpisodeLog, logs: dict[str, EpisodeLog]
+    ) -> list[EpisodeReplay]:
+        job = self.job
+        first, last = job.episodes_from.get(ALERT, job.replay_from), max(days, default=job.replay_from)
+        own = EpisodeReplay(ALERT, first, last, alerts.versions, window=job.window)
+        return [own, *(self._while_watched(kind, log) for kind, log in logs.items())]
+
+    def trial(self) -> SeriesTrial:
+        days, alerts, logs = self._replay()
+        level, shown = self.job.method.level, [day for day in days if day in self.shown]
+        return SeriesTrial(
+            episodes=self._episodes(days, alerts, logs),
+            statuses={day: judge(self.seen[day], alerts.open_on.get(day), level)[0] for day in shown},
+            causes={day: cause for day in shown if (cause := self.seen[day].cause)},
+        )
+
+    def output(self) -> JudgeOutput:
+        job = self.job
+        days, alerts, logs = self._replay()
         surges, depegs = (logs.get(kind, EpisodeLog()).open_on for kind in (SURGE, DEPEG))
         kept = [
             v._replace(last_day=min(v.last_day, job.rewrite_from - DAY))
@@ -64,12 +101,10 @@ class _SeriesJudge:
         changed = [verdict for verdict in verdicts if verdict != old.pop(verdict.last_day, None)]
         opinions = self._opinions(verdict.last_day for verdict in verdicts if verdict.is_flagged)
         latest = (verdicts[-1], self.seen.get(verdicts[-1].last_day)) if verdicts else None
-        first, last = job.episodes_from.get(ALERT, job.replay_from), max(days, default=job.replay_from)
-        episodes = [EpisodeReplay(ALERT, first, last, alerts.versions, window=job.window)]
         return JudgeOutput(
             verdicts=changed,
             dropped=list(old),
-            episodes=episodes + [self._while_watched(kind, log) for kind, log in logs.items()],
+            episodes=self._episodes(days, alerts, logs),
             latest=latest,
             measured=self.measured,
             opinions=opinions,

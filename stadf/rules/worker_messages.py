@@ -2,17 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 
 from stadf.market.names import is_named_peg
 from stadf.model.episodes import EpisodeReplay
 from stadf.model.records import ListingEvent, Measurement, Prices, Verdict
 from stadf.model.spans import Span as Span
 from stadf.rules.measure.samples import Sampler
+from stadf.rules.prices.bad_prints import FARTHEST_NEIGHBOUR
 from stadf.settings import Method
 
 # The furthest a lead-in looks back for a day on which no alert can have been open.
 LEAD_IN_DAYS = 365
+# An episode that ended this lately may have been ended by a bad print, which a new close undoes.
+UNDO_PERIOD = timedelta(FARTHEST_NEIGHBOUR + 1)
 
 
 @dataclass(frozen=True)

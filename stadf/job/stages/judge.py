@@ -20,9 +20,9 @@ from stadf.rules.episodes.kinds import PRICE_RULES
 from stadf.rules.fall_odds import ODDS_LOOKBACK
 from stadf.rules.judge import judge_series
 from stadf.rules.measure.samples import sample_lookback
-from stadf.rules.prices.bad_prints import FARTHEST_NEIGHBOUR, PRINT_LOOKBACK
+from stadf.rules.prices.bad_prints import PRINT_LOOKBACK
 from stadf.rules.status import full_reason
-from stadf.rules.worker_messages import LEAD_IN_DAYS, JudgeInput, JudgeOutput
+from stadf.rules.worker_messages import LEAD_IN_DAYS, UNDO_PERIOD, JudgeInput, JudgeOutput
 from stadf.store.assets import MARKET, list_assets
 from stadf.store.db.series_keys import Key
 from stadf.store.episodes import earliest_openings, save_episodes
@@ -31,8 +31,6 @@ from stadf.store.pending_work import add_pending_totals, clear_pending_verdicts,
 from stadf.store.prices import load_prices
 from stadf.store.verdicts import load_verdicts, save_latest, save_verdicts
 
-# An episode that ended this lately may have been ended by a bad print, which a new close undoes.
-_UNDO_PERIOD = timedelta(FARTHEST_NEIGHBOUR + 1)
 # What judging a day costs, in tested days.
 _DAY_WEIGHT = 0.4
 
@@ -130,10 +128,10 @@ class _Judge:
         self, connection: Connection, key: Key, price_kinds: Iterable[str], watched: Sequence[Span]
     ) -> dict[str, date]:
         """By kind, a day from which its rule can be replayed as if no episode were open."""
-        recent = self._rewrite_from(key) - _UNDO_PERIOD
+        recent = self._rewrite_from(key) - UNDO_PERIOD
         # An episode that ended before its asset was watched is not stored, so start where the first run did.
         start = next((span.first for span in watched if span.last >= recent), recent)
-        early = recent if start <= recent else min(recent, start - timedelta(LEAD_IN_DAYS) - _UNDO_PERIOD)
+        early = recent if start <= recent else min(recent, start - timedelta(LEAD_IN_DAYS) - UNDO_PERIOD)
         opened = {
             day: earliest_openings(connection, self._run.config.id, key, day) for day in {recent, early}
         }

@@ -1,0 +1,1 @@
+"""What other thresholds would have changed: the episodes, and the number of mails."""
