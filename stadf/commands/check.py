@@ -6,9 +6,9 @@ from datetime import UTC, datetime
 from functools import partial
 
 from stadf.atomic_write import write_whole
+from stadf.commands.check_books import book_checks
 from stadf.errors import StadfError
 from stadf.job.run.error_boundary import guarded
-from stadf.job.stages.read_holdings import check_holdings
 from stadf.market.exchanges import BANS_FILE, probe
 from stadf.notify import chat
 from stadf.notify.mail import smtp
@@ -33,7 +33,7 @@ def run_checks(
             (source.exchange, partial(probe, source, settings.home / BANS_FILE))
             for source in settings.sources
         ),
-        ("holdings", partial(check_holdings, settings)),
+        *book_checks(settings),
         ("mail", partial(_send_mail, settings) if send else partial(smtp.probe, settings.email)),
         ("chat", partial(_check_chat, settings, send=send)),
         *more.items(),

@@ -24,7 +24,7 @@ def publish_and_deliver(run: RunContext, runner: Runner, judgement: Judgement) -
     """Publish and deliver: the rest of a night."""
     # A backfill has no use for the report's imports.
     from stadf.job.stages.deliver import deliver
-    from stadf.job.stages.publish import publish
+    from stadf.job.stages.publish.stage import publish
 
     day = judgement.span.last
     published = runner.execute(Stage("publish", publish), run, judgement, day)

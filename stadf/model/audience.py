@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Self
 
-from stadf.settings import Chat, Settings
+from stadf.errors import InputError
+from stadf.settings import BookSettings, Chat, Settings
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,15 @@ FIRM = Audience()
 def audiences(settings: Settings) -> list[Audience]:
     """Those who get a report of their own: the firm, then each configured book's readers."""
     return [FIRM, *(Audience.of(book.name) for book in settings.books)]
+
+
+def book_named(settings: Settings, name: str) -> BookSettings:
+    """The book that a user means, in any letter case."""
+    for book in settings.all_books:
+        if book.name.casefold() == name.strip().casefold():
+            return book
+    known = ", ".join(book.name for book in settings.all_books)
+    raise InputError(f"There is no book {name[:50]!r} in the settings. Give one of: {known}.")
 
 
 def addressed_to(settings: Settings, audience: Audience) -> Settings:

@@ -18,6 +18,8 @@ Valued = Literal["close", "cash", "stated", "disputed"]
 # or it has not changed since before a break in the prices.
 Unvalued = Literal["unwatched", "no-close", "other-form", "break"]
 
+# The warnings that come from reading a file, and not from valuing its rows.
+FILE_WARNINGS = ("stale-file", "no-rows", "funds-netted", "doubts", "stray-rows")
 # Warnings that name rows of no book, and so are for the firm alone.
 FIRM_WARNINGS = ("stray-rows",)
 
@@ -62,6 +64,17 @@ class BookOrigin:
     file: str
     digest: str
     recipients: tuple[str, ...]
+    # Whether the settings name the book. Only then can its file and all its readers change at once.
+    named: bool = False
+
+    def is_foreign_to(self, now: "BookOrigin") -> bool:
+        """Whether the settings have since been pointed at another fund, whose readers must not see this one."""
+        known, readers = ({address.casefold() for address in one.recipients} for one in (self, now))
+        if readers <= known:
+            return False
+        if self.file != now.file:
+            return True
+        return not now.named and self.digest != now.digest and bool(known) and known.isdisjoint(readers)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from stadf.market.holdings import Book
 from stadf.market.names import coin_of
 from stadf.model import episode_views as views
+from stadf.model.audience import FIRM, Audience
+from stadf.model.books import BookDay
 from stadf.model.episodes import ALERT, SURGE, EpisodeChange, EpisodeState
 from stadf.model.records import Cause, Explanation, Prices, Result, Returns, Status
 from stadf.model.stakes import Stakes
@@ -179,7 +181,7 @@ class Night:
 
     `revision` is 0 for a day's first report, and counts up when a later run changed its verdicts.
     `first`: no earlier report was mailed, so the readers have nothing to compare this one with.
-    `book` is the holdings as this night read them, if there were any.
+    `books` are those that the `audience` may see. `newly_warned`: one has a warning that the last mail lacked.
     """
 
     day: date
@@ -195,13 +197,23 @@ class Night:
     first: bool = False
     market: MarketNight | None = None
     events: tuple[Event, ...] = ()
-    book: Book | None = None
+    audience: Audience = FIRM
+    books: tuple[BookDay, ...] = ()
+    newly_warned: bool = False
     stakes: Stakes = field(default_factory=Stakes)
     other_changes: tuple[EpisodeChange, ...] = ()
 
     @property
     def changes(self) -> tuple[views.Change, ...]:
         return views.alert_changes(self.episode_changes)
+
+    @property
+    def book(self) -> Book | None:
+        """The rows of the only book. Of several, only what kept any from being read."""
+        if not self.books:
+            return None
+        rows = () if self.books[1:] else self.books[0].rows
+        return Book(rows, " ".join(book.problem for book in self.books if book.problem))
 
     @property
     def surge_changes(self) -> tuple[views.SurgeChange, ...]:

@@ -1,8 +1,11 @@
 """Which coins a report's readers hold, and so which episodes concern them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 from stadf.market.names import coin_of
+from stadf.model.books import BookDay
 from stadf.model.episodes import CRASH, MARKET_NAME, RALLY
 
 
@@ -12,6 +15,13 @@ class Stakes:
 
     longs: frozenset[str] = frozenset()
     shorts: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, books: Sequence[BookDay]) -> Self:
+        return cls(
+            longs=frozenset(coin for book in books for coin in book.coins_held("long")),
+            shorts=frozenset(coin for book in books for coin in book.coins_held("short")),
+        )
 
     def holds(self, asset: str) -> bool:
         return coin_of(asset) in self.longs or coin_of(asset) in self.shorts

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
+from stadf.model.books import BookDay
 from stadf.model.episodes import ALERT, CRASH, LOSSES, MARKET_NAME, RALLY, SURGE, EpisodeChange, EpisodeState
 from stadf.model.night import AssetDay, Event, MarketNight, Move, Night
 from stadf.model.records import Status
@@ -22,7 +23,8 @@ class ReportSnapshot:
 
     `episodes` are the open ones that concerned its readers, by kind and then by asset. A kind is missing if
     the report is older than it. `unseen` are the flagged or held assets that had no close.
-    `events` are those dated that very day.
+    `events` are those dated that very day. `books` has the revision of each, and is None if the report is
+    older than those. `warned` has the book, the code and the coin, if any, of each of their warnings.
     """
 
     day: date
@@ -31,6 +33,8 @@ class ReportSnapshot:
     market: Status | None = None
     unseen: frozenset[str] = frozenset()
     events: frozenset[tuple[str, str]] = frozenset()
+    books: Mapping[str, int] | None = None
+    warned: frozenset[tuple[str, str, str]] = frozenset()
 
     @property
     def digest(self) -> str:
@@ -39,7 +43,8 @@ class ReportSnapshot:
 
     def covers(self, later: "ReportSnapshot") -> bool:
         """Whether a reader would act the same on both reports of a day."""
-        if self.statuses != later.statuses:
+        books = later.books or {}
+        if self.statuses != later.statuses or (any(books.values()) if self.books is None else self.books != books):
             return False
         # The first release's reports held nothing more. The statuses tell which assets are in alert.
         return SURGE not in self.episodes or (
@@ -57,7 +62,7 @@ class ReportSnapshot:
 
 
 def snapshot_of(
-    day: date, assets: Sequence[AssetDay], market: MarketNight | None, events: Iterable[Event], stakes: Stakes
+    day: date, assets: Sequence[AssetDay], market: MarketNight | None, events: Iterable[Event], stakes: Stakes, books: Sequence[BookDay] = ()
 ) -> ReportSnapshot:
     owners = {entry.asset: entry.episodes for entry in assets} | {
         MARKET_NAME: market.episodes if market else {}
@@ -78,6 +83,13 @@ def snapshot_of(
             if entry.result.close is None and (entry.flag or stakes.holds(entry.asset))
         ),
         events=frozenset((e.asset, e.kind) for e in events if e.day == day and e.kind not in _INFERRED),
+        books={book.name: book.revision for book in books},
+        warned=frozenset(
+            (book.name, code, coin)
+            for book in books
+            for code, facts in book.warnings
+            for coin in (facts or {}).get("coins", [""])
+        ),
     )
 
 
@@ -205,4 +217,6 @@ def reason_to_mail(
         return "an asset is newly on watch or untested"
     if night.book and night.book.problem:
         return "the holdings could not be read"
+    if night.newly_warned:
+        return "a warning about the holdings"
     return None

@@ -40,6 +40,8 @@ def record_report(
         "market": snapshot.market,
         "unseen": sorted(snapshot.unseen),
         "events": sorted(snapshot.events),
+        "books": snapshot.books,
+        "warned": sorted(snapshot.warned),
     }
     row = {"day": snapshot.day, "revision": revision, "digest": snapshot.digest, "mailed": mailed}
     upsert(connection, reports, [{**row, "audience": audience.key, "verdicts": said, "chat_pending": mailed}])
@@ -77,5 +79,7 @@ def _to_report(row: Row[Any]) -> StoredReport:
         market=Status(said["market"]) if said.get("market") else None,
         unseen=frozenset(said.get("unseen", ())),
         events=frozenset((asset, kind) for asset, kind in said.get("events", ())),
+        books=said.get("books"),
+        warned=frozenset(map(tuple, said.get("warned", ()))),
     )
     return StoredReport(row.revision, row.mailed, snapshot, row.chat_pending)

@@ -115,6 +115,9 @@ asset_events = Table(
 
 universe = Table("universe", metadata, _asset_key(), *_span())
 
+# What was fetched only because a book holds it. It is in no universe, and only that book's readers see it.
+held_assets = Table("held_assets", metadata, _asset_key(), *_span())
+
 prices = Table(
     "prices",
     metadata,
@@ -438,5 +441,48 @@ outbox = Table(
     Column("audience", Text, nullable=False),
 )
 
-# The holdings as each night read them, so that a page rendered later shows its own night's.
-holdings = Table("holdings", metadata, _day_key(), Column("book", JSON, nullable=False))
+# The rows of each distinct file, which most nights share with the night before.
+book_rows = Table(
+    "book_rows", metadata, Column("digest", Text, primary_key=True), Column("content", JSON, nullable=False)
+)
+
+# Each book as each night read it. A rerun that changes its figures adds a revision, and only one is `latest`.
+book_nights = Table(
+    "book_nights",
+    metadata,
+    Column("book", Text, primary_key=True),
+    Column("day", Date, primary_key=True),
+    Column("revision", Integer, primary_key=True),
+    Column("latest", Boolean, nullable=False),
+    Column("digest", Text, ForeignKey("book_rows.digest"), nullable=False),
+    # Both are null for a night of a release that did not record them.
+    Column("file", Text),
+    Column("recipients", JSON),
+    Column("problem", Text, nullable=False),
+    Column("currency", Text, nullable=False),
+    # Null only during an upgrade, until the rows that an earlier release stored are valued.
+    Column("gross", Double),
+    Column("net", Double),
+    Column("warnings", JSON, nullable=False),
+    Column("notes", JSON, nullable=False),
+    Index("ix_book_nights_day", "day"),
+)
+
+book_positions = Table(
+    "book_positions",
+    metadata,
+    Column("book", Text, primary_key=True),
+    Column("day", Date, primary_key=True),
+    Column("revision", Integer, primary_key=True),
+    Column("place", Integer, primary_key=True),
+    Column("coin", Text, nullable=False),
+    Column("quantity", Double),
+    Column("value", Double),
+    *(Column(name, Text, nullable=False) for name in ("currency", "flag", "basis", "form")),
+    Column("asset", Text),
+    Column("close", Double),
+    Column("priced_on", Date),
+    Column("rate", Double, nullable=False),
+    Column("held_since", Date),
+    sqlite_with_rowid=False,
+)

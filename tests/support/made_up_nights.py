@@ -6,6 +6,9 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from stadf.books.netting import value_book
+from stadf.books.price_board import PriceBoard, Quote
+from stadf.books.valuation import Valuer
 from stadf.market.holdings import Book, Position
 from stadf.model.episodes import ALERT, SURGE, EpisodeChange, EpisodeState, Outcome
 from stadf.model.night import (
@@ -21,6 +24,7 @@ from stadf.model.night import (
     Profile,
 )
 from stadf.model.records import Cause, Prices, Result, Status
+from stadf.model.stakes import Stakes
 from stadf.settings import Method
 
 DAY = date(2021, 2, 20)
@@ -142,8 +146,29 @@ def ending(item, kind="burst", opened=40, peak=750.0):
     return EpisodeChange(item.asset, kind, DAY, alert)
 
 
-def night(*assets, **fields):
-    return Night(**{"day": DAY, "since": ago(1), "method": Method(), "assets": assets} | fields)
+def night(*assets, book=None, **fields):
+    plain = Night(**{"day": DAY, "since": ago(1), "method": Method(), "assets": assets} | fields)
+    return holding(plain, main=book) if book else plain
+
+
+def board(assets, day=DAY):
+    """A flagged asset with no close keeps its last."""
+    quotes = []
+    for entry in assets:
+        quote = Quote.of(entry.asset, entry.result, surge=SURGE in entry.episodes)
+        last = entry.detail and quote.close is None
+        quotes.append(replace(quote, close=float(entry.detail.prices.closes[-1])) if last else quote)
+    return PriceBoard(day, quotes)
+
+
+def holding(plain, currency=None, **books):
+    """The night with these books, each given as a `Book` of rows."""
+    prices = board(plain.assets, plain.day)
+    valued = tuple(
+        replace(value_book(name, book.positions, Valuer(prices, currency=currency)), problem=book.problem)
+        for name, book in books.items()
+    )
+    return replace(plain, books=valued, stakes=Stakes.of(valued))
 
 
 def busy():

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from stadf.job.run.context import RunContext
-from stadf.job.stages.publish import Published
-from stadf.model.audience import FIRM
+from stadf.job.stages.publish.stage import Published
+from stadf.model.audience import addressed_to
 from stadf.notify import chat
 from stadf.notify.heartbeat import send_heartbeat
 from stadf.notify.outbox import send_report
@@ -24,11 +24,13 @@ def deliver(run: RunContext, published: Published) -> Delivered:
     if run.silent:
         return Delivered(0)
     summary = run.summary
-    if published.chat_pending:
-        summary.problems += chat.notify(run.settings.chat, published.subject, published.chat_text)
-        with run.database.begin() as connection:
-            record_chat(connection, published.day, FIRM)
-    delivery = send_report(run.database, run.settings, published.day, published.page)
+    for report in published.reports:
+        if report.chat_pending:
+            own = addressed_to(run.settings, report.audience).chat
+            summary.problems += chat.notify(own, report.subject, report.chat_text)
+            with run.database.begin() as connection:
+                record_chat(connection, published.day, report.audience)
+    delivery = send_report(run.database, run.settings, published.day, published.reports[0].page)
     summary.mail += delivery.notes
     summary.problems += delivery.problems
     if problem := send_heartbeat(run.settings):

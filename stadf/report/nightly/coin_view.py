@@ -12,7 +12,7 @@ from stadf.report.charts.shapes import Drawing
 from stadf.report.nightly.asset_view import LONGEST_NAME, Row
 from stadf.report.text import episodes, tests_and_odds
 from stadf.report.text.formats import joined, odds, one_line, percent
-from stadf.rules.exposure import Holding
+from stadf.books.exposure import Holding
 
 _STATES = {Status.ALERT: "in alert", Status.WATCH: "on watch"}
 

@@ -22,7 +22,7 @@ from stadf.report.nightly.subject import Clause, chance_line, clauses, summed_up
 from stadf.report.text import tests_and_odds
 from stadf.report.text.formats import sentence, spoken_day
 from stadf.report.text.reasons import in_words
-from stadf.rules.exposure import Exposure, exposure
+from stadf.books.exposure import Exposure, exposure_of
 from stadf.rules.status import ORDER
 
 
@@ -82,14 +82,13 @@ class View:
 
     @cached_property
     def book(self) -> BookView | None:
-        """None if there are no holdings, or they could not be read."""
-        book = self.night.book
-        return BookView(self._exposure, self.coins) if book and not book.problem else None
+        """None if there are no holdings, or they could not be read, or there are several books."""
+        books = self.night.books
+        return BookView(self._exposure, self.coins) if len(books) == 1 and not books[0].problem else None
 
     @cached_property
     def _exposure(self) -> Exposure:
-        book = self.night.book
-        return exposure(book.positions, self.night.assets) if book else Exposure((), "")
+        return exposure_of(self.night.books[0] if len(self.night.books) == 1 else None)
 
     def having(self, status: str) -> list[Row]:
         return [row for row in self.rows if row.status == Status(status)]

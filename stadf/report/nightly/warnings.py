@@ -7,6 +7,7 @@ from stadf.model.night import Night
 from stadf.model.records import Reason
 from stadf.report.nightly.asset_view import Row, is_tested
 from stadf.report.text import tests_and_odds
+from stadf.report.text.books import book_warnings
 from stadf.report.text.formats import counted, names, one_line
 from stadf.report.text.reasons import in_words
 
@@ -15,9 +16,7 @@ _AFRESH = "starting afresh after a long gap, a redenomination or a reused ticker
 
 
 def warnings(night: Night, rows: Sequence[Row], short: Mapping[str, str]) -> list[str]:
-    found = []
-    if night.book and night.book.problem:
-        found.append(f"Your holdings could not be read. {one_line(night.book.problem, 500)}")
+    found = book_warnings(night.books)
     if lost := sorted({short[event.asset] for event in night.events if event.kind == "lost"}):
         found.append(
             f"Lost sight of {names(lost, 4)}: there is no close tonight, "

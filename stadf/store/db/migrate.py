@@ -6,11 +6,12 @@ from importlib.resources import files
 from sqlalchemy import Connection, create_engine, inspect, text
 
 from stadf.errors import StoreError
+from stadf.store.books.carried import value_carried_books
 from stadf.store.db.schema_objects import inventory
 from stadf.store.db.upgrade_guard import UpgradePlan, conflicts, losses, refuse, rehearse, users_objects
 
 # Every revision in sql/versions, oldest first. Listed here so that a current database needs no Alembic.
-REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008", "0009")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008", "0009", "0010")
 # Each view in sql/views, with the revision that brought it. In an older database, that name is the user's.
 VIEWS = {
     "data_freshness": "0001",
@@ -21,6 +22,7 @@ VIEWS = {
     "episodes": "0005",
     "decisions": "0007",
     "messages": "0009",
+    "holdings": "0010",
 }
 
 
@@ -47,6 +49,7 @@ def upgrade(connection: Connection, name: str) -> None:
         own = users_objects(found, plan)
     _blank_views(connection)
     _migrate(connection, "head")
+    value_carried_books(connection)
     _define_views(connection)
     refuse(name, list(losses(own, inventory(connection))))
 

@@ -18,6 +18,7 @@ from stadf.report.nightly.view import View
 from stadf.report.text.formats import odds
 from stadf.settings import Email
 from tests.support.made_up_nights import (
+    holding,
     DAY,
     ago,
     asset,
@@ -98,7 +99,7 @@ def test_the_subject_names_the_new_then_the_open_and_the_held_before_others():
         item.detail.prices.closes[-31] = 100 - 10 * int(item.coin[1])
     plain = night(*new, *old, episode_changes=tuple(map(surge_change, new)))
     assert View(plain).subject.endswith(": 2 new surges (N1, N0), 3 surges still open (O2…)")
-    mine = replace(plain, book=held(("O0", 9), ("O1", 1), ("N0", 1)))
+    mine = holding(plain, main=held(("O0", 9), ("O1", 1), ("N0", 1)))
     assert View(mine).subject.endswith(": 2 new surges (N0, N1), 3 surges still open (O0…)")
     assert [coin.name for coin in View(mine).flagged] == ["O0", "N0", "O1", "N1", "O2"]
 

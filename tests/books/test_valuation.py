@@ -2,8 +2,11 @@ import pytest
 
 from stadf.market.holdings import Position
 from stadf.market.names import coin_of
-from stadf.rules.exposure import FLAGGED, exposure
-from tests.support.made_up_nights import asset, surging
+from stadf.books.exposure import exposure_of
+from stadf.books.netting import value_book
+from stadf.books.valuation import Valuer
+from stadf.model.books import FLAGGED
+from tests.support.made_up_nights import asset, board, surging
 
 ASSETS = (
     asset("BTC/USDT", "alert", close=50_000.0, source="binance"),
@@ -14,6 +17,10 @@ ASSETS = (
     asset("GONE/USDT", "untested"),
     asset("gold-fund", close=10.0, source="file"),
 )
+
+
+def exposure(rows, assets):
+    return exposure_of(value_book("main", rows, Valuer(board(assets))))
 
 
 def values(*positions):

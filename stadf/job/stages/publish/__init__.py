@@ -1,0 +1,1 @@
+"""The publish stage: value the books, then write each audience's page and queue its mail."""

@@ -1,0 +1,39 @@
+"""The books of a stored day, as that night read and valued them."""
+
+from dataclasses import replace
+from datetime import date
+
+from sqlalchemy import Connection
+
+from stadf.model.audience import Audience
+from stadf.model.books import FIRM_WARNINGS, BookDay
+from stadf.queries.errors import NotStoredError
+from stadf.store.books.nights import book_days, load_book, load_books
+
+
+def read_books(
+    connection: Connection, audience: Audience, day: date | None = None, *, rows: bool = False
+) -> tuple[BookDay, ...]:
+    """Each book that the audience may see, by name. The day is by default the latest that has one."""
+    day = day or max(book_days(connection, audience).values(), default=None)
+    books = load_books(connection, audience, day, rows=rows) if day else ()
+    return tuple(_as_seen(book, audience) for book in books)
+
+
+def read_book(
+    connection: Connection, audience: Audience, name: str, day: date | None = None, revision: int | None = None
+) -> BookDay:
+    """By default its latest night and revision. Another audience's book is refused as one that never was."""
+    latest = book_days(connection, audience)
+    if name not in latest:
+        raise NotStoredError("book", name=name, books=list(latest))
+    book = load_book(connection, name, day or latest[name], revision)
+    if book is None:
+        raise NotStoredError("book-day", name=name, day=day or latest[name], last=latest[name])
+    return _as_seen(book, audience)
+
+
+def _as_seen(book: BookDay, audience: Audience) -> BookDay:
+    if audience.is_firm:
+        return book
+    return replace(book, warnings=tuple(one for one in book.warnings if one.code not in FIRM_WARNINGS))
