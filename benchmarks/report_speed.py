@@ -10,10 +10,13 @@ from contextlib import closing
 from dataclasses import replace
 
 from benchmarks.pipeline import LAST_DAY, watching
+from stadf.books.netting import value_book
+from stadf.books.price_board import PriceBoard, Quote
+from stadf.books.valuation import Valuer
 from stadf.job.compute.runner import Runner
 from stadf.job.nightly import run_night
 from stadf.job.run.progress import Progress
-from stadf.market.holdings import Book, Position
+from stadf.market.holdings import Position
 from stadf.market.practice import ROLES, simulated_market
 from stadf.model.night import Night
 from stadf.notify.mail.mime import report_message
@@ -52,7 +55,9 @@ def main() -> None:
     print("|---|---|---|---|---|---|")
     for name, symbols in MIXES.items():
         night = real_night(count, symbols)
-        night = replace(night, book=Book(tuple(Position(item.coin, 10) for item in night.assets)))
+        board = PriceBoard(night.day, (Quote.of(one.asset, one.result, surge=False) for one in night.assets))
+        rows = [Position(one.coin, 10) for one in night.assets]
+        night = replace(night, books=(value_book("main", rows, Valuer(board)),))
         start = time.process_time()
         rendered = render_night(night, None)
         middle = time.process_time()

@@ -80,7 +80,13 @@ def backfill(
     return show(summary)
 
 
-def report(*, as_of: Annotated[date | None, Day] = None, send: bool = False, home: Home = None) -> int:
+def report(
+    *,
+    as_of: Annotated[date | None, Day] = None,
+    send: bool = False,
+    book: str | None = None,
+    home: Home = None,
+) -> int:
     """Render a stored day again.
 
     Parameters
@@ -89,6 +95,8 @@ def report(*, as_of: Annotated[date | None, Day] = None, send: bool = False, hom
         The day; by default the latest that is stored.
     send
         Mail it too.
+    book
+        Only this book's report, for its own readers.
     """
     from stadf.commands.report import report_again
     from stadf.job.run.error_boundary import guarded
@@ -96,4 +104,4 @@ def report(*, as_of: Annotated[date | None, Day] = None, send: bool = False, hom
 
     settings = load_settings(home)
     with guarded(settings):
-        return show(report_again(settings, as_of, send=send), work=False)
+        return show(report_again(settings, as_of, send=send, book=book), work=False)

@@ -1,6 +1,6 @@
 """Keep each book's positions by night and revision. The old holdings become those of the book main.
 
-Their rows are carried over whole. They are valued once the schema is current, by the code that values a night.
+Their rows are carried over whole. They are valued afterwards, by the code that values a night.
 """
 
 import hashlib

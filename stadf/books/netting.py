@@ -88,7 +88,11 @@ def _ranked(positions: Sequence[BookPosition], currencies: list[str]) -> tuple[B
     """By size within the main currency, then within the next, since no rate between them was used."""
 
     def place(one: BookPosition) -> tuple[int, float, str]:
-        return currencies.index(one.currency) if one.value else len(currencies), -abs(one.value or 0), one.coin
+        return (
+            currencies.index(one.currency) if one.value else len(currencies),
+            -abs(one.value or 0),
+            one.coin,
+        )
 
     return tuple(sorted(positions, key=place))
 

@@ -35,7 +35,11 @@ class Quote:
     def of(cls, asset: str, result: Result, *, surge: bool) -> Self:
         standing = _standing(asset, result, surge)
         return cls(
-            asset=asset, standing=standing, close=result.close, priced_on=result.day, break_day=result.break_day
+            asset=asset,
+            standing=standing,
+            close=result.close,
+            priced_on=result.day,
+            break_day=result.break_day,
         )
 
 

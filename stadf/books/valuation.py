@@ -153,7 +153,9 @@ class Valuer:
         if not (own and row.quantity and ours.price):
             return None
         currencies = [row.currency] if row.currency else [self.currency, ours.currency]
-        rates = [rate for currency in currencies if (rate := self.board.rates.between(ours.currency, currency))]
+        rates = [
+            rate for currency in currencies if (rate := self.board.rates.between(ours.currency, currency))
+        ]
         worths = [abs(row.quantity * ours.price * rate.factor) for rate in rates]
         if not worths:
             return None
@@ -162,7 +164,8 @@ class Valuer:
 
         def is_between(low: float, high: float) -> bool:
             return any(
-                worth * low / LARGE_GAP <= abs(own) <= worth * high * LARGE_GAP or abs(abs(own) - worth) < slack
+                worth * low / LARGE_GAP <= abs(own) <= worth * high * LARGE_GAP
+                or abs(abs(own) - worth) < slack
                 for worth in worths
             )
 

@@ -30,7 +30,11 @@ def _files(settings: Settings) -> list[BookFile]:
     with suppress(StoreError), open_database(settings, "read") as database:
         return expected_book_files(database, settings, day)
     named = settings.books or settings.holdings.file
-    return [file for file in read_book_files(settings, day) if named or file.path.is_symlink() or file.path.exists()]
+    return [
+        file
+        for file in read_book_files(settings, day)
+        if named or file.path.is_symlink() or file.path.exists()
+    ]
 
 
 def _describe(file: BookFile) -> str:

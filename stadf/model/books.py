@@ -68,7 +68,7 @@ class BookOrigin:
     named: bool = False
 
     def is_foreign_to(self, now: "BookOrigin") -> bool:
-        """Whether the settings have since been pointed at another fund, whose readers must not see this one."""
+        """Whether the settings now point at another fund, whose readers must not see this one."""
         known, readers = ({address.casefold() for address in one.recipients} for one in (self, now))
         if readers <= known:
             return False

@@ -181,7 +181,7 @@ class Night:
 
     `revision` is 0 for a day's first report, and counts up when a later run changed its verdicts.
     `first`: no earlier report was mailed, so the readers have nothing to compare this one with.
-    `books` are those that the `audience` may see. `newly_warned`: one has a warning that the last mail lacked.
+    `books` are those that the `audience` may see. `newly_warned`: one has a warning that is news.
     """
 
     day: date

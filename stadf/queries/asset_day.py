@@ -1,12 +1,14 @@
 """One asset's part of a night: its verdicts, its episodes as they stood that day, and their news."""
 
 from collections.abc import Sequence
+from copy import copy
 from datetime import date, timedelta
-from typing import NamedTuple
+from functools import cache, partial
+from typing import NamedTuple, Self
 
 from sqlalchemy import Connection
 
-from stadf.model.episodes import EpisodeChange
+from stadf.model.episodes import EpisodeChange, EpisodeState
 from stadf.model.night import AssetDay, Detail
 from stadf.model.profile_codec import unpack_profile
 from stadf.model.records import Prices, Result, Status
@@ -56,23 +58,43 @@ class AssetReader:
         self._connection, self._config, self._method = connection, config, method
         self._day, self._earlier, self._stakes = day, earlier, stakes
         self.since = earlier.day if earlier else day - DAY
-        self._episodes = episodes_known_on(connection, config.id, day, since=self.since)
-        self._falsely_ended = falsely_ended(connection, config.id, self.since)
+        self._episodes = cache(partial(episodes_known_on, connection, config.id, day))
+        self._falsely_ended = cache(partial(falsely_ended, connection, config.id))
+        # By asset id, and by the first day of the episodes that its charts must show, if it has charts.
+        self._entries: dict[tuple[int, date | None], AssetDay] = {}
+
+    def for_readers(self, earlier: ReportSnapshot | None, stakes: Stakes) -> Self:
+        """The same day for another audience. Nothing that either of them has read is read again."""
+        other = copy(self)
+        other._earlier, other._stakes = earlier, stakes
+        other.since = earlier.day if earlier else self._day - DAY
+        return other
 
     def of(self, asset: Asset, rows: Sequence[Judged], *, charted: bool = False) -> AssetNews:
         """`charted` asks for the `detail` of an asset that a report would not chart."""
+        windows, known = {None, *(row.window for row in rows)}, self._episodes(since=self.since)
+        episodes = [episode for episode in known.get(asset.id, ()) if episode.window in windows]
+        changes, others = changes_by_concern(asset.name, episodes, self.since, self._earlier, self._stakes)
+        starts = [e.start_day for e in episodes if self._stakes.concerns(asset.name, e.kind)]
+        key = asset.id, min(starts, default=self._day if charted or asset is MARKET else None)
+        if key not in self._entries:
+            self._entries[key] = self._entry(asset, rows, episodes, chart_from=key[1])
+        undone = self._falsely_ended(self.since)
+        restored = any(change.transition == "opened" and change.episode.id in undone for change in changes)
+        return AssetNews(self._entries[key], changes, others, restored)
+
+    def _entry(
+        self, asset: Asset, rows: Sequence[Judged], episodes: Sequence[EpisodeState], chart_from: date | None
+    ) -> AssetDay:
         results = [row.result(self._day, self._method.level) for row in rows]
         result, verdict = strongest(results), rows[0].verdict
-        windows = {None, *(row.window for row in rows)}
-        episodes = [episode for episode in self._episodes.get(asset.id, ()) if episode.window in windows]
-        changes, others = changes_by_concern(asset.name, episodes, self.since, self._earlier, self._stakes)
         still_open = {e.kind: e for e in episodes if not e.closed and e.window in (None, result.window)}
         detail = None
-        starts = [e.start_day for e in episodes if self._stakes.concerns(asset.name, e.kind)]
-        if charted or result.status in _CHARTED or starts or asset is MARKET:
-            detail = self._detail(asset, result, min([result.sample_start or self._day - HISTORY, *starts]))
+        if chart_from or result.status in _CHARTED:
+            first = min(result.sample_start or self._day - HISTORY, chart_from or self._day)
+            detail = self._detail(asset, result, first)
         prices = detail.prices if detail else self._prices(asset, self._day - _RETURNS_LOOKBACK)
-        entry = AssetDay(
+        return AssetDay(
             asset=asset.name,
             result=result,
             results=tuple(results),
@@ -84,8 +106,6 @@ class AssetReader:
             why={row.window: row.verdict.reason for row in rows if row.verdict.cause},
             life=life_on(asset.listing_events, self._day)[0],
         )
-        restored = any(c.transition == "opened" and c.episode.id in self._falsely_ended for c in changes)
-        return AssetNews(entry, changes, others, restored)
 
     def _prices(self, asset: Asset, first: date) -> Prices:
         prices = load_prices(self._connection, asset.id, first, self._day, asset.listing_events)

@@ -21,7 +21,11 @@ def read_books(
 
 
 def read_book(
-    connection: Connection, audience: Audience, name: str, day: date | None = None, revision: int | None = None
+    connection: Connection,
+    audience: Audience,
+    name: str,
+    day: date | None = None,
+    revision: int | None = None,
 ) -> BookDay:
     """By default its latest night and revision. Another audience's book is refused as one that never was."""
     latest = book_days(connection, audience)

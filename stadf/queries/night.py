@@ -1,7 +1,6 @@
 """Assemble one stored day as it was known on that day. Reports are rendered from this alone."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from operator import attrgetter
@@ -15,32 +14,29 @@ from stadf.model.audience import FIRM, Audience
 from stadf.model.books import BookDay
 from stadf.model.closed_days import yesterday
 from stadf.model.episodes import SURGE
-from stadf.model.night import AssetDay, Event, MarketNight, Night, Note
-from stadf.model.records import Reason, Status
+from stadf.model.night import AssetDay, Event, MarketNight, Night
+from stadf.model.records import Status
 from stadf.model.spans import DAY, Span, holds
 from stadf.model.stakes import Stakes
-from stadf.queries.asset_day import HISTORY, AssetReader
 from stadf.queries.book import read_books
-from stadf.queries.data_notes import revision_notes, sample_notes
 from stadf.queries.errors import NotStoredError
 from stadf.queries.private_assets import coins_of_interest
 from stadf.queries.stored_day import StoredDay
 from stadf.rules import changes as news
-from stadf.rules.measure.samples import sample_lookback
-from stadf.rules.prices.bad_prints import PRINT_LOOKBACK
 from stadf.rules.status import RANK
 from stadf.settings import Settings
-from stadf.store.assets import MARKET, Asset, list_assets
+from stadf.store.assets import MARKET
 from stadf.store.books.nights import last_readable
-from stadf.store.judged_days import Judged, judged_in, stored_windows
-from stadf.store.market import breadth, counts_by_day, load_market_days
-from stadf.store.prices import load_prices, new_flaws, new_revisions
+from stadf.store.judged_days import Judged, judged_in
+from stadf.store.market import counts_by_day, load_market_days
 from stadf.store.reports import last_mailed_before, reports_of
-from stadf.store.settings_sets import find_config, load_config
-from stadf.store.universe import load_held, load_universe
+from stadf.store.settings_sets import find_config
+from stadf.store.universe import load_universe
 
 
-def read_night(connection: Connection, settings: Settings, day: date | None = None, audience: Audience = FIRM) -> Night:
+def read_night(
+    connection: Connection, settings: Settings, day: date | None = None, audience: Audience = FIRM
+) -> Night:
     """A stored day, by default the latest, with the audience's books as its run read them."""
     config_id, day = choose_day(connection, settings, day)
     return load_nights(connection, config_id, day, settings.analysis.windows, [audience])[0]
@@ -190,4 +186,3 @@ class _NightReader:
             and self.since + (timedelta(0) if self.earlier else DAY) <= event.day <= self.day
             and not (event.day == self.since and (asset.name, event.kind) in told)
         ]
-

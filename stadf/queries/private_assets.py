@@ -22,15 +22,21 @@ def hidden_assets(connection: Connection, audience: Audience, day: date | None =
     if audience.is_firm or not (held := load_held(connection).spans):
         return {}
     universe = load_universe(connection).spans
-    private = {id_ for id_, spans in held.items() if id_ not in universe or universe[id_][-1].last < spans[-1].first}
+    private = {
+        id_ for id_, spans in held.items() if id_ not in universe or universe[id_][-1].last < spans[-1].first
+    }
     own = coins_of_interest(last_books(connection, audience, day or date.max))
     assets = list_assets(connection).values()
-    return {asset.id: asset.name for asset in assets if asset.id in private and coin_of(asset.name) not in own}
+    return {
+        asset.id: asset.name for asset in assets if asset.id in private and coin_of(asset.name) not in own
+    }
 
 
 def last_books(connection: Connection, audience: Audience, day: date) -> list[BookDay]:
     """Each of the audience's books as it was last read, up to that day."""
-    return [book for name in book_days(connection, audience) if (book := last_readable(connection, name, day))]
+    return [
+        book for name in book_days(connection, audience) if (book := last_readable(connection, name, day))
+    ]
 
 
 def coins_of_interest(books: Iterable[BookDay]) -> frozenset[str]:

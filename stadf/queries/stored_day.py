@@ -71,5 +71,7 @@ class StoredDay:
         if asset.name not in self._sample_notes and (result.break_day or result.missing_days):
             first = self.day - timedelta(sample_lookback(result.window) + PRINT_LOOKBACK)
             prices = load_prices(self.connection, asset.id, first, self.day, asset.listing_events)
-            self._sample_notes[asset.name] = list(sample_notes(asset.name, result, prices, self.method.max_gap))
+            self._sample_notes[asset.name] = list(
+                sample_notes(asset.name, result, prices, self.method.max_gap)
+            )
         return self._sample_notes.get(asset.name, [])

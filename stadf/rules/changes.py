@@ -44,7 +44,9 @@ class ReportSnapshot:
     def covers(self, later: "ReportSnapshot") -> bool:
         """Whether a reader would act the same on both reports of a day."""
         books = later.books or {}
-        if self.statuses != later.statuses or (any(books.values()) if self.books is None else self.books != books):
+        if self.statuses != later.statuses or (
+            any(books.values()) if self.books is None else self.books != books
+        ):
             return False
         # The first release's reports held nothing more. The statuses tell which assets are in alert.
         return SURGE not in self.episodes or (
@@ -62,7 +64,12 @@ class ReportSnapshot:
 
 
 def snapshot_of(
-    day: date, assets: Sequence[AssetDay], market: MarketNight | None, events: Iterable[Event], stakes: Stakes, books: Sequence[BookDay] = ()
+    day: date,
+    assets: Sequence[AssetDay],
+    market: MarketNight | None,
+    events: Iterable[Event],
+    stakes: Stakes,
+    books: Sequence[BookDay] = (),
 ) -> ReportSnapshot:
     owners = {entry.asset: entry.episodes for entry in assets} | {
         MARKET_NAME: market.episodes if market else {}

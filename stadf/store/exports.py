@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from sqlalchemy import ColumnElement, Connection, func, select
 
+from stadf.market.names import coin_of
 from stadf.model.episode_views import as_alert, as_surge
 from stadf.model.episodes import ALERT, SURGE, EpisodeState
 from stadf.model.profile_codec import unpack_profile
@@ -15,12 +16,13 @@ from stadf.model.records import Result
 from stadf.model.spans import Span, within
 from stadf.settings import Method
 from stadf.store.assets import MARKET, Asset
+from stadf.store.books.exports import HOLDINGS, holdings_rows
 from stadf.store.episodes import EPISODES, IS_CURRENT, in_windows, lasting_into, to_episode
 from stadf.store.judged_days import JUDGED, WITH_CONFIG, behind_verdict, to_judged
 from stadf.store.market import load_market_days
 from stadf.store.tables import configs, episode_ids, episode_states, prices, profiles, verdicts
 
-Dataset = Literal["prices", "results", "profiles", "alerts", "surges", "market", "episodes"]
+Dataset = Literal["prices", "results", "profiles", "alerts", "surges", "market", "episodes", "holdings"]
 Rows = Iterator[tuple[Any, ...]]
 
 _LEADING = (
@@ -42,6 +44,7 @@ COLUMNS: dict[Dataset, tuple[str, ...]] = {
     "alerts": ("asset", *_ALERTS, "settings_hash"),
     "surges": ("asset", *_SURGES, "settings_hash"),
     "episodes": (*_EPISODES, "settings_hash"),
+    "holdings": HOLDINGS,
     "market": ("day", "members", "index", "status", "p_live", "surging_share", "reason", "settings_hash"),
 }
 
@@ -65,7 +68,7 @@ class Selection:
 def export_rows(connection: Connection, dataset: Dataset, selection: Selection) -> Rows:
     """One asset is read at a time, which bounds memory and sorts the same on both engines."""
     export = _Export(connection, selection)
-    if dataset in ("market", "episodes"):
+    if dataset in ("market", "episodes", "holdings"):
         yield from getattr(export, dataset)()
         return
     for asset in selection.assets:
@@ -130,6 +133,10 @@ class _Export:
                     "outcome": episode.outcome and episode.outcome.value,
                 }
                 yield *(fields[name] for name in _EPISODES), digest
+
+    def holdings(self) -> Rows:
+        coins = {coin_of(asset.name) for asset in self._selection.assets}
+        return holdings_rows(self._connection, self._span, coins if self._selection.only_assets else None)
 
     def market(self) -> Rows:
         rows = [

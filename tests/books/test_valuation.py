@@ -1,10 +1,10 @@
 import pytest
 
-from stadf.market.holdings import Position
-from stadf.market.names import coin_of
 from stadf.books.exposure import exposure_of
 from stadf.books.netting import value_book
 from stadf.books.valuation import Valuer
+from stadf.market.holdings import Position
+from stadf.market.names import coin_of
 from stadf.model.books import FLAGGED
 from tests.support.made_up_nights import asset, board, surging
 

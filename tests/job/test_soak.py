@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from stadf.errors import StadfError
-from stadf.job.stages import publish
+from stadf.job.stages.publish import stage as publish
 from stadf.market.candles import Candle
 from stadf.market.practice import PracticeExchange, Reply
 from tests.support.site import DAY, Site, body
@@ -81,14 +81,14 @@ def set_the_scene(exchange, mail, years, night):
 @pytest.mark.slow
 def test_a_year_of_nights(tmp_path, mail, monkeypatch):
     years, published, exits = {coin: year_of(coin) for coin in COINS}, {}, {}
-    recall = publish.load_night
+    recall = publish.load_nights
 
-    def remember(connection, config, day, windows):
-        night = recall(connection, config, day, windows)
-        published.setdefault(str(day), night)
-        return night
+    def remember(connection, config, day, windows, audiences):
+        nights = recall(connection, config, day, windows, audiences)
+        published.setdefault(str(day), nights[0])
+        return nights
 
-    monkeypatch.setattr(publish, "load_night", remember)
+    monkeypatch.setattr(publish, "load_nights", remember)
     with PracticeExchange({}) as exchange:
         site = Site(tmp_path / "home", exchange).mail_to(mail)
         site.watch(top=20, quote="USDT", symbols=[symbol("HALT"), symbol("SWAP")])

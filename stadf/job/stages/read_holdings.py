@@ -136,7 +136,9 @@ class _BookFileReader:
             listed = list(dict.fromkeys(stray))[:_MOST_LISTED]
             yield Reason("stray-rows", {"file": path.name, "rows": len(stray), "cells": listed})
 
-    def _warnings(self, book: BookSettings, own: HoldingsFile, dated: date, is_shared: bool) -> Iterator[Reason]:
+    def _warnings(
+        self, book: BookSettings, own: HoldingsFile, dated: date, is_shared: bool
+    ) -> Iterator[Reason]:
         # A night runs on the day after its close. A file that is newer than that can only be judged by today.
         read_on = self._day + DAY if dated <= self._day + DAY else datetime.now(UTC).date()
         if (read_on - dated).days > book.max_age:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from stadf.books.exposure import Holding
 from stadf.market.names import coin_of, is_currency, is_wrapped, quote_of
 from stadf.model.episodes import Outcome
 from stadf.model.records import Status
@@ -12,7 +13,6 @@ from stadf.report.charts.shapes import Drawing
 from stadf.report.nightly.asset_view import LONGEST_NAME, Row
 from stadf.report.text import episodes, tests_and_odds
 from stadf.report.text.formats import joined, odds, one_line, percent
-from stadf.books.exposure import Holding
 
 _STATES = {Status.ALERT: "in alert", Status.WATCH: "on watch"}
 

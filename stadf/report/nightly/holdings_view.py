@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from stadf.books.exposure import Exposure, Holding
+from stadf.model.books import FLAGGED, Standing
 from stadf.report.nightly.asset_view import LONGEST_NAME
 from stadf.report.nightly.coin_view import Coin
 from stadf.report.text import tests_and_odds
 from stadf.report.text.formats import joined, money, names, odds, one_line, percent
-from stadf.books.exposure import Exposure, Holding
-from stadf.model.books import FLAGGED, Standing
 
 _FLAGS = {"alert": "in alert", "surge": "in a surge", "watch": "on watch"}
 _UNKNOWN: tuple[Standing, ...] = ("untested", "unwatched")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from stadf.books.exposure import Exposure, exposure_of
 from stadf.model.episodes import ALERT, SURGE
 from stadf.model.night import Night, Note
 from stadf.model.records import Status
@@ -22,7 +23,6 @@ from stadf.report.nightly.subject import Clause, chance_line, clauses, summed_up
 from stadf.report.text import tests_and_odds
 from stadf.report.text.formats import sentence, spoken_day
 from stadf.report.text.reasons import in_words
-from stadf.books.exposure import Exposure, exposure_of
 from stadf.rules.status import ORDER
 
 

@@ -8,7 +8,7 @@ from stadf.model.records import Reason
 from stadf.report.nightly.asset_view import Row, is_tested
 from stadf.report.text import tests_and_odds
 from stadf.report.text.books import book_warnings
-from stadf.report.text.formats import counted, names, one_line
+from stadf.report.text.formats import counted, names
 from stadf.report.text.reasons import in_words
 
 _LONGEST_LIST = 78

@@ -11,7 +11,7 @@ from stadf.report.text.formats import names
 from stadf.store.record.episode_list import EpisodeLine
 
 _PLAIN = {
-    "book-day": "The book {name} has no positions for {day}; its latest are of {last}. Only a night reads a book.",
+    "book-day": "The book {name} has no positions for {day}; its latest are of {last}. Ask for that day.",
     "message": "There is no message {id!r}. `stadf messages` lists their ids.",
     "any-night": "No day has been scored yet. Start with `stadf run` or `stadf backfill`.",
     "any-history": "No day has been scored yet. Start with `stadf backfill --from DAY` or `stadf run`.",
@@ -49,7 +49,11 @@ def _in_words(error: NotStoredError) -> str:
     if error.code == "episode":
         return _no_episode(facts["id"], facts.get("on_coin", ()), facts.get("near", ()))
     if error.code == "book":
-        hint = f"Give one of: {names(facts['books'], 20)}." if facts["books"] else "`stadf run` reads the holdings."
+        hint = (
+            f"Give one of: {names(facts['books'], 20)}."
+            if facts["books"]
+            else "`stadf run` reads the holdings."
+        )
         return f"No book {facts['name'][:50]!r} is stored. {hint}"
     if error.code == "coin":
         hint = f"The nearest is {facts['nearest'][0]}." if facts["nearest"] else "Start with `stadf run`."

@@ -1,4 +1,4 @@
-"""Value the holdings that earlier releases stored as bare rows. A migration cannot, as it takes today's code."""
+"""Value the holdings that earlier releases stored as bare rows."""
 
 from contextlib import suppress
 

@@ -54,7 +54,9 @@ def save_first_valuation(connection: Connection, book: BookDay) -> None:
 
 def retire_books(connection: Connection, day: date, *, other_than: Collection[str]) -> None:
     """Take books out of a night that no longer has them. Their revisions stay."""
-    connection.execute(update(book_nights).where(_N.day == day, _N.book.not_in(other_than)).values(latest=False))
+    connection.execute(
+        update(book_nights).where(_N.day == day, _N.book.not_in(other_than)).values(latest=False)
+    )
 
 
 def _figures(book: BookDay) -> tuple[object, ...]:
@@ -62,7 +64,9 @@ def _figures(book: BookDay) -> tuple[object, ...]:
 
 
 def _totals(book: BookDay) -> dict[str, Any]:
-    return {name: getattr(book, name) for name in ("problem", "currency", "gross", "net", "warnings", "notes")}
+    return {
+        name: getattr(book, name) for name in ("problem", "currency", "gross", "net", "warnings", "notes")
+    }
 
 
 def _save_rows(connection: Connection, rows: tuple[Position, ...]) -> str:
@@ -120,7 +124,9 @@ def book_days(connection: Connection, audience: Audience) -> dict[str, date]:
 def was_held_lately(connection: Connection, name: str, day: date) -> bool:
     """Whether the book was part of this night, or of the last one that was reported before it."""
     since = connection.scalar(select(func.max(reports.c.day)).where(reports.c.day < day)) or day
-    return bool(connection.scalar(select(exists().where(_N.book == name, _N.latest, _N.day.between(since, day)))))
+    return bool(
+        connection.scalar(select(exists().where(_N.book == name, _N.latest, _N.day.between(since, day))))
+    )
 
 
 def is_past(connection: Connection, day: date) -> bool:
@@ -140,7 +146,9 @@ def _load(connection: Connection, *conditions: ColumnElement[bool], rows: bool) 
 
 
 def _to_book(connection: Connection, night: Row[Any], with_rows: bool) -> BookDay:
-    query = select(*book_positions.c[_POSITION]).filter_by(book=night.book, day=night.day, revision=night.revision)
+    query = select(*book_positions.c[_POSITION]).filter_by(
+        book=night.book, day=night.day, revision=night.revision
+    )
     positions = connection.execute(query.order_by(book_positions.c.place)).all()
     rows = connection.scalar(select(book_rows.c.content).filter_by(digest=night.digest)) if with_rows else ()
     return BookDay(

@@ -25,8 +25,10 @@ LAST_CLOSE_LASTS = timedelta(30)
 _BREAK_LOOKBACK = timedelta(365 + PRINT_LOOKBACK)
 
 
-def load_board(connection: Connection, config_id: int, day: date, windows: Collection[int] = ()) -> PriceBoard:
-    """The day's universe, and what was fetched because a book holds it. It needs the connection while in use."""
+def load_board(
+    connection: Connection, config_id: int, day: date, windows: Collection[int] = ()
+) -> PriceBoard:
+    """The day's universe, and what was fetched for a book. The board needs the connection while in use."""
     config, method = load_config(connection, config_id)
     names = {row.id: row.name for row in connection.execute(select(assets.c.id, assets.c.name))}
     universe, today = load_universe(connection), Span(day, day)

@@ -18,12 +18,12 @@ from stadf.report.nightly.view import View
 from stadf.report.text.formats import odds
 from stadf.settings import Email
 from tests.support.made_up_nights import (
-    holding,
     DAY,
     ago,
     asset,
     booming,
     ending,
+    holding,
     market,
     night,
     opening,

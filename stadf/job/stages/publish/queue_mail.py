@@ -27,7 +27,11 @@ def queue_if_due(connection: Connection, run: RunContext, night: Night, rendered
         if run.resend:
             queue_report(connection, run.settings, night, rendered, revision=None)
             return "asked for"
-        _say(run.summary, audience, "This day was reported already, with the same verdicts, so there is no new mail.")
+        _say(
+            run.summary,
+            audience,
+            "This day was reported already, with the same verdicts, so there is no new mail.",
+        )
         return None
     last = outbox.last_queued(connection, audience)
     reason = reason_to_mail(
@@ -61,7 +65,9 @@ def queue_report(
         # The name is also the Message-ID's, which takes no space.
         name += f"-book-{audience.key.replace(' ', '+')}"
     compose = partial(report_message, rendered, email)
-    outbox.queue(connection, name, compose, kind="report", day=night.day, revision=revision, audience=audience)
+    outbox.queue(
+        connection, name, compose, kind="report", day=night.day, revision=revision, audience=audience
+    )
 
 
 def foreign_books(connection: Connection, settings: Settings, day: date) -> dict[Audience, str]:
@@ -73,8 +79,8 @@ def foreign_books(connection: Connection, settings: Settings, day: date) -> dict
             audience = Audience.of(file.book.name if settings.books else None)
             refused[audience] = (
                 f"The report of {day} was not mailed{f' to {audience.book}' if audience.book else ''}: its "
-                "holdings were read from another file, for other recipients. Give each fund its own [[books]] "
-                "in stadf.toml, or run the latest night again to read this file."
+                "holdings were read from another file, for other recipients. Give each fund its own "
+                "[[books]] in stadf.toml, or run the latest night again to read this file."
             )
     return refused
 

@@ -23,7 +23,6 @@ from stadf.store.market import counts_by_day
 from stadf.store.reports import reports_of
 
 
-
 @dataclass(frozen=True, kw_only=True)
 class PublishedReport:
     """One audience's report. `mailed` says why a message was queued, if one was."""
@@ -57,7 +56,9 @@ def publish(run: RunContext, judgement: Judgement) -> Published:
     run.progress.start("Writing the report")
     value_books(run, day)
     with run.database.begin() as connection:
-        firm, *books = load_nights(connection, run.config.id, day, settings.analysis.windows, audiences(settings))
+        firm, *books = load_nights(
+            connection, run.config.id, day, settings.analysis.windows, audiences(settings)
+        )
         days = counts_by_day(connection, run.config.id)
         refused = foreign_books(connection, settings, day) if run.resend and is_past(connection, day) else {}
     if all(entry.result.close is None for entry in firm.assets):

@@ -32,7 +32,9 @@ def value_books(run: RunContext, day: date) -> list[BookDay]:
         valued: list[tuple[BookDay, BookOrigin | None]] = []
         if files or kept:
             board = load_board(connection, run.config.id, day, settings.analysis.windows)
-            valued += [(value_file(connection, settings, board, file), origin_of(settings, file)) for file in files]
+            valued += [
+                (value_file(connection, settings, board, file), origin_of(settings, file)) for file in files
+            ]
             valued += [
                 (_valued_again(connection, settings, board, book), load_origin(connection, book.name, day))
                 for book in kept
@@ -63,7 +65,9 @@ def value_file(connection: Connection, settings: Settings, board: PriceBoard, fi
     if file.problem:
         return unread
     try:
-        book = value_book(file.book.name, file.content.positions, valuer_for(connection, settings, board, file))
+        book = value_book(
+            file.book.name, file.content.positions, valuer_for(connection, settings, board, file)
+        )
     except OverflowError:
         return replace(unread, problem=f"{file.path}: an amount is too large to be real. Correct it.")
     except SQLAlchemyError:
