@@ -35,7 +35,7 @@ def _secrets(settings: Settings) -> set[str]:
     found = {os.environ.get(name, "") for name in ("PGPASSWORD", "PREFECT_API_KEY")}
     found.add(os.environ.get("PREFECT_API_AUTH_STRING", "").partition(":")[2])
     found |= mail_secrets(settings.email)
-    chats = [url for owner in (settings, *settings.books) for url in owner.chat.urls]
+    chats = [*settings.chat.urls, *(url for book in settings.books for url in book.chat.urls)]
     for token_url in (settings.heartbeat_url, *chats):
         if token_url:
             found.add(token_url.get_secret_value())

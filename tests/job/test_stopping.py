@@ -7,7 +7,8 @@ from contextlib import contextmanager
 import pytest
 from sqlalchemy import Engine, event
 
-from stadf.job.stages import deliver, publish
+from stadf.job.stages import deliver
+from stadf.job.stages.publish import pages
 from stadf.market.practice import ROLES
 from stadf.notify import chat
 from stadf.notify import outbox as mailing
@@ -58,7 +59,7 @@ def counting(points):
     steps += [
         (chat, "notify"),
         (deliver, "send_heartbeat"),
-        (publish, "write_whole"),
+        (pages, "write_whole"),
         (mailing, "write_whole"),
     ]
     with pytest.MonkeyPatch.context() as patch:
