@@ -1,4 +1,17 @@
-// Sorts and filters the table of assets. The page is complete without it.
+// Opens what a link points to, and sorts and filters the table of assets. The page is complete without it.
+(() => {
+  function reveal(hash) {
+    const target = document.getElementById(hash.slice(1));
+    target?.querySelector(":scope > .fold")?.toggleAttribute("open", true);
+    for (let fold = target?.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+    target?.scrollIntoView();
+  }
+  reveal(location.hash);
+  addEventListener("hashchange", () => reveal(location.hash));
+  addEventListener("click", (event) => reveal(event.target.closest("a[href^='#']")?.hash ?? ""));
+  addEventListener("beforeprint", () => document.querySelectorAll(".fold").forEach((fold) => (fold.open = true)));
+})();
+
 (() => {
   const table = document.getElementById("assets");
   if (!table) return;
@@ -26,11 +39,17 @@
     body.append(...sorted);
   }
 
+  // By any part of the coin, or by the start of the pair however it is spelled. An exchange needs its colon.
+  function matches({ asset, coin }, text) {
+    const bare = (name) => name.toLowerCase().replace(/[\s/_-]/g, "");
+    const symbol = asset.slice(asset.indexOf(":") + 1);
+    const names = text.includes(":") ? [symbol, asset] : [symbol];
+    return bare(coin ?? symbol).includes(bare(text)) || names.some((name) => bare(name).startsWith(bare(text)));
+  }
+
   function filter() {
-    const text = search.value.trim().toLowerCase();
     for (const row of rows) {
-      const { asset, status: statuses } = row.dataset;
-      row.hidden = !asset.toLowerCase().includes(text) || !statuses.includes(status.value);
+      row.hidden = !matches(row.dataset, search.value) || !row.dataset.status.includes(status.value);
     }
     const count = rows.filter((row) => !row.hidden).length;
     shown.value = count < rows.length ? `Showing ${count} of ${rows.length}` : "";

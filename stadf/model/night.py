@@ -13,10 +13,13 @@ from stadf.market.names import coin_of
 from stadf.model import episode_views as views
 from stadf.model.audience import FIRM, Audience
 from stadf.model.books import BookDay
-from stadf.model.episodes import ALERT, SURGE, EpisodeChange, EpisodeState
+from stadf.model.episodes import ALERT, CRASH, DEPEG, RALLY, SURGE, EpisodeChange, EpisodeState
 from stadf.model.records import Cause, Explanation, Prices, Result, Returns, Status
 from stadf.model.stakes import Stakes
 from stadf.settings import Method
+
+# What a night's page and the list of days count. An asset can be in several.
+TALLIED = (ALERT, SURGE, Status.WATCH.value, CRASH, RALLY, DEPEG, Status.UNTESTED.value)
 
 
 class Evidence(NamedTuple):

@@ -32,8 +32,10 @@ _FILTERS = (
     formats.money,
     formats.odds,
     formats.one_line,
+    formats.ordinal,
     formats.p_equals,
     formats.percent,
+    formats.plural,
     formats.price,
     formats.pvalue,
     formats.sentence,
@@ -95,10 +97,10 @@ class Templates(jinja2.BaseLoader):
             raise self._blame(error) from None
 
     def render_mail(self, name: str, **context: object) -> str:
-        """With the styles moved into the tags, since mail clients drop a style sheet."""
+        """With the styles moved into the tags, since many mail clients drop a style sheet."""
         html = self.render(name, **context)
         try:
-            html = css_inline.inline(html, load_remote_stylesheets=False, minify_css=True)
+            html = css_inline.inline(html, load_remote_stylesheets=False, minify_css=True, keep_at_rules=True)
         except ValueError as error:
             if not self._overrides:
                 raise

@@ -23,7 +23,7 @@ from stadf.model.night import (
     Note,
     Profile,
 )
-from stadf.model.records import Cause, Prices, Result, Status
+from stadf.model.records import Cause, Prices, Result, Returns, Status
 from stadf.model.stakes import Stakes
 from stadf.settings import Method
 
@@ -107,7 +107,12 @@ def asset(symbol, status="clear", cause=None, close=450.0, opened=20, source="si
         results=(result,),
         episodes={ALERT: alert} if alert else {},
         detail=shown,
+        returns=Returns() if cause else Returns(closes[-1] / closes[-2] - 1, closes[-1] / closes[-31] - 1),
     )
+
+
+def moved_by(item, month, day=0.0):
+    return replace(item, returns=Returns(day, month))
 
 
 def surging(item, opened=10, odds=0.52, multiple=6):

@@ -21,17 +21,22 @@ _FEWEST_NIGHTS = 7
 
 
 class Shading(NamedTuple):
-    """The stretch to shade on a price chart."""
+    """The stretch to shade on a price chart. An episode's `kind` gives it that kind's colour."""
 
     start: date
     end: date
     style: Literal["rise", "fall", "span"]
     name: str
     opened: date | None = None
+    kind: str = ""
 
     @property
     def mark(self) -> str:
-        return "surge opened" if self.name == "surge" else "alert opened"
+        return f"{self.kind} opened"
+
+    @property
+    def classes(self) -> str:
+        return f"{self.style} {self.kind}".strip()
 
     @property
     def label(self) -> str:
@@ -60,10 +65,12 @@ def price_chart(
         x_ticks=calendar.ticks(),
         y_ticks=scale.ticks(),
         lines=(line,),
-        bands=(Band(calendar.at(episode.start), calendar.at(episode.end), episode.style),) if episode else (),
+        bands=(Band(calendar.at(episode.start), calendar.at(episode.end), episode.classes),)
+        if episode
+        else (),
         marks=(Mark(calendar.at(episode.opened), episode.mark),) if episode and episode.opened else (),
         dot=(float(line.x[-1]), float(line.y[-1])),
-        keys=(LegendKey(episode.style, episode.label),) if episode else (),
+        keys=(LegendKey(episode.classes, episode.label),) if episode else (),
     )
 
 

@@ -1,6 +1,7 @@
 """A price chart as PNG, for mail clients, which show no SVG."""
 
 import io
+from functools import lru_cache
 
 import matplotlib.style
 import numpy as np
@@ -16,9 +17,21 @@ _DPI = 180
 _FONT = 12
 _INK, _MUTED = "#16222f", "#566270"
 _ALIGN = {"start": "left", "middle": "center", "end": "right"}
-_BANDS = {"rise": "#fbe0da", "fall": "#dbe8f6", "span": "#e4e7eb"}
+# The tints of report.css, by a band's last class.
+BANDS = {
+    "rise": "#fbe0da",
+    "fall": "#dbe8f6",
+    "span": "#e4e7eb",
+    "alert": "#fbe0da",
+    "surge": "#fde6d0",
+    "crash": "#dce2fa",
+    "rally": "#fadcec",
+    "depeg": "#d3eef4",
+}
 
 
+# Several books' mails show the same drawing.
+@lru_cache(maxsize=128)
 def png(drawing: Drawing) -> bytes:
     # The user's own matplotlib settings must not restyle the mail.
     with matplotlib.style.context("default"):
@@ -42,7 +55,7 @@ def _figure(drawing: Drawing) -> Figure:
     for side, spine in axes.spines.items():
         spine.set(visible=side == "bottom", color=_MUTED)
     for band in drawing.bands:
-        axes.axvspan(band.start, band.end, color=_BANDS[band.style], linewidth=0, zorder=0)
+        axes.axvspan(band.start, band.end, color=BANDS[band.style.split()[-1]], linewidth=0, zorder=0)
     for line in drawing.lines:
         for x, y in strokes(line):
             axes.plot(x, y, color=_INK, linewidth=1.4, marker="." if np.size(x) == 1 else "")

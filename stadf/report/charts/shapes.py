@@ -45,7 +45,7 @@ class LegendKey(NamedTuple):
     label: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Drawing:
     """`alt` says in words what the chart shows."""
 

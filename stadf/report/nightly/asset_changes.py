@@ -7,7 +7,7 @@ from datetime import date
 from typing import NamedTuple, get_args
 
 from stadf.model.episode_views import Change, SurgeChange, alert_changes, surge_changes
-from stadf.model.episodes import ALERT, FLAGS, EpisodeChange, Transition
+from stadf.model.episodes import ALERT, FLAGS, LOSSES, EpisodeChange, Transition
 from stadf.model.night import AssetDay, Night
 from stadf.model.records import Status
 from stadf.report.charts.shapes import Drawing
@@ -59,6 +59,16 @@ class News:
         return self.source.episode.kind
 
     @property
+    def is_loss(self) -> bool:
+        """Whether a crash, a rally or a depeg opened or worsened."""
+        return self.what in LOSSES and self.transition in ("opened", "worsened")
+
+    @property
+    def badge(self) -> str:
+        """The kind of its badge: the episode's own while it is open, or else how it ended."""
+        return self.what if self.transition in ("opened", "worsened") else self.transition
+
+    @property
     def change(self) -> Change | SurgeChange | EpisodeChange:
         """The shape that users' templates know, if this kind has one."""
         views = alert_changes([self.source]) or surge_changes([self.source])
@@ -67,15 +77,15 @@ class News:
     @property
     def full_label(self) -> str:
         """Names the episode's kind, which the label of an ending does not."""
-        is_new = self.transition == "opened" and not self.restored
-        return self.label if is_new else f"{self.what.capitalize()} {self.label.lower()}"
+        is_named = self.what in self.label.lower()
+        return self.label if is_named else f"{self.what.capitalize()} {self.label.lower()}"
 
     @property
     def price_chart(self) -> Drawing | None:
         if self.row is None or self.transition == "withdrawn":
             return None
         if _is_open_flag(self.source, self.row):
-            return self.row.price_chart
+            return self.row.chart_of(shaded(self.row.entry.episodes[self.what], self.row.result))
         return self.row.chart_of(shaded(self.source.episode, self.row.result))
 
 
@@ -98,18 +108,20 @@ def still_open(changes: Sequence[EpisodeChange]) -> list[EpisodeChange]:
     return [c for c in changes if c.transition == "opened" and c.day > ended.get(c.key, date.min)]
 
 
-def row_with_news(
-    entry: AssetDay, changes: Sequence[EpisodeChange], night: Night, name: str, anchor: str
-) -> Row:
+def row_with_news(entry: AssetDay, changes: Sequence[EpisodeChange], night: Night, name: str) -> Row:
     """`changes` are the asset's own."""
     return Row(
         entry=entry,
         name=name,
-        anchor=anchor,
         method=night.method,
         endings={kind: change.episode for (_, kind), change in last_endings(changes).items()},
         new_kinds={change.episode.kind for change in still_open(changes) if not is_restored(change, night)},
+        hurting=hurting(entry, night),
     )
+
+
+def hurting(entry: AssetDay, night: Night) -> tuple[str, ...]:
+    return tuple(kind for kind in LOSSES if night.stakes.concerns(entry.asset, kind))
 
 
 def news_items(night: Night, rows: Mapping[str, Row], names: Mapping[str, str]) -> list[News]:
@@ -123,7 +135,8 @@ def news_items(night: Night, rows: Mapping[str, Row], names: Mapping[str, str]) 
         if row and _is_open_flag(change, row):
             text = row.sentence
         else:
-            text = episodes.describe(change, row.close if row else None, night.day, night.method)
+            close = row.close_of(change.episode) if row else None
+            text = episodes.describe(change, close, night.day, night.method)
         if change.transition == change.episode.outcome:
             label = f"Opened and {change.transition}" if change.key in brief else label
             text += f" Another {kind} on it is open." if row and kind in row.entry.episodes else ""
@@ -155,13 +168,13 @@ def _is_open_flag(change: EpisodeChange, row: Row) -> bool:
     return change.transition == "opened" and kind in FLAGS and kind in row.entry.episodes
 
 
-def moved(night: Night, names: Mapping[str, str]) -> list[Moved]:
-    """The other changes of status, by where they led. No surge is listed as explained or clear."""
+def moved(night: Night, rows: Sequence[Row], names: Mapping[str, str]) -> list[Moved]:
+    """The other changes of status, by where they led. No surge or fall is listed as explained or clear."""
     reported = {change.asset for change in night.episode_changes if change.episode.kind == ALERT}
-    surging = {entry.asset for entry in night.assets if entry.surge}
+    moving = {row.asset for row in rows if row.surge or row.is_falling}
     groups = defaultdict(list)
     for move in () if night.first else night.moves:
-        soothing = move.asset in surging and move.after in (Status.EXPLAINED, Status.CLEAR)
+        soothing = move.asset in moving and move.after in (Status.EXPLAINED, Status.CLEAR)
         if move.asset not in reported and not soothing:
             groups[move.after if move.before else None].append(names[move.asset])
     return [Moved(label, sorted(groups[status])) for status, label in MOVES.items() if status in groups]

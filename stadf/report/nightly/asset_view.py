@@ -1,5 +1,6 @@
 """One asset as the templates see it."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -9,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from stadf.model.episode_views import Alert, Surge, as_alert, as_surge
-from stadf.model.episodes import ALERT, FLAGS, SURGE, EpisodeState
+from stadf.model.episodes import ALERT, CRASH, DEPEG, FLAGS, LOSSES, SURGE, EpisodeState
 from stadf.model.night import AssetDay, Detail
-from stadf.model.records import Cause, Result, Status
+from stadf.model.records import Cause, Prices, Result, Status
 from stadf.report.charts import nightly
 from stadf.report.charts.nightly import Shading
 from stadf.report.charts.shapes import Drawing
@@ -20,10 +21,13 @@ from stadf.report.text import tests_and_odds
 from stadf.report.text.episodes import Close
 from stadf.report.text.formats import one_line, percent, sentence, spoken_day
 from stadf.report.text.reasons import in_words
+from stadf.rules.prices.unbroken import unbroken_around
 from stadf.rules.status import RANK
 from stadf.settings import Method
 
 LONGEST_NAME = 48
+# A loss takes days, and a year of prices would squeeze it against the chart's edge.
+_BEFORE_A_LOSS = timedelta(90)
 
 
 def short_names(assets: Iterable[str]) -> dict[str, str]:
@@ -42,22 +46,52 @@ def is_tested(result: Result) -> bool:
 
 def shaded(episode: EpisodeState, result: Result) -> Shading:
     end = episode.peak_day if episode.closed else result.day
-    return Shading(episode.start_day, end, *sentences.WORDS[episode.kind].shading, episode.opened)
+    style, name = sentences.WORDS[episode.kind].shading
+    return Shading(episode.start_day, end, style, name, episode.opened, episode.kind)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Row:
     """`result` is the window behind the status.
 
     `endings` are the episodes that ended since the last report, by kind, and `new_kinds` those that opened.
+    `hurting` are the kinds of loss that would concern the readers.
     """
 
     entry: AssetDay
     name: str
-    anchor: str
     method: Method
     endings: Mapping[str, EpisodeState] = field(default_factory=dict)
     new_kinds: Collection[str] = ()
+    hurting: Collection[str] = LOSSES
+
+    @property
+    def anchor(self) -> str:
+        """The id of its card, which is the same on every night's page."""
+        return f"asset-{hashlib.sha256(self.asset.encode(errors='replace')).hexdigest()[:10]}"
+
+    @property
+    def losses(self) -> list[EpisodeState]:
+        """Its open crash, rally or depeg, as far as they concern the readers."""
+        episodes = self.entry.episodes
+        return [episodes[kind] for kind in LOSSES if kind in episodes and kind in self.hurting]
+
+    @property
+    def tags(self) -> list[str]:
+        """All that it can be counted or found under: its status, its open episodes, and being untested."""
+        untested = [] if self.tested else [Status.UNTESTED.value]
+        return list(dict.fromkeys([self.status.value, *self.entry.episodes, *untested]))
+
+    @property
+    def is_falling(self) -> bool:
+        """Whether it must be kept out of any list that reassures."""
+        return CRASH in self.entry.episodes or DEPEG in self.entry.episodes or (self.month or 0) < 0
+
+    @property
+    def evidence(self) -> str:
+        """The strength of tonight's evidence for a bubble. Empty if it was not tested."""
+        p_live = self.result.p_live
+        return tests_and_odds.strength(p_live, self.method) if self.tested and p_live is not None else ""
 
     @property
     def ended(self) -> Alert | None:
@@ -121,7 +155,8 @@ class Row:
 
     @property
     def has_card(self) -> bool:
-        return self.status not in (Status.CLEAR, Status.UNTESTED) or bool(self.entry.flag or self.ended_flags)
+        has_episode = bool(self.entry.flag or self.losses or self.endings)
+        return has_episode or self.status not in (Status.CLEAR, Status.UNTESTED)
 
     @property
     def starts_afresh(self) -> bool:
@@ -144,7 +179,7 @@ class Row:
     def sentence(self) -> str:
         result, alert, surge = self.result, self.entry.episodes.get(ALERT), self.entry.episodes.get(SURGE)
         if alert:
-            text = sentences.open_alert(alert, result, self.reason, self.close, self.method.alerts)
+            text = sentences.open_alert(alert, result, self.reason, self.close, self.method)
             return f"{text} It is in a surge too, since {spoken_day(surge.opened)}." if surge else text
         if surge:
             return f"{sentences.open_surge(surge, self.close, result.day)} {self.on_surge}"
@@ -154,7 +189,7 @@ class Row:
             return f"{self.reason} {sentences.rise_so_far(self.rise, self.off_peak)}"
         if self.status in (Status.WATCH, Status.FALLING) and result.span_end and result.span_end < result.day:
             then = self._close_by(result.span_end)
-            if then and self.close:
+            if then and self.close and self._unbroken_since(then.day):
                 # The stretch may be months old, and the price somewhere else by now.
                 return (
                     f"{self.reason} {sentences.price_move('Since then', self.close.price / then.price - 1)}"
@@ -162,6 +197,9 @@ class Row:
         if self.status in (Status.FALLING, Status.EXPLAINED) and self.month is not None:
             return f"{self.reason} {sentences.price_move('In the last 30 days', self.month)}"
         return self.reason
+
+    def loss_sentence(self, episode: EpisodeState) -> str:
+        return sentences.open_loss(episode, self.close_of(episode), self.result.day)
 
     @property
     def on_surge(self) -> str:
@@ -176,21 +214,28 @@ class Row:
             return Close(self.result.day, self.result.close)
         return self._close_by(self.result.day)
 
+    def close_of(self, episode: EpisodeState) -> Close | None:
+        """The last close of the series in which an episode lies. After a break, that is an old one."""
+        if self.detail is None or self._unbroken_since(episode.peak_day):
+            return self.close
+        return _last_close(self.prices_around(episode.peak_day), self.result.day)
+
+    def prices_around(self, day: date) -> Prices:
+        """The closes that no break divides from that of `day`."""
+        assert self.detail
+        return unbroken_around(self.detail.prices, day, self.method.max_gap)
+
+    def _unbroken_since(self, day: date) -> bool:
+        assert self.detail
+        return np.array_equal(self.detail.prices.days[-1:], self.prices_around(day).days[-1:])
+
     def _close_by(self, day: date) -> Close | None:
-        if self.detail is None:
-            return None
-        days = self.detail.prices.days.astype("datetime64[D]")
-        known = int(np.searchsorted(days, np.datetime64(day), side="right"))
-        return Close(days[known - 1].item(), float(self.detail.prices.closes[known - 1])) if known else None
+        return _last_close(self.detail.prices, day) if self.detail else None
 
     @property
     def month(self) -> float | None:
         """The price's change over the last 30 days, if it is known and crosses no break."""
-        day = self.result.day - timedelta(30)
-        then = self._close_by(day)
-        if not (then and self.close and then.day == day and day >= (self.result.sample_start or date.max)):
-            return None
-        return self.close.price / then.price - 1
+        return self.entry.returns.month
 
     @property
     def name_and_month(self) -> str:
@@ -225,7 +270,7 @@ class Row:
     @property
     def episode(self) -> Shading | None:
         result = self.result
-        if episode := self.entry.flag or next(iter(self.ended_flags), None):
+        if episode := next(filter(None, [self.entry.flag, *self.losses, *self.endings.values()]), None):
             return shaded(episode, result)
         if self._live and result.runup_start and result.peak_day:
             return Shading(
@@ -240,13 +285,26 @@ class Row:
         return Shading(result.span_start, result.span_end, "span", "strongest stretch")
 
     def chart_of(self, episode: Shading | None) -> Drawing | None:
-        if self.detail is None:
-            return None
-        result = self.result
-        first = result.sample_start or result.day - timedelta(result.window)
-        return nightly.price_chart(self.name, self.detail.prices, first, result.day, episode, self.method)
+        if episode not in self._charts:
+            self._charts[episode] = self._draw(episode) if self.detail else None
+        return self._charts[episode]
 
     @cached_property
+    def _charts(self) -> dict[Shading | None, Drawing | None]:
+        return {}
+
+    def _draw(self, episode: Shading | None) -> Drawing | None:
+        result = self.result
+        inside = (episode.opened or episode.end) if episode else result.day
+        prices, first, last = self.prices_around(inside), result.sample_start, result.day
+        if not self._unbroken_since(inside):
+            first, last = None, prices.days[-1].item()
+        first = first or last - timedelta(result.window)
+        if episode and episode.kind in LOSSES:
+            first = episode.start - _BEFORE_A_LOSS
+        return nightly.price_chart(self.name, prices, first, last, episode, self.method)
+
+    @property
     def price_chart(self) -> Drawing | None:
         return self.chart_of(self.episode)
 
@@ -273,3 +331,9 @@ class Row:
             first, second = (1.0, corrected) if self.status is not Status.CLEAR else (1.0, 1.0)
         rank = RANK[self.status] + 1 if self.alert is None and self.surge is None else int(self.alert is None)
         return rank, not self.is_new, first, second, -(self.rise or 0), self.name
+
+
+def _last_close(prices: Prices, day: date) -> Close | None:
+    days = prices.days.astype("datetime64[D]")
+    known = int(np.searchsorted(days, np.datetime64(day), side="right"))
+    return Close(days[known - 1].item(), float(prices.closes[known - 1])) if known else None

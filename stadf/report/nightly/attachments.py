@@ -36,13 +36,11 @@ def attachments(day: date, page: str, csv: str) -> dict[str, Attachment]:
 
 def whereabouts(attached: dict[str, Attachment], day: date) -> str:
     """Tells the reader where the report and the figures are."""
-    report = f"The full report is too large to attach; it is reports/{day}.html in stadf's home folder."
-    figures = 'The figures are too large to attach; "stadf export results" prints them.'
+    report = f"The full report is too large to attach; it is {day}.html among stadf's reports."
     if "report" in attached:
-        report = f"Open the attached {attached['report'].name} for every asset, chart and test."
-    if "csv" in attached:
-        figures = "The figures are attached as CSV."
-    return f"{report} {figures}"
+        report = f"Full report attached: {attached['report'].name}."
+    figures = ' The figures are too large to attach; "stadf export results" prints them.'
+    return report if "csv" in attached else report + figures
 
 
 def _zipped(file: Attachment, day: date) -> Attachment:

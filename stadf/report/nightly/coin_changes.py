@@ -1,16 +1,16 @@
 """What is new tonight, coin by coin."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from stadf.model.episodes import FLAGS
+from stadf.model.episodes import ALERT, FLAGS, LOSSES, EpisodeChange
 from stadf.model.night import Night
 from stadf.model.records import Status
 from stadf.report.charts.shapes import Drawing
-from stadf.report.nightly.asset_changes import MOVES, TRANSITIONS, News, style_of
+from stadf.report.nightly.asset_changes import MOVES, TRANSITIONS, News
 from stadf.report.nightly.coin_view import Coin, name_of
-from stadf.report.text import tests_and_odds
+from stadf.report.text.formats import counted
 
 # A restored alert or surge is told by its opening, and a lost one by the warning.
 _EVENTS = {
@@ -33,6 +33,8 @@ _MARKET = {
     Status.CLEAR: "unflagged",
     Status.UNTESTED: "untested",
 }
+# When many held coins crash at once, a new alert is still told in full.
+_LEADING_LOSSES = 3
 
 
 class NewsLine(NamedTuple):
@@ -66,27 +68,33 @@ def coin_news(news: Sequence[News], coins: Sequence[Coin]) -> dict[str, list[New
     """By the coin's name, the most important coin first."""
     places = {coin.name: place for place, coin in enumerate(coins)}
     groups = defaultdict(list)
-    for item in sorted(news, key=lambda item: (TRANSITIONS.index(item.transition), item.restored, item.what)):
+    for item in sorted(news, key=lambda item: (*_place(item.source), item.restored)):
         groups[name_of(item.source.asset)].append(item)
     return dict(sorted(groups.items(), key=lambda group: places.get(group[0], len(places))))
+
+
+def _place(change: EpisodeChange) -> tuple[bool, int, str]:
+    """Losses come first, then what opened, then what ended."""
+    is_loss = change.episode.kind in LOSSES and change.transition in ("opened", "worsened")
+    return not is_loss, TRANSITIONS.index(change.transition), change.episode.kind
 
 
 def news_lines(night: Night, news: Mapping[str, list[News]], coins: Sequence[Coin]) -> list[NewsLine]:
     """Episodes that opened, worsened or ended, the market's first; then coins with new evidence."""
     by_name = {coin.name: coin for coin in coins}
-    lines: defaultdict[tuple[int, bool, str, str, str], list[str]] = defaultdict(list)
+    lines: defaultdict[tuple[tuple[bool, int, str], bool, str, str], list[str]] = defaultdict(list)
     for change in night.market.episode_changes if night.market else ():
         kind, transition = change.episode.kind, change.transition
         label = f"New {kind}" if transition == "opened" else f"{kind.capitalize()} {transition}"
-        lines[TRANSITIONS.index(transition), False, kind, style_of(transition), label] = ["the market"]
+        lines[_place(change), False, _kind(change), label] = ["the market"]
     for name, items in news.items():
         for label in dict.fromkeys(item.full_label for item in items):
             same = [item for item in items if item.full_label == label]
-            key = TRANSITIONS.index(same[0].transition), same[0].restored, same[0].what, _kind(same[0]), label
+            key = _place(same[0].source), same[0].restored, _kind(same[0].source), label
             lines[key].append(_where(name, same, by_name.get(name)))
     found = [
         NewsLine(kind, label, names, "A bad print had seemed to end it." if restored else "")
-        for (_, restored, _, kind, label), names in sorted(lines.items())
+        for (_, restored, kind, label), names in sorted(lines.items())
     ]
     market = night.market
     if market and market.moved and not market.changes and not night.first:
@@ -97,14 +105,29 @@ def news_lines(night: Night, news: Mapping[str, list[News]], coins: Sequence[Coi
                 "", "The market's verdict", [f"was {_MARKET[market.before]}, now {_MARKET[market.status]}"]
             ),
         )
+    return found + _evidence_lines(night, news, coins) + _lines_elsewhere(night)
+
+
+def _evidence_lines(night: Night, news: Mapping[str, list[News]], coins: Sequence[Coin]) -> list[NewsLine]:
+    """A watch for a rise that is over is no news, and a crash has said more than an explosive fall."""
     moved = {move.asset: move.after for move in night.moves if not night.first}
-    quiet = [coin for coin in coins if not coin.in_alert and coin.name not in news]
     groups = defaultdict(list)
-    for coin in quiet:
-        if (status := moved.get(coin.lead.asset)) in (Status.WATCH, Status.FALLING):
-            earlier = status is Status.WATCH and not coin.lead.rising
-            groups[MOVES[status] + " for an earlier rise" * earlier].append(coin.name)
-    return found + [NewsLine("", label, groups[label]) for label in sorted(groups)]
+    for coin in coins:
+        status = None if coin.in_alert or coin.name in news else moved.get(coin.lead.asset)
+        if (status is Status.WATCH and coin.lead.rising) or (status is Status.FALLING and not coin.kinds):
+            groups[MOVES[status]].append(coin.name)
+    return [NewsLine("", label, groups[label]) for label in sorted(groups)]
+
+
+def _lines_elsewhere(night: Night) -> list[NewsLine]:
+    """A count of the crashes and rallies that hurt none of the readers' books."""
+    distinct = {(_place(change), name_of(change.asset)) for change in night.other_changes}
+    counts = Counter(place for place, _ in distinct if not place[0])
+    told = [
+        f"{counted(count, kind)} worsened" if transition else counted(count, f"new {kind}")
+        for (_, transition, kind), count in sorted(counts.items())
+    ]
+    return [NewsLine("", "Elsewhere", told)] if told else []
 
 
 def event_lines(night: Night, names: Mapping[str, str]) -> list[NewsLine]:
@@ -121,31 +144,50 @@ def event_lines(night: Night, names: Mapping[str, str]) -> list[NewsLine]:
 
 
 def stories_of(news: Mapping[str, list[News]], coins: Sequence[Coin]) -> list[Story]:
+    """Losses first, then new alerts, since a mail has room for only a few. The rest stay in their order."""
     by_name = {coin.name: coin for coin in coins}
     found = []
     for name, items in news.items():
         coin, first = by_name.get(name), items[0]
-        # The first of each kind is on the most urgent venue, and one opening's sentence covers both flags.
-        told = {
-            (item.transition, (item.transition == "opened" and item.what in FLAGS) or item.what): item
-            for item in reversed(items)
-        }
-        parts = [
-            "Its surge burst too."
-            if what == "surge" and kind == "burst" and (kind, "alert") in told
-            else item.sentence
-            for (kind, what), item in reversed(told.items())
-        ]
-        if coin and coin.flagged:
-            parts += [coin.lead.sentence] * (first.transition != "opened")
-            parts.append(tests_and_odds.odds_sentence(coin.lead.entry))
-        text = " ".join([*parts, coin.venues if coin else ""]).strip()
-        found.append(Story(name if coin else first.name, _kind(first), first.full_label, text, first))
+        text = " ".join([*_sentences(items), coin.venues if coin else ""]).strip()
+        found.append(Story(name if coin else first.name, _kind(first.source), first.full_label, text, first))
+    losses = worst_first([story.name for story in found if story.first.is_loss], coins)
+    alerts = [
+        story.name for story in found if (story.first.what, story.first.transition) == (ALERT, "opened")
+    ]
+    leading = [*losses[:_LEADING_LOSSES], *alerts, *losses[_LEADING_LOSSES:]]
+    places = {name: place for place, name in enumerate(leading)}
+    return sorted(found, key=lambda story: places.get(story.name, len(places)))
+
+
+def worst_first(names: Sequence[str], coins: Sequence[Coin]) -> list[str]:
+    """Puts the day's largest move first: a position that has collapsed is no longer among the largest."""
+    moves = {coin.name: abs(coin.returns.day or 0) for coin in coins}
+    worst = max(names, key=lambda name: moves.get(name, 0), default=None)
+    return sorted(names, key=lambda name: name != worst)
+
+
+def _sentences(items: Sequence[News]) -> list[str]:
+    # The first of each kind is on the most urgent venue, and one opening's sentence covers both flags.
+    told: dict[tuple[str, str], News] = {}
+    for item in items:
+        both = item.transition == "opened" and item.what in FLAGS
+        told.setdefault((item.transition, "" if both else item.what), item)
+    first, *others = told.values()
+    found = [first.sentence]
+    for item in others:
+        if item.transition == "burst" and (first.is_loss or first.transition == "burst"):
+            found.append(f"Its {item.what} burst too.")
+        else:
+            found.append(item.sentence)
     return found
 
 
-def _kind(item: News) -> str:
-    return "surge" if (item.what, item.transition) == ("surge", "opened") else item.kind
+def _kind(change: EpisodeChange) -> str:
+    """The kind of its badge. Users' templates know a new alert as "opened"."""
+    if change.transition in ("opened", "worsened") and change.episode.kind != ALERT:
+        return change.episode.kind
+    return "opened" if change.transition == "worsened" else change.transition
 
 
 def _where(name: str, items: Sequence[News], coin: Coin | None) -> str:

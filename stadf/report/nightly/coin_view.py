@@ -7,12 +7,11 @@ from functools import cached_property
 
 from stadf.books.exposure import Holding
 from stadf.market.names import coin_of, is_currency, is_wrapped, quote_of
-from stadf.model.episodes import Outcome
-from stadf.model.records import Status
-from stadf.report.charts.shapes import Drawing
+from stadf.model.episodes import LOSSES, Outcome
+from stadf.model.records import Cause, Returns, Status
 from stadf.report.nightly.asset_view import LONGEST_NAME, Row
-from stadf.report.text import episodes, tests_and_odds
-from stadf.report.text.formats import joined, odds, one_line, percent
+from stadf.report.text import tests_and_odds
+from stadf.report.text.formats import joined, one_line, percent
 
 _STATES = {Status.ALERT: "in alert", Status.WATCH: "on watch"}
 
@@ -32,6 +31,11 @@ class Coin:
     @property
     def lead(self) -> Row:
         return self.rows[0]
+
+    @property
+    def key(self) -> str:
+        """Its name before it was made fit to print."""
+        return self.lead.entry.coin
 
     @property
     def in_alert(self) -> bool:
@@ -65,15 +69,38 @@ class Coin:
     def has_burst(self) -> bool:
         return any(ended.outcome is Outcome.BURST for row in self.rows for ended in row.ended_flags)
 
+    @cached_property
+    def kinds(self) -> set[str]:
+        """Of the episodes that are open on any venue."""
+        return {kind for row in self.rows for kind in row.entry.episodes}
+
     @property
-    def badges(self) -> list[tuple[str, str]]:
-        """The kind and the label of each flag."""
-        flags = (("alert", self.in_alert, self.new_alert), ("surge", self.in_surge, self.new_surge))
-        return [(kind, f"New {kind}" if new else kind.capitalize()) for kind, on, new in flags if on]
+    def losses(self) -> list[str]:
+        """The open kinds of loss that concern the readers."""
+        return [kind for kind in LOSSES if any(loss.kind == kind for row in self.rows for loss in row.losses)]
+
+    @property
+    def is_falling(self) -> bool:
+        return any(row.is_falling for row in self.rows)
+
+    @property
+    def is_unpriced(self) -> bool:
+        """Whether its prices have stopped coming on every venue."""
+        causes = {row.result.cause for row in self.rows}
+        return Cause.STALE in causes and causes <= {Cause.STALE, Cause.NO_PRICES}
+
+    @property
+    def returns(self) -> Returns:
+        """Those of the most urgent venue that has a close. A venue with a loss comes first."""
+        known = [row for row in self.rows if row.entry.returns != Returns()] or [self.lead]
+        return min(known, key=lambda row: not row.losses).entry.returns
 
     @property
     def fall_odds(self) -> float | None:
-        return next((row.entry.fall_odds for row in self.rows if row.entry.fall_odds is not None), None)
+        """The highest on any venue."""
+        return max(
+            (row.entry.fall_odds for row in self.rows if row.entry.fall_odds is not None), default=None
+        )
 
     @property
     def latest_rise(self) -> float:
@@ -81,39 +108,9 @@ class Coin:
         return self.lead.month if self.lead.month is not None else self.lead.rise or 0
 
     @property
-    def figures(self) -> str:
-        """Its line of the table, for plain text."""
-        parts = [joined([label.lower() for _, label in self.badges])]
-        if self.lead.rise is not None and self.lead.off_peak is not None:
-            parts += [episodes.up_or_down(self.lead.rise), episodes.below(self.lead.off_peak, "its peak")]
-        if self.fall_odds is not None:
-            parts.append(f"odds {odds(self.fall_odds)}")
-        return f"{', '.join(parts)}."
-
-    @property
-    def verdict(self) -> str:
-        """What the test says, why there are no odds if so, and where the coin trades."""
-        entry = self.lead.entry
-        text = tests_and_odds.on_the_rise(entry, self.lead.method.level)
-        if self.fall_odds is None:
-            why = tests_and_odds.why_no_odds(entry)
-            same = not self.lead.tested and why == tests_and_odds.in_words(entry)
-            text = f"No test and no odds: {why}." if same else f"{text} No odds: {why}."
-        return f"{text} {self.venues}".strip()
-
-    @property
     def sentence(self) -> str:
         chance = tests_and_odds.odds_sentence(self.lead.entry) if self.flagged else ""
         return " ".join(filter(None, (self.lead.sentence, chance, self.venues)))
-
-    @property
-    def pair(self) -> str:
-        """The asset whose prices the sentence and the chart give."""
-        return self.lead.name
-
-    @property
-    def price_chart(self) -> Drawing | None:
-        return self.lead.price_chart
 
     @property
     def name_and_month(self) -> str:
@@ -152,7 +149,7 @@ def _some(venues: list[str]) -> str:
     return joined([*venues[:3], f"{len(venues) - 3} more"] if venues[4:] else venues)
 
 
-def by_coin(rows: Sequence[Row], holdings: Sequence[Holding]) -> list[Coin]:
+def by_coin(rows: Sequence[Row], holdings: Sequence[Holding], make: type[Coin]) -> list[Coin]:
     """The most money at stake first. Then alerts and surges, the new and the fastest of late first."""
     groups = defaultdict(list)
     for row in rows:
@@ -165,5 +162,5 @@ def by_coin(rows: Sequence[Row], holdings: Sequence[Holding]) -> list[Coin]:
         pace = coin.latest_rise if coin.flagged else 0
         return places.get(key, len(places)), not coin.flagged, not coin.is_new, -pace
 
-    coins = {key: Coin(name_of(own[0].asset), tuple(own), held.get(key)) for key, own in groups.items()}
+    coins = {key: make(name_of(own[0].asset), tuple(own), held.get(key)) for key, own in groups.items()}
     return [coin for _, coin in sorted(coins.items(), key=importance)]

@@ -1,35 +1,26 @@
 """How fast a flagged asset's price doubled."""
 
+import math
+
 import numpy as np
 
 from stadf.report.nightly.asset_view import Row
 from stadf.report.text.formats import counted, spoken_day
-from stadf.stats.errors import SampleError
+from stadf.rules.prices.bad_prints import between
 
 
 def doubling(row: Row) -> str:
-    """From the start of the shaded rise to its highest close. Empty where the root is not above 1."""
+    """The pace from the start of the shaded rise to its highest close. Empty if the price never doubled."""
     episode = row.episode
     if row.detail is None or episode is None or episode.style != "rise":
         return ""
-    # This loads numba, which a quiet night does without.
-    from stadf.stats.dating.explosive_root import explosive_root
-
-    days = row.detail.prices.days.astype("datetime64[D]")
-    inside = (days >= np.datetime64(episode.start)) & (days <= np.datetime64(episode.end))
-    days, closes = days[inside], row.detail.prices.closes[inside]
-    if not len(closes):
+    prices = row.prices_around(episode.opened or episode.end)
+    rise = between(prices, np.datetime64(episode.start), np.datetime64(episode.end))
+    if not len(rise.closes):
         return ""
-    peak = int(closes.argmax())
-    try:
-        found = explosive_root(closes[: peak + 1])
-    except SampleError:
+    peak = int(rise.closes.argmax())
+    if (doublings := math.log2(rise.closes[peak] / rise.closes[0])) < 1:
         return ""
-    if found.doubling_time is None:
-        return ""
-    # The root is for one step between closes, which is longer than a day where some are missing.
-    time = found.doubling_time * int((days[peak] - days[0]).astype(int)) / peak
-    return (
-        f"Up to the peak of {spoken_day(days[peak].item())}, the doubling time was about "
-        f"{counted(max(1, round(float(f'{time:.2g}'))), 'day')} (root {found.root:.3f})."
-    )
+    first, last = rise.days[0].item(), rise.days[peak].item()
+    pace = counted(max(1, round((last - first).days / doublings)), "day")
+    return f"From {spoken_day(first)} to its peak, the price doubled every {pace} on average."

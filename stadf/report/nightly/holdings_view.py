@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from stadf.books.exposure import Exposure, Holding
-from stadf.model.books import FLAGGED, Standing
+from stadf.model.books import FLAGGED, STANDINGS, Standing
 from stadf.report.nightly.asset_view import LONGEST_NAME
+from stadf.report.nightly.coin_table import HIGH_ODDS, Badge, CoinLine, HeldAmount
 from stadf.report.nightly.coin_view import Coin
-from stadf.report.text import tests_and_odds
 from stadf.report.text.formats import joined, money, names, odds, one_line, percent
 
 _FLAGS = {"alert": "in alert", "surge": "in a surge", "watch": "on watch"}
@@ -50,6 +51,32 @@ class BookView:
     coins: Sequence[Coin]
 
     @property
+    def currency(self) -> str:
+        """That of every amount, if they share one."""
+        currencies = self.exposure.currencies
+        return one_line(currencies[0], 12) if len(currencies) == 1 else ""
+
+    @cached_property
+    def amounts(self) -> dict[str, HeldAmount]:
+        """By coin, the largest first."""
+        found = {}
+        for one in self._having(*STANDINGS):
+            values = [value for value in one.values.values() if value]
+            bare = money(values[0]) if len(values) == 1 and not one.unvalued else stake(one, short="-")
+            found[one.coin] = HeldAmount(stake(one, short="-"), bare, bool(values) and max(values) < 0)
+        return found
+
+    @property
+    def unwatched_lines(self) -> dict[str, CoinLine]:
+        """The table's lines for the held coins that no asset stands for."""
+        watched, found = {coin.key for coin in self.coins}, {}
+        for one in self._having(*STANDINGS):
+            if one.coin not in watched:
+                badges = [] if one.standing == "pegged" else [Badge("untested", "Not watched")]
+                found[one.coin] = CoinLine(name=_name(one.coin), badges=badges, held=self.amounts[one.coin])
+        return found
+
+    @property
     def totals(self) -> list[Total]:
         if not self.exposure.currencies:
             nothing = "None could be valued." if self._unvalued else "Nothing is held, net of shorts."
@@ -80,21 +107,23 @@ class BookView:
 
     @property
     def at_stake(self) -> str:
-        """The largest flagged holdings, or else the likeliest to fall; and those that just burst."""
+        """The largest flagged holdings, those with high odds and no flag, and those that just burst."""
         burst = [coin.name for coin in self.coins if coin.holding and coin.has_burst]
-        return f"{self._largest()} {f'Held, and just burst: {_some(burst)}.' if burst else ''}".strip()
+        told = (self._largest(), self._high_odds(), f"Held, and just burst: {_some(burst)}." if burst else "")
+        return " ".join(filter(None, told))
 
     def _largest(self) -> str:
         if flagged := self._having(*FLAGGED):
             told = [f"{_name(one.coin)} ({self._share(one)}, {one.standing})" for one in flagged[:3]]
             more = f" and {len(flagged) - 3} more" if flagged[3:] else ""
             return f"Most at stake: {', '.join(told)}{more}."
-        held = [coin for coin in self.coins if coin.holding and coin.fall_odds is not None]
-        longs = [coin for coin in held if coin.holding and min(coin.holding.values.values(), default=0) >= 0]
-        riskiest = sorted(longs, key=lambda coin: -(coin.fall_odds or 0))[:3]
-        chances = ", ".join(f"{coin.name} {odds(coin.fall_odds)}" for coin in riskiest)
-        fall, usual = tests_and_odds.FALL_WORDS, tests_and_odds.USUAL_ODDS
-        return chances and f"Highest odds of {fall}: {chances} (usually {usual})."
+        return ""
+
+    def _high_odds(self) -> str:
+        longs = [coin for coin in self.coins if coin.holding and not self.amounts[coin.key].is_short]
+        found = [coin for coin in longs if not coin.flagged and (coin.fall_odds or 0) >= HIGH_ODDS]
+        told = [f"{c.name} {odds(c.fall_odds)}" for c in sorted(found, key=lambda c: -(c.fall_odds or 0))]
+        return f"High odds of a fall, with no alert or surge: {names(told, 3)}." if told else ""
 
     def _share(self, holding: Holding) -> str:
         """A share is shorter than an amount, but means something only within one currency."""
@@ -146,7 +175,8 @@ class BookView:
 
     @property
     def lines(self) -> list[Line]:
-        chances = {coin.name: coin.fall_odds for coin in self.coins}
+        shorts = {coin for coin, amount in self.amounts.items() if amount.is_short}
+        chances = {coin.name: coin.fall_odds for coin in self.coins if coin.key not in shorts}
         wholes = {currency: self.exposure.gross(currency) for currency in self.exposure.currencies}
         found = []
         for one in self.exposure.holdings:

@@ -4,17 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from stadf.model.episodes import ALERT
+from stadf.model.episodes import ALERT, CRASH, EpisodeState
 from stadf.model.night import Night
 from stadf.model.records import Status
 from stadf.report.nightly.asset_changes import row_with_news, still_open
 from stadf.report.nightly.asset_view import Row
 from stadf.report.nightly.coin_view import Coin
-from stadf.report.text import episodes
+from stadf.report.text import episodes, losses
 from stadf.report.text.formats import counted, joined, percent, sentence, spoken_day
 from stadf.report.text.reasons import in_words
 
 _LEADERS = 3
+# A smaller move of the index in one day is not worth its words.
+_LARGE_DAY = 0.05
 
 
 @dataclass(frozen=True)
@@ -32,22 +34,35 @@ class MarketView:
         market = self.night.market
         if market is None or market.entry is None:
             return None
-        return row_with_news(
-            market.entry, market.episode_changes, self.night, "The market index", "market-index"
-        )
+        return row_with_news(market.entry, market.episode_changes, self.night, "The market index")
+
+    @property
+    def crash(self) -> EpisodeState | None:
+        return self.night.market.episodes.get(CRASH) if self.night.market else None
 
     @property
     def news(self) -> str:
-        """Its clause in the subject; empty on most nights."""
+        """Its clauses in the subject; empty on most nights."""
         changes = self.night.market.episode_changes if self.night.market else ()
-        if self.status is Status.ALERT:
-            is_new = any(change.episode.kind == ALERT for change in still_open(changes))
-            return "market now in alert" if is_new else "market in alert"
-        last = max(changes, key=lambda change: change.day, default=None)
-        return f"market {last.episode.kind} {last.transition}" if last else ""
+        found = []
+        for kind, state, is_open in (
+            (CRASH, "in a crash", self.crash),
+            (ALERT, "in alert", self.status is Status.ALERT),
+        ):
+            own = [change for change in changes if change.episode.kind == kind]
+            last = max(own, key=lambda change: change.day, default=None)
+            if is_open and (last is None or last.transition != "worsened"):
+                found.append(f"market {'now ' * bool(still_open(own))}{state}")
+            elif last and (kind, last.transition) != (CRASH, "faded"):
+                found.append(f"market {kind} {last.transition}")
+        return ", ".join(found)
 
     @property
     def verdict(self) -> str:
+        crash = f"In a crash since {spoken_day(self.crash.opened)}. " if self.crash else ""
+        return crash + self._bubble_verdict()
+
+    def _bubble_verdict(self) -> str:
         row = self.row
         if self.status is Status.ALERT:
             return (
@@ -66,34 +81,35 @@ class MarketView:
     def sentence(self) -> str:
         market = self.night.market
         why = sentence(in_words(market.why)) if market else "No index is stored for this day."
-        return " ".join(filter(None, (why, self._index(), self._surges())))
+        return " ".join(filter(None, (why, self._index(), self._day(), self._crashes(), self._surges())))
 
     def _index(self) -> str:
         row, market = self.row, self.night.market
         if not (row and market and row.close and row.detail):
             return ""
         subject = f"The index of {counted(market.members, 'coin')} is"
+        if self.crash:
+            return f"{subject} {losses.distance(self.crash, row.close.price)}."
         start = row.alert.runup_start if row.alert else row.result.runup_start
         if (row.alert or row.rising) and start and row.rise is not None and row.off_peak is not None:
             place = episodes.below(row.off_peak, "its peak")
             return f"{subject} {episodes.up_or_down(row.rise)} since {spoken_day(start)}, and {place}."
-        if row.month is None:
+        return "" if row.month is None else f"{subject} {episodes.up_or_down(row.month)} in 30 days."
+
+    def _day(self) -> str:
+        move = self.row.entry.returns.day if self.row else None
+        if move is None or abs(move) < _LARGE_DAY:
             return ""
-        prices = row.detail.prices
-        top = int(prices.closes.argmax())
-        high = f"its high of {spoken_day(prices.days[top].astype('datetime64[D]').item())}"
-        gap = row.close.price / float(prices.closes[top]) - 1
-        place = episodes.below(gap, high if gap else f"its highest in {len(prices.days) - 1} days")
-        return f"{subject} {episodes.up_or_down(row.month)} in 30 days, and {place}."
+        return f"It {'rose' if move > 0 else 'fell'} {percent(abs(move))} in a day."
+
+    def _crashes(self) -> str:
+        count = sum(CRASH in coin.kinds for coin in self.coins)
+        return f"{counted(count, 'coin')} {'is' if count == 1 else 'are'} in a crash." if count else ""
 
     def _surges(self) -> str:
-        share = self.night.market.surging_share if self.night.market else None
         surging = sorted((coin for coin in self.coins if coin.in_surge), key=lambda coin: -coin.latest_rise)
-        if not surging:
-            return "" if share is None else "No coin is in a surge."
-        leaders = surging[:_LEADERS]
         if not surging[_LEADERS:]:
-            return f"{joined([coin.name for coin in leaders])} {'are' if surging[1:] else 'is'} in a surge."
-        count = f"{percent(share)} of coins" if share else counted(len(surging), "coin")
-        names = joined([coin.name_and_month for coin in leaders])
-        return f"{count} are in a surge, led over 30 days by {names}."
+            named = joined([coin.name for coin in surging])
+            return named and f"{named} {'are' if surging[1:] else 'is'} in a surge."
+        names = joined([coin.name_and_month for coin in surging[:_LEADERS]])
+        return f"{counted(len(surging), 'coin')} are in a surge, led over 30 days by {names}."

@@ -3,29 +3,37 @@
 import quopri
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from stadf.model.night import DayCount, Night
 from stadf.report.charts.shapes import Drawing
 from stadf.report.nightly.attachments import Attachment, attachments, whereabouts
+from stadf.report.nightly.released_view import ReleasedView
 from stadf.report.nightly.results_csv import results_csv
-from stadf.report.nightly.view import View
+from stadf.report.nightly.shared_work import SharedWork
 from stadf.report.nightly.wording import word_night
+from stadf.report.pages.links import TURNS, DeskLinks
 from stadf.report.templating import Templates
 from stadf.report.text.formats import one_line
 from stadf.rules.status import ORDER
 
 # Gmail clips a body at about 100 kB. This is measured as sent, in quoted-printable.
-_LONGEST_MAIL = 76_000
+_LONGEST_MAIL = 64_000
 
 
 class Limits(NamedTuple):
-    """How much the mail shows: alerts told in full, lines in each other list, and names in a row."""
+    """How much the mail shows: lines of the table, entries in each other list, and names in a row."""
 
     alerts: int
     lines: int
     names: int
+
+    @property
+    def stories(self) -> int:
+        """The coins whose news gets prose and a chart."""
+        return self.lines // 2 + 1
 
 
 _LIMITS = (Limits(30, 8, 40), Limits(20, 6, 20), Limits(10, 4, 10), Limits(3, 2, 3))
@@ -45,11 +53,16 @@ class Rendered:
     attachments: tuple[Attachment, ...]
 
 
-def render_night(night: Night, home: Path | None) -> Rendered:
-    """Raises InputError, naming file and line, if a template in `<home>/templates/` is broken."""
-    templates, night = Templates(home), word_night(night)
-    context: dict[str, object] = {"view": View(night), "night": night}
-    page = templates.render("report.html", **context)
+def render_night(
+    night: Night, home: Path | None, *, shared: SharedWork | None = None, desk: DeskLinks | None = None
+) -> Rendered:
+    """Raises InputError, naming file and line, if a template in `<home>/templates/` is broken.
+
+    Pass the same `shared` for each audience of one night.
+    """
+    templates, night, shared = Templates(home), word_night(night), shared or SharedWork()
+    context: dict[str, object] = {"view": ReleasedView(night, shared, desk or DeskLinks()), "night": night}
+    page = templates.render("report.html", **context, turns=TURNS, once=partial(shared.once, home))
     csv = results_csv(night)
     attached = attachments(night.day, page, csv)
     context["attached"] = whereabouts(attached, night.day)

@@ -1,22 +1,28 @@
 """The lines that sum up a night. None of them may read as all clear while an asset fails to be tested."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
-from stadf.model.episodes import ALERT, FLAGS
+from stadf.model.episodes import ALERT, CRASH, DEPEG, FLAGS, LOSSES
 from stadf.model.night import Night
 from stadf.model.records import Status
 from stadf.report.nightly.asset_changes import TRANSITIONS, News
 from stadf.report.nightly.asset_view import Row, is_tested
+from stadf.report.nightly.coin_changes import worst_first
 from stadf.report.nightly.coin_view import Coin
 from stadf.report.text.episodes import WORDS
 from stadf.report.text.formats import counted, one_line
 
 # More names, or longer ones, would push the rest of the news out of a subject line.
 _MOST_NAMED = 3
+_MOST_NAMED_LOSSES = 5
 _NAMED_LENGTH = 26
 # Times the level: once for the live test, and a half for the corrected one, which must also point up.
 CHANCE_FLAGS = 1.5
+# The order in which clauses have their coins named.
+_NEW, _OPEN, _ENDED = range(3)
 
 
 class Clause(NamedTuple):
@@ -26,49 +32,112 @@ class Clause(NamedTuple):
     coins: list[str]
     tier: int
 
+    def naming(self, named: Sequence[str]) -> str:
+        listed = ", ".join(one_line(name, _NAMED_LENGTH) for name in named)
+        rest = "\N{HORIZONTAL ELLIPSIS}" * (len(named) < len(self.coins))
+        return f"{self.text} ({listed}{rest})" if named else self.text
 
-def clauses(news: Mapping[str, list[News]], coins: Sequence[Coin]) -> list[Clause]:
-    """What opened, what ended and what is still open. A coin is in one clause of open flags at most."""
 
-    def having(transition: str, what: str = "", restored: bool = False) -> list[str]:
+@dataclass(frozen=True)
+class Headlines:
+    """What costs the readers money comes first, then the market, then alerts and surges, then any gap."""
+
+    night: Night
+    news: Mapping[str, list[News]]
+    coins: Sequence[Coin]
+    rows: Sequence[Row]
+    market: str
+
+    @property
+    def subject(self) -> str:
+        """On a night of losses, what merely stays open is left to the mail."""
+        clauses = [clause for clause in self._clauses if not (self._losses and clause.tier == _OPEN)]
+        return self._summed_up(_with_names(clauses, self.coins))
+
+    @property
+    def headline(self) -> str:
+        """The subject with fewer names. On a night of losses it leaves the endings to the lines below it."""
+        return self._summed_up([c.text for c in self._clauses if not self._losses or c.tier == _NEW])
+
+    @cached_property
+    def _losses(self) -> list[str]:
+        """Each names its own coins, whatever else the night has to say."""
+        found = []
+        for kind in LOSSES:
+            opened, worsened = self._having("opened", kind), self._having("worsened", kind)
+            found.append(Clause(counted(len(opened), f"new {kind}"), opened, _NEW))
+            found.append(Clause(f"{counted(len(worsened), kind)} worsened", worsened, _NEW))
+        unpriced = [coin.name for coin in self.coins if coin.is_unpriced and self._is_held(coin)]
+        found.append(Clause(f"no price for {counted(len(unpriced), 'held coin')}", unpriced, _NEW))
         return [
-            name
-            for name, items in news.items()
-            if any(
-                (item.transition, item.restored) == (transition, restored) and what in ("", item.what)
-                for item in items
-            )
+            clause.naming(worst_first(clause.coins, self.coins)[:_MOST_NAMED_LOSSES])
+            for clause in found
+            if clause.coins
         ]
 
-    found, new = [], []
-    newly_flagged: list[str] = []
-    for what, words in WORDS.items():
-        if opened := [
-            name for name in having("opened", what) if what not in FLAGS or name not in newly_flagged
-        ]:
-            found.append(Clause(counted(len(opened), f"new {words.noun}"), opened, 0))
-            new.append(what)
-            newly_flagged += opened if what in FLAGS else []
-    again = [name for name in having("opened", restored=True) if name not in newly_flagged]
-    found.append(Clause(f"{len(again)} open again", again, 0))
-    for what, words in WORDS.items():
-        for transition in TRANSITIONS[1:]:
-            named = having(transition, what)
-            count = len(named) if new == [what] == [ALERT] else counted(len(named), words.noun)
-            found.append(Clause(f"{count} {transition}", named, 2))
-    older = [coin for coin in coins if coin.flagged and coin.name not in newly_flagged + again]
-    if any(clause.coins for clause in found):
-        nouns = {"alert" if coin.in_alert else "surge" for coin in older}
-        count = counted(len(older), nouns.pop() if len(nouns) == 1 else "flag")
-        found.append(Clause(f"{count} still open", [coin.name for coin in older], 1))
-    else:
-        for noun, in_alert in (("bubble alert", True), ("surge", False)):
-            named = [coin.name for coin in older if coin.in_alert == in_alert]
-            found.append(Clause(f"{counted(len(named), noun)} open", named, 1))
-    return [clause for clause in found if clause.coins]
+    @cached_property
+    def _clauses(self) -> list[Clause]:
+        """What opened, what ended and what is still open. New and still open add up to the page's count."""
+        found = []
+        opened = {kind: self._having("opened", kind) for kind in WORDS}
+        for kind in FLAGS:
+            found.append(Clause(counted(len(opened[kind]), f"new {WORDS[kind].noun}"), opened[kind], _NEW))
+        again = {kind: self._having("opened", kind, restored=True) for kind in WORDS}
+        reopened = list(dict.fromkeys(name for names in again.values() for name in names))
+        found.append(Clause(f"{len(reopened)} open again", reopened, _NEW))
+        for kind, words in WORDS.items():
+            for transition in TRANSITIONS[2:]:
+                # That a crash or a rally has run its course is no headline.
+                named = [] if kind in LOSSES and transition == "faded" else self._having(transition, kind)
+                is_plain = kind == ALERT and [what for what in WORDS if opened[what]] == [ALERT]
+                count = len(named) if is_plain else counted(len(named), words.noun)
+                found.append(Clause(f"{count} {transition}", named, _ENDED))
+        still = any(clause.coins for clause in found)
+        for kind, words in WORDS.items():
+            told = {*opened[kind], *again[kind]}
+            coins = [coin for coin in self.coins if kind in (coin.kinds if kind in FLAGS else coin.losses)]
+            older = [coin.name for coin in coins if coin.name not in told]
+            text = (
+                f"{counted(len(older), kind)} still open"
+                if still
+                else f"{counted(len(older), words.noun)} open"
+            )
+            if kind in LOSSES and kind != DEPEG:
+                text = f"{counted(len(older), 'held coin' if kind == CRASH else 'short')} in a {kind}"
+            found.append(Clause(text, older, _OPEN))
+        return [clause for clause in found if clause.coins]
+
+    def _having(self, transition: str, kind: str, restored: bool = False) -> list[str]:
+        wanted = transition, kind, restored
+        return [
+            name
+            for name, items in self.news.items()
+            if any((item.transition, item.what, item.restored) == wanted for item in items)
+        ]
+
+    def _is_held(self, coin: Coin) -> bool:
+        return bool(coin.holding) or self.night.stakes.holds(coin.lead.asset)
+
+    def _summed_up(self, texts: list[str]) -> str:
+        alarms = [*filter(None, [self.market]), *texts]
+        is_alarming = bool(self._losses or alarms)
+        text = _with_coverage(
+            self._losses, alarms if is_alarming else self._calm_counts, is_alarming, self.rows
+        )
+        book = self.night.book
+        return f"{text}, holdings not read" if book and book.problem else text
+
+    @property
+    def _calm_counts(self) -> list[str]:
+        counts = {
+            "in a crash": sum(CRASH in coin.kinds for coin in self.coins),
+            "on watch": sum(coin.lead.status is Status.WATCH for coin in self.coins),
+            "falling": sum(coin.lead.status is Status.FALLING for coin in self.coins),
+        }
+        return [f"{count} {words}" for words, count in counts.items() if count]
 
 
-def with_names(found: Sequence[Clause], coins: Sequence[Coin]) -> list[str]:
+def _with_names(found: Sequence[Clause], coins: Sequence[Coin]) -> list[str]:
     """Names up to three coins in all: the new, then the open, then the ended, and the held before others."""
     places = {coin.name: place for place, coin in enumerate(coins)}
     ranked = sorted(
@@ -80,43 +149,34 @@ def with_names(found: Sequence[Clause], coins: Sequence[Coin]) -> list[str]:
     for *_, name, number in ranked:
         if len(chosen) < _MOST_NAMED:
             chosen.setdefault(name, number)
-    texts = []
-    for number, clause in enumerate(found):
-        named = [one_line(name, _NAMED_LENGTH) for name, where in chosen.items() if where == number]
-        rest = "\N{HORIZONTAL ELLIPSIS}" * (len(named) < len(clause.coins))
-        texts.append(f"{clause.text} ({', '.join(named)}{rest})" if named else clause.text)
-    return texts
+    return [
+        clause.naming([name for name, where in chosen.items() if where == number])
+        for number, clause in enumerate(found)
+    ]
 
 
-def summed_up(night: Night, alarms: list[str], coins: Sequence[Coin], rows: Sequence[Row]) -> str:
-    """Such as "market in alert, 2 new surges, 5 alerts still open, 1 asset untested"."""
-    parts = list(alarms)
-    for status, words in ((Status.WATCH, "on watch"), (Status.FALLING, "falling")):
-        if not alarms and (count := sum(coin.lead.status is status for coin in coins)):
-            parts.append(f"{count} {words}")
-    text = _with_coverage(parts, bool(alarms), rows)
-    return f"{text}, holdings not read" if night.book and night.book.problem else text
-
-
-def _with_coverage(parts: list[str], alarming: bool, rows: Sequence[Row]) -> str:
+def _with_coverage(losses: list[str], parts: list[str], alarming: bool, rows: Sequence[Row]) -> str:
+    """Only a failure is worth the subject. The count is then that of the page, pegs and all."""
     tested = sum(any(map(is_tested, row.results)) for row in rows)
-    untested = sum(row.failed and not row.tested for row in rows)
+    failed = sum(row.failed and not row.tested for row in rows)
     partly = sum(row.failed and row.tested for row in rows)
     total = counted(len(rows), "asset")
     if not tested:
         gap = f"nothing was tested ({total} untested)" if rows else "nothing was tested (no assets)"
-        return ", ".join([gap, *parts])
-    if not untested and not partly:
+        return ", ".join([*losses, gap, *parts])
+    if not failed and not partly:
         if alarming:
-            return ", ".join(parts)
+            return ", ".join([*losses, *parts])
         among = f"no bubble alert among {counted(tested, 'asset')}"
         return ", ".join(["no bubble alert", *parts] if parts else [among])
-    count, state = (untested, "untested") if untested else (partly, "partly untested")
-    if alarming and 2 * count < len(rows):
-        return ", ".join([*parts, f"{counted(count, 'asset')} {state}"])
+    count, state = (
+        (sum(not row.tested for row in rows), "untested") if failed else (partly, "partly untested")
+    )
+    if alarming and 2 * (failed or partly) < len(rows):
+        return ", ".join([*losses, *parts, f"{counted(count, 'asset')} {state}"])
     # A phone cuts the subject short, so the gap goes before anything that sounds calm.
-    rest = [] if alarming else ["no alert among the rest" if untested else "no alert"]
-    return ", ".join([f"{count} of {total} {state}", *rest, *parts])
+    rest = [] if alarming else ["no alert among the rest" if failed else "no alert"]
+    return ", ".join([*losses, f"{count} of {total} {state}", *rest, *parts])
 
 
 def chance_line(rows: Sequence[Row], level: float) -> str:

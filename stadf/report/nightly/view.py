@@ -2,26 +2,29 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from stadf.books.exposure import Exposure, exposure_of
 from stadf.model.episodes import ALERT, SURGE
-from stadf.model.night import Night, Note
+from stadf.model.night import TALLIED, Night, Note
 from stadf.model.records import Status
 from stadf.report.charts import nightly as charts
 from stadf.report.charts.shapes import Drawing
 from stadf.report.nightly import warnings as coverage
-from stadf.report.nightly.asset_changes import Moved, News, moved, news_items, row_with_news
+from stadf.report.nightly.asset_changes import Moved, News, moved, news_items
 from stadf.report.nightly.asset_view import Row, short_names
 from stadf.report.nightly.coin_changes import NewsLine, Story, coin_news, event_lines, news_lines, stories_of
-from stadf.report.nightly.coin_view import Coin, by_coin
+from stadf.report.nightly.coin_table import KINDS, CoinLine, CoinTable, line_of, still_open
+from stadf.report.nightly.coin_view import Coin, by_coin, name_of
 from stadf.report.nightly.holdings_view import BookView
 from stadf.report.nightly.market_view import MarketView
-from stadf.report.nightly.subject import Clause, chance_line, clauses, summed_up, with_names
+from stadf.report.nightly.shared_work import SharedWork
+from stadf.report.nightly.subject import Headlines, chance_line
+from stadf.report.pages.links import DeskLinks
 from stadf.report.text import tests_and_odds
-from stadf.report.text.formats import sentence, spoken_day
+from stadf.report.text.formats import counted, sentence, spoken_day
 from stadf.report.text.reasons import in_words
 from stadf.rules.status import ORDER
 
@@ -36,9 +39,11 @@ class Problem(NamedTuple):
 @dataclass(frozen=True)
 class View:
     night: Night
+    shared: SharedWork = field(default_factory=SharedWork)
+    desk: DeskLinks = field(default_factory=DeskLinks)
 
+    coin_type = Coin
     fall_words = tests_and_odds.FALL_WORDS
-    usual_odds = tests_and_odds.USUAL_ODDS
 
     @cached_property
     def names(self) -> dict[str, str]:
@@ -53,15 +58,15 @@ class View:
         for change in night.episode_changes:
             changes[change.asset].append(change)
         rows = [
-            row_with_news(entry, changes[entry.asset], night, self.names[entry.asset], f"asset-{number}")
-            for number, entry in enumerate(night.assets, 1)
+            self.shared.row(entry, changes[entry.asset], night, self.names[entry.asset])
+            for entry in night.assets
         ]
         return sorted(rows, key=lambda row: row.urgency)
 
     @cached_property
     def coins(self) -> list[Coin]:
         """Every coin, the most important first."""
-        return by_coin(self.rows, self._exposure.holdings)
+        return by_coin(self.rows, self._exposure.holdings, self.coin_type)
 
     @cached_property
     def flagged(self) -> list[Coin]:
@@ -69,12 +74,47 @@ class View:
         return [coin for coin in self.coins if coin.flagged]
 
     @cached_property
-    def older_flagged(self) -> list[Coin]:
-        return [coin for coin in self.flagged if coin.name not in self._coin_news]
+    def ranks(self) -> dict[str, int]:
+        """Each coin's place by the odds of a fall."""
+        return tests_and_odds.odds_ranks(self.night.assets)
 
-    def unflagged(self, status: str) -> list[Coin]:
-        """The coins whose strongest status this is, without those in a surge."""
-        return [coin for coin in self.coins if not coin.flagged and coin.lead.status == Status(status)]
+    @cached_property
+    def table(self) -> CoinTable:
+        """The coins that are held or have news."""
+        held = self.book.amounts if self.book else {}
+        lines = {
+            coin.key: line_of(coin, self.coin_news.get(coin.name, ()), held.get(coin.key), self.ranks)
+            for coin in self.coins
+            if coin.key in held or coin.name in self.coin_news
+        }
+        unwatched = self.book.unwatched_lines if self.book else {}
+        every: dict[str, CoinLine] = unwatched | lines
+        return CoinTable(
+            lines=[every[key] for key in dict.fromkeys([*held, *lines])],
+            ranked=len(self.ranks),
+            currency=self.book.currency if self.book else "",
+        )
+
+    @cached_property
+    def also_open(self) -> str:
+        """The flags that are neither held nor news."""
+        listed = {line.name for line in self.table.lines}
+        return still_open([coin for coin in self.coins if coin.name not in listed])
+
+    @property
+    def _speaks_of_bubbles(self) -> bool:
+        """Whether the mail shows an alert or evidence for one, and so must say what that is."""
+        has_evidence = any(line.evidence not in ("", "none") for line in self.table.lines)
+        has_news = any(item.what == ALERT for item in self.all_news)
+        return has_evidence or has_news or bool(self.open_counts[ALERT]) or self.market.status is Status.ALERT
+
+    @cached_property
+    def open_counts(self) -> dict[str, int]:
+        """By kind of episode, the coins that have one open."""
+        return {kind: len(self.coins_in(kind)) for kind in KINDS}
+
+    def coins_in(self, kind: str) -> list[Coin]:
+        return [coin for coin in self.coins if kind in coin.kinds]
 
     @cached_property
     def market(self) -> MarketView:
@@ -93,71 +133,83 @@ class View:
     def having(self, status: str) -> list[Row]:
         return [row for row in self.rows if row.status == Status(status)]
 
-    @property
-    def older_alerts(self) -> list[Row]:
-        return [row for row in self.having(Status.ALERT) if not row.is_new]
-
     @cached_property
     def counts(self) -> dict[Status, int]:
         seen = Counter(row.status for row in self.rows)
         return {status: seen[status] for status in ORDER}
 
     @cached_property
-    def news(self) -> list[News]:
-        """Of alerts alone."""
-        return [item for item in self.all_news if item.what == ALERT]
-
-    @cached_property
-    def surge_news(self) -> list[News]:
-        return [item for item in self.all_news if item.what == SURGE]
+    def tallies(self) -> dict[str, int]:
+        """The assets in each kind of episode, on watch, and untested. The list of days has the same."""
+        seen = Counter(tag for row in self.rows for tag in row.tags)
+        return {tag: seen[tag] for tag in TALLIED}
 
     @cached_property
     def all_news(self) -> list[News]:
         return news_items(self.night, {row.asset: row for row in self.rows}, self.names)
 
+    def news_of(self, row: Row) -> list[News]:
+        return [item for item in self.coin_news.get(name_of(row.asset), ()) if item.row is row]
+
     @cached_property
-    def cards(self) -> dict[str, list[Row]]:
-        """The assets with charts, by section: flagged, ended or a status. A coin's venues stay together."""
-        found: dict[str, list[Row]] = defaultdict(list)
+    def sections(self) -> defaultdict[str, list[Row]]:
+        """The assets with charts, by section of the page. A coin's venues stay together."""
+        found: defaultdict[str, list[Row]] = defaultdict(list)
         for coin in self.coins:
-            section = "flagged" if coin.flagged else "ended" if coin.has_ended else str(coin.lead.status)
-            found[section] += [row for row in coin.rows if row.has_card]
+            found[_section(coin)] += [row for row in coin.rows if row.has_card]
         return found
 
     @cached_property
-    def _coin_news(self) -> dict[str, list[News]]:
+    def coin_news(self) -> dict[str, list[News]]:
         return coin_news(self.all_news, self.coins)
 
     @cached_property
     def updates(self) -> list[NewsLine]:
         """All that is new, in short lines."""
-        return news_lines(self.night, self._coin_news, self.coins) + event_lines(self.night, self.names)
+        return news_lines(self.night, self.coin_news, self.coins) + event_lines(self.night, self.names)
+
+    @property
+    def no_news(self) -> str:
+        """What to say if none of the `updates` is about an episode."""
+        return "No alert opened or ended." if self.updates else "Nothing opened or ended."
+
+    @cached_property
+    def legend(self) -> list[str]:
+        """What the mail's words mean, each said once and only if it is used."""
+        found = []
+        if self._speaks_of_bubbles:
+            found.append(
+                "An alert is a rise too fast for its volatility to explain, and not a forecast. "
+                "Evidence says how strongly tonight's test shows that."
+            )
+        if self.open_counts[SURGE]:
+            found.append("A surge is a steep rise, whatever the test says.")
+        if any(line.place for line in self.table.lines):
+            found.append(f"Odds: {self.fall_words}, 1st the highest of {counted(self.table.ranked, 'coin')}.")
+        return [*found, "No flag does not mean safe."]
 
     @cached_property
     def stories(self) -> list[Story]:
-        return stories_of(self._coin_news, self.coins)
+        return stories_of(self.coin_news, self.coins)
 
     @cached_property
     def moves(self) -> list[Moved]:
-        return moved(self.night, self.names)
+        return moved(self.night, self.rows, self.names)
 
     @cached_property
     def subject(self) -> str:
         marks = ["simulated"] * self.night.simulated + ["revised"] * bool(self.night.revision)
         day = f"{self.night.day} ({', '.join(marks)})" if marks else str(self.night.day)
-        return f"{day}: {self._summed_up(with_names(self._clauses, self.coins))}"
+        return f"{day}: {self._headlines.subject}"
 
     @cached_property
     def headline(self) -> str:
-        text = self._summed_up([clause.text for clause in self._clauses])
+        text = self._headlines.headline
         return text[0].upper() + text[1:]
 
     @cached_property
-    def _clauses(self) -> list[Clause]:
-        return clauses(self._coin_news, self.coins)
-
-    def _summed_up(self, texts: list[str]) -> str:
-        return summed_up(self.night, [*filter(None, [self.market.news]), *texts], self.coins, self.rows)
+    def _headlines(self) -> Headlines:
+        return Headlines(self.night, self.coin_news, self.coins, self.rows, self.market.news)
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -225,6 +277,15 @@ class View:
     def _noted(self, notes: Iterable[Note]) -> list[Problem]:
         newest = sorted(notes, key=lambda note: (note.kind != "gap", note.day), reverse=True)
         return [Problem(self.names[note.asset], _words(note)) for note in newest]
+
+
+def _section(coin: Coin) -> str:
+    if coin.losses or coin.flagged:
+        return "losses" if coin.losses else "flagged"
+    if any(row.endings for row in coin.rows):
+        return "ended"
+    is_calm = coin.lead.status in (Status.EXPLAINED, Status.CLEAR)
+    return "fell" if is_calm and coin.is_falling else coin.lead.status.value
 
 
 def _words(note: Note) -> str:

@@ -12,7 +12,7 @@ from stadf.report.text.formats import counted, names
 from stadf.report.text.reasons import in_words
 
 _LONGEST_LIST = 78
-_AFRESH = "starting afresh after a long gap, a redenomination or a reused ticker"
+_AFRESH = "starting afresh after a break"
 
 
 def warnings(night: Night, rows: Sequence[Row], short: Mapping[str, str]) -> list[str]:
@@ -20,7 +20,7 @@ def warnings(night: Night, rows: Sequence[Row], short: Mapping[str, str]) -> lis
     if lost := sorted({short[event.asset] for event in night.events if event.kind == "lost"}):
         found.append(
             f"Lost sight of {names(lost, 4)}: there is no close tonight, "
-            "so an open alert or surge may have burst unseen."
+            "so the price may have collapsed unseen."
         )
     if (market := night.market) and market.before and market.revised_to:
         facts = {"day": str(night.since), "old": market.before.value, "new": market.revised_to.value}
@@ -36,8 +36,11 @@ def _failures(rows: Sequence[Row]) -> str:
         text = "No asset could be tested"
     elif untested:
         listed = ", ".join(row.name for row in untested)
-        text = f"{len(untested)} of {counted(len(rows), 'asset')} could not be tested"
-        text += f" ({listed})" if len(listed) <= _LONGEST_LIST else ""
+        every = sum(not row.tested for row in rows)
+        details = [listed] * (len(listed) <= _LONGEST_LIST)
+        details += [f"{every - len(untested)} as expected"] * (every > len(untested))
+        text = f"{every} of {counted(len(rows), 'asset')} could not be tested"
+        text += f" ({', and '.join(details)})" if details else ""
     else:
         partly = sum(row.failed for row in rows)
         return f"{counted(partly, 'asset')} could not be tested in every window." if partly else ""
@@ -53,5 +56,5 @@ def expected(rows: Sequence[Row]) -> str:
     for row in rows:
         if not row.tested and not row.failed:
             groups[_AFRESH if row.starts_afresh else tests_and_odds.in_words(row.entry)].append(row.name)
-    told = "; ".join(f"{names(assets, 4)} ({why})" for why, assets in groups.items())
+    told = "; ".join(f"{names(assets, 3)} ({why})" for why, assets in groups.items())
     return told and f"Not tested, as expected: {told}."

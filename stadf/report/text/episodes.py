@@ -8,6 +8,7 @@ from stadf.model.episodes import ALERT, CRASH, DEPEG, RALLY, SURGE, EpisodeChang
 from stadf.model.records import Result
 from stadf.report.text import losses
 from stadf.report.text.formats import counted, level, p_equals, percent, price, spoken_day
+from stadf.report.text.tests_and_odds import strength
 from stadf.settings import AlertRule, Method, SurgeRule
 
 
@@ -18,19 +19,25 @@ class Close(NamedTuple):
     price: float
 
 
-def open_alert(alert: EpisodeState, result: Result, why: str, close: Close | None, rule: AlertRule) -> str:
+def open_alert(alert: EpisodeState, result: Result, why: str, close: Close | None, method: Method) -> str:
     """Since when, how far the price has risen, how far it is off its peak, and how strong the evidence is."""
     age = (result.day - alert.opened).days
     since = f"In alert since {spoken_day(alert.opened)} ({counted(age, 'day')})."
     if not age:
         since = f"The alert opened on {spoken_day(alert.opened)}."
-    return f"{since} {_run_up(alert, close, result.day)} {_evidence(result, why, rule)}"
+    return f"{since} {_run_up(alert, close, result.day)} {_evidence(result, why, method)}"
 
 
 def open_surge(surge: EpisodeState, close: Close | None, today: date) -> str:
     age = (today - surge.opened).days
     since = f"In a surge since {spoken_day(surge.opened)} ({counted(age, 'day')})."
     return f"{since if age else f'The surge opened on {spoken_day(today)}.'} {_run_up(surge, close, today)}"
+
+
+def open_loss(episode: EpisodeState, close: Close | None, today: date) -> str:
+    """A crash, a rally or a depeg that is no news tonight."""
+    since = f"In a {episode.kind} since {spoken_day(episode.opened)}."
+    return f"{since} {_course_of_loss(episode, close, today)}"
 
 
 def describe(change: EpisodeChange, close: Close | None, today: date, method: Method) -> str:
@@ -145,13 +152,6 @@ def price_move(period: str, move: float) -> str:
     return f"{period} the price has {'risen' if move >= 0 else 'fallen'} {percent(abs(move))}."
 
 
-def _strength(p: float, rule: AlertRule) -> str:
-    if p > rule.fade_level:
-        return "gone"
-    grades = ((0.002, "very strong"), (0.01, "strong"), (0.05, "moderate"))
-    return next((word for bound, word in grades if p <= bound), "weak")
-
-
 def _run_up(episode: EpisodeState, close: Close | None, today: date) -> str:
     start = "run-up began on" if episode.kind == ALERT else "low of"
     began = f"since its {start} {spoken_day(episode.start_day)}"
@@ -175,11 +175,11 @@ def _against_peak(close: Close, episode: EpisodeState, peak: str) -> str:
     return below(close.price / episode.peak_value - 1, peak)
 
 
-def _evidence(result: Result, why: str, rule: AlertRule) -> str:
+def _evidence(result: Result, why: str, method: Method) -> str:
     if result.cause or result.p_live is None:
         return f"It could not be tested tonight. {why}"
-    word, p = _strength(result.p_live, rule), f"live {p_equals(result.p_live)}"
-    if word == "gone":
-        nights = counted(rule.fade_days, "such night")
+    word, p = strength(result.p_live, method), f"live {p_equals(result.p_live)}"
+    if word == "none":
+        nights = counted(method.alerts.fade_days, "such night")
         return f"Tonight shows no evidence of a further rise ({p}); the alert fades after {nights} in a row."
     return f"Tonight's evidence is {word} ({p})."

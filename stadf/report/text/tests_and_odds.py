@@ -72,22 +72,6 @@ def strength(p_live: float, method: Method) -> str:
     return "very strong" if p_live <= 0.002 else "strong" if p_live <= 0.01 else "moderate"
 
 
-def on_the_rise(entry: AssetDay, level: float) -> str:
-    """Whether the evidence for the present rise survives the volatility correction."""
-    result = entry.result
-    if result.cause or result.p_live is None:
-        return f"Not tested: {in_words(entry)}."
-    if is_borderline(result.p_live, level):
-        return "Tonight's evidence is borderline."
-    if result.p_live <= level:
-        return "Survives the volatility correction."
-    if entry.alert:
-        return "Survived the volatility correction, but not tonight."
-    if result.status is Status.WATCH:
-        return "Survived the volatility correction earlier, but not tonight."
-    return "Does not survive the correction for volatility and jumps."
-
-
 def on_surge(result: Result, level: float) -> str:
     live = f"live {p_equals(result.p_live)}"
     if result.p_live is not None and is_borderline(result.p_live, level):

@@ -38,7 +38,7 @@ def test_the_report_arrives_whole_over_starttls_with_login(busy):
     assert [address.display_name for address in message["To"].addresses] == ["Risk, Zürich", ""]
     assert (message["Subject"], message["Message-ID"].strip()) == (busy.subject, ID)
     assert message["Date"].datetime.tzinfo
-    related = {"related": ["html", *["png"] * 4]}
+    related = {"related": ["html", *["png"] * 3]}
     assert shape(message) == {"mixed": [{"alternative": ["plain", related]}, "html", "csv"]}
     assert raw.isascii()
     assert max(map(len, raw.splitlines())) <= 998
@@ -48,7 +48,7 @@ def test_the_report_arrives_whole_over_starttls_with_login(busy):
     shown = Page(message.get_body("html").get_content()).all("img")
     assert sorted(f"<{image['src'].removeprefix('cid:')}>" for image in shown) == sorted(images)
     assert all(image["alt"].startswith("Price of ") for image in shown)
-    assert len(set(images.values())) == 4
+    assert len(set(images.values())) == 3
     assert all(Image.open(io.BytesIO(data)).convert("L").getextrema()[0] < 80 for data in images.values())
     files = {part.get_filename(): part.get_content() for part in message.iter_attachments()}
     assert files == {"stadf-2021-02-20.html": busy.page, "stadf-2021-02-20.csv": "\ufeff" + busy.csv}
@@ -56,7 +56,9 @@ def test_the_report_arrives_whole_over_starttls_with_login(busy):
 
 def test_the_html_uses_only_what_mail_clients_show(busy):
     page = Page(busy.html)
-    assert not {"style", "svg", "script", "link"} & {tag for tag, _ in page.tags}
+    assert not {"svg", "script", "link"} & {tag for tag, _ in page.tags}
+    # Only the dark colours, which a client may drop, are left in a style sheet.
+    assert re.findall(r"<style>([^{]*)", busy.html) == ["@media (prefers-color-scheme: dark) "]
     assert not re.search(r"data:|var\(|display: ?(flex|grid)", busy.html)
     assert all("style" in cell for cell in page.all("td"))
 
@@ -77,8 +79,8 @@ def test_500_assets_fit_and_what_is_left_out_is_counted(fields):
     message = report_message(rendered, Email(), ID)
     assert len(message.as_bytes()) < 5_000_000
     assert len(message.get_body("html").as_bytes()) < 80_000
-    left_out = re.findall(r"(\d+) more (?:changes|open alerts) in the full report", Page(rendered.html).text)
-    assert len(rendered.charts) + sum(map(int, left_out)) == sum(bool(item.alert) for item in big.assets)
+    left_out = re.findall(r"The full report tells of (\d+) more coins", Page(rendered.html).text)
+    assert len(rendered.charts) + sum(map(int, left_out)) == len(big.episode_changes)
     report = next(message.iter_attachments())
     assert report.get_filename() in Page(rendered.html).text
     with zipfile.ZipFile(io.BytesIO(report.get_content())) as archive:
@@ -92,7 +94,7 @@ def test_a_report_too_large_even_when_zipped_is_left_out():
 def test_the_mail_says_where_an_unattached_report_is(monkeypatch):
     monkeypatch.setattr("stadf.report.nightly.attachments.ROOM", 2000)
     rendered = render_night(night(asset("X")), None)
-    assert "too large to attach; it is reports/2021-02-20.html" in Page(rendered.html).text
+    assert "too large to attach; it is 2021-02-20.html" in Page(rendered.html).text
 
 
 def test_a_failure_notice_is_no_all_clear_and_needs_no_recipient():

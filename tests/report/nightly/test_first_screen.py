@@ -25,6 +25,7 @@ from tests.support.made_up_nights import (
     ending,
     holding,
     market,
+    moved_by,
     night,
     opening,
     surge_change,
@@ -46,14 +47,13 @@ def held(*rows):
 
 def test_every_medium_tells_the_same_story(boom):
     assert boom.subject == (
-        "2021-02-20: market in alert, 1 new surge (JUMP), 1 surge burst, 2 flags still open (BIG, YOUNG)"
+        "2021-02-20: market in alert, 1 new surge (JUMP), 1 surge burst, "
+        "1 alert still open (BIG), 1 surge still open (YOUNG)"
     )
     for text in (*everywhere(boom), boom.summary):
         for words in (
             "In a bubble alert since 31 Jan 2021. The index of 40 coins is up 200% since 22 Dec 2020",
-            "Venues differ: in alert on kraken; on watch on okx.",
-            "Does not survive the correction for volatility and jumps.",
-            "No test and no odds: too little history.",
+            "New surge",
             "Delisted: GONE/USD",
         ):
             assert words in text
@@ -70,18 +70,14 @@ def test_amounts_are_in_the_mail_and_the_page_alone(boom):
     for text in everywhere(boom):
         assert "80% of 200,000 USD gross is flagged: 45% in alert, 30% in a surge, 4% on watch." in text
         assert "Most at stake: BIG (45%, alert), JUMP (30%, surge), WARM (4% short, watch)." in text
-        assert "Held: 60,000 USD." in text
+        assert "60,000" in text
         assert "Not watched, so its risk is unknown: ODD. Add its pair" in text
     for text in (boom.subject, boom.summary, boom.csv, repr(booming().book)):
         assert not any(figure in text.replace(",", "") for figure in ("90000", "60000", "120000", "200000"))
 
 
 def test_a_surge_is_never_among_the_reassuring(boom):
-    page, html, text = everywhere(boom)
-    assert "Now explained" not in page
-    for mail in (html, text):
-        explained = mail.partition("Price change over 30 days:")[2].partition(".")[0]
-        assert ("POP" in explained, "JUMP" in explained) == (True, False)
+    assert not any("Now explained" in text for text in everywhere(boom))
     assert "JUMP" not in boom.page.partition('<section id="explained">')[2].partition("</section>")[0]
 
 
@@ -89,14 +85,12 @@ def test_every_link_of_a_booming_page_has_its_one_target(boom):
     page = Page(boom.page)
     ids = [attrs["id"] for _, attrs in page.tags if "id" in attrs]
     assert len(ids) == len(set(ids))
-    assert {link["href"] for link in page.all("a")} - {f"#{name}" for name in ids} == {"index.html"}
+    assert {link["href"] for link in page.all("a")} - {f"#{name}" for name in ids} == set()
 
 
 def test_the_subject_names_the_new_then_the_open_and_the_held_before_others():
-    new = [surging(asset(f"N{k}/USD"), opened=0) for k in range(2)]
-    old = [surging(asset(f"O{k}/USD")) for k in range(3)]
-    for item in new + old:
-        item.detail.prices.closes[-31] = 100 - 10 * int(item.coin[1])
+    new = [moved_by(surging(asset(f"N{k}/USD"), opened=0), k) for k in range(2)]
+    old = [moved_by(surging(asset(f"O{k}/USD")), k) for k in range(3)]
     plain = night(*new, *old, episode_changes=tuple(map(surge_change, new)))
     assert View(plain).subject.endswith(": 2 new surges (N1, N0), 3 surges still open (O2…)")
     mine = holding(plain, main=held(("O0", 9), ("O1", 1), ("N0", 1)))
@@ -153,7 +147,7 @@ def test_a_restored_alert_is_one_piece_of_news():
     view = View(night(OLD, episode_changes=(opening(OLD),), events=(Event(OLD.asset, DAY, "restored"),)))
     assert [(update.label, update.names) for update in view.updates] == [("Alert open again", ["OLD"])]
     assert view.subject.endswith(": 1 open again (OLD)")
-    assert view.flagged[0].badges == [("alert", "Alert")]
+    assert view.table.lines[0].badges == [("alert", "Alert")]
 
 
 def test_a_first_night_claims_no_comparison():
@@ -182,11 +176,11 @@ def test_the_market_is_told_when_its_alert_ends_and_when_it_has_no_verdict():
     assert (few.verdict, few.sentence) == ("No verdict.", "Too few coins.")
 
 
-def test_a_collapsed_rise_is_not_called_current():
+def test_a_collapsed_rise_is_no_news_and_not_called_current():
     item = asset("X", "watch", peak_close=900.0)
     view = View(night(item, moves=(Move(item.asset, Status.CLEAR, Status.WATCH),)))
     [row] = view.rows
-    assert view.updates[0].label == "Now on watch for an earlier rise"
+    assert view.updates == []
     assert row.sentence.startswith("The price rose from 22 Dec 2020 to a peak on 17 Feb 2021, and is now 50%")
     assert (row.rising, row.episode.end) == (False, ago(3))
 
@@ -216,7 +210,8 @@ def test_a_held_coin_that_burst_is_told_once_and_named_among_the_holdings():
 def test_a_held_name_stays_text():
     rendered = render_night(night(OLD, book=held(("OLD", 1), ("<img src=x>", None, 5, "<img>"))), None)
     assert Page(rendered.page).all("img") == []
-    assert [image["src"][:4] for image in Page(rendered.html).all("img")] == ["cid:"]
+    assert Page(rendered.html).all("img") == []
+    assert all("<IMG SRC=X>" in text.upper() for text in everywhere(rendered))
 
 
 def test_odds_are_rounded_to_what_the_evidence_bears():
@@ -232,9 +227,11 @@ def test_odds_are_rounded_to_what_the_evidence_bears():
 def test_the_doubling_time_is_that_of_the_rise():
     item = asset("X", "alert")
     closes = item.detail.prices.closes
-    closes[-61:] = 2 ** (np.arange(61) / 10) * (1 + 0.001 * (np.arange(61) % 2))
-    assert "the doubling time was about 10 days (root 1.072)" in doubling(View(night(item)).rows[0])
-    closes[-61:] = np.append(np.tile([10.0, 1.0], 30), 10.1)
+    # Five doublings in 60 days, nearly all of them at the end, where a fitted root would see a faster pace.
+    closes[-61:] = closes[-62] * 2 ** (5 * (np.arange(61) / 60) ** 6)
+    told = "From 22 Dec 2020 to its peak, the price doubled every 12 days on average."
+    assert doubling(View(night(item)).rows[0]) == told
+    closes[-61:] = closes[-62] * np.linspace(1, 1.9, 61)
     assert doubling(View(night(item)).rows[0]) == ""
 
 

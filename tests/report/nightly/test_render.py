@@ -9,12 +9,13 @@ from hypothesis import strategies as st
 
 from stadf.model.night import DayCount, Move, Note
 from stadf.model.records import Status
+from stadf.report.nightly.released_view import ReleasedView
 from stadf.report.nightly.render import render_index, render_night
 from stadf.report.nightly.subject import CHANCE_FLAGS
 from stadf.report.nightly.view import View
 from stadf.settings import AlertRule, Method
 from stadf.version import __version__
-from tests.support.made_up_nights import DAY, ago, asset, ending, night, opening
+from tests.support.made_up_nights import DAY, ago, asset, ending, moved_by, night, opening
 from tests.support.page_text import Page, everywhere
 
 A, B = asset("A/USD", "alert", opened=0), asset("B/USD", "alert", opened=0)
@@ -81,7 +82,10 @@ def test_an_alert_says_since_when_how_far_and_how_strong():
         "22 Dec 2020, and 10% below its peak of 17 Feb 2021. "
         "Tonight's evidence is very strong (live p = 0.001)."
     )
-    assert all(told in text for text in everywhere(render(OLD)))
+    page, *mails = everywhere(render(OLD))
+    assert told in page
+    assert not any(told in text for text in mails)
+    assert all(told in text for text in everywhere(render(OLD, episode_changes=(opening(OLD),))))
 
 
 def test_a_watch_says_where_the_price_has_gone():
@@ -92,12 +96,17 @@ def test_a_watch_says_where_the_price_has_gone():
     assert then.endswith("Since then the price has fallen 50%.")
 
 
-def test_an_explained_asset_shows_how_far_it_has_moved():
-    crashed = asset("CRASH", "explained")
-    crashed.detail.prices.closes[-31] = 1800
-    page, *mails = everywhere(render(asset("MILD", "explained"), crashed))
-    assert "In the last 30 days the price has fallen 75%." in page
-    assert all("30 days: CRASH (-75%), MILD (" in text for text in mails)
+def test_a_falling_coin_is_in_no_list_that_reassures():
+    fell, rose = moved_by(asset("FELL", "explained"), -0.51), moved_by(asset("ROSE", "explained"), 0.2)
+    moves = tuple(Move(item.asset, Status.WATCH, Status.EXPLAINED) for item in (fell, rose))
+    rendered = render(fell, rose, moves=moves)
+    explained = Page(rendered.page.partition('<section id="explained">')[2].partition("</section>")[0]).text
+    assert ("ROSE" in explained, "FELL" in explained) == (True, False)
+    page, *mails = everywhere(rendered)
+    assert "In the last 30 days the price has fallen 51%." in page
+    assert View(night(fell, rose, moves=moves)).moves == [("Now explained", ["ROSE"])]
+    assert not any("FELL" in text for text in mails)
+    assert [coin.name for coin in ReleasedView(night(fell, rose)).unflagged("explained")] == ["ROSE"]
 
 
 def test_a_break_is_told_once():
@@ -114,8 +123,9 @@ def test_an_alert_that_is_losing_its_evidence_says_when_it_will_fade():
 
 def test_a_stale_alert_dates_its_price_and_claims_no_evidence():
     prices = STALE.detail.prices
-    older = replace(prices, days=prices.days[:-2], closes=prices.closes[:-2])
-    for text in everywhere(render(replace(STALE, detail=replace(STALE.detail, prices=older)), CALM)):
+    older = replace(prices, days=prices.days[:-2], closes=prices.closes[:-2], opens=prices.opens[:-2])
+    stale = replace(STALE, detail=replace(STALE.detail, prices=older))
+    for text in everywhere(render(stale, CALM, episode_changes=(opening(stale),))):
         assert "At its last close, 480.00 on 18 Feb 2021, the price was up 220%" in text
         assert "It could not be tested tonight. The last price is from 18 Feb 2021." in text
         assert "Tonight's evidence" not in text
@@ -144,30 +154,28 @@ def test_an_alert_that_opened_and_burst_between_reports_is_not_shown_as_open():
     view = View(
         night(CALM, since=ago(9), episode_changes=(burst._replace(transition="opened", day=ago(5)), burst))
     )
-    assert [item.label for item in view.news] == ["Opened and burst"]
+    assert [item.label for item in view.all_news] == ["Opened and burst"]
     assert not view.rows[0].is_new
 
 
 def test_the_mail_keeps_its_order(busy):
     _, html, text = everywhere(busy)
     for body in (html.lower(), text.lower()):
-        heads = [
-            "what changed",
-            "alerts still open",
-            "survives the correction",
-            "volatility explains",
-            "data pro",
-        ]
+        heads = ["since 19 feb", "also open", "the news in full", "data problems", "an alert is a rise"]
         places = [body.index(head) for head in heads]
         assert places == sorted(places)
 
 
-def test_every_medium_gives_the_odds_and_the_caveat():
-    assets = [asset(f"C{k}") for k in range(118)]
-    for text in everywhere(render(*assets, OLD, WARM, GONE)):
-        assert "Among 120 tested assets, chance alone would put about 9 in alert or on watch" in text
-        assert "tonight there are 2." in text
-        assert "not a forecast" in text
+def test_the_page_says_how_many_flags_chance_would_give():
+    page = Page(render(*(asset(f"C{k}") for k in range(118)), OLD, WARM, GONE).page).text
+    assert "Among 120 tested assets, chance alone would put about 9 in alert or on watch" in page
+    assert "tonight there are 2." in page
+
+
+def test_what_an_alert_means_is_said_once(busy):
+    for text in everywhere(busy):
+        assert text.count("a rise too fast for its volatility to explain") == 1
+        assert "surviv" not in text.lower()
 
 
 def test_the_odds_grow_with_the_windows():
@@ -213,7 +221,7 @@ def test_every_link_inside_the_page_has_its_one_target(busy):
     page = Page(busy.page)
     ids = [attrs["id"] for _, attrs in page.tags if "id" in attrs]
     assert len(ids) == len(set(ids))
-    assert {link["href"] for link in page.all("a")} - {f"#{name}" for name in ids} == {"index.html"}
+    assert {link["href"] for link in page.all("a")} - {f"#{name}" for name in ids} == set()
 
 
 def test_an_asset_with_two_windows_is_shown_once_with_both():
