@@ -98,7 +98,7 @@ class SecondOpinions(NamedTuple):
     p_sign_union: float
 
 
-def screen(prices: ArrayLike, *, scale: Scale) -> Screening:
+def screen(prices: ArrayLike, *, scale: Scale = "log") -> Screening:
     """The figures that the nightly job stores for these positive closes, oldest first.
 
     Parameters
@@ -146,7 +146,7 @@ def screen(prices: ArrayLike, *, scale: Scale) -> Screening:
     >>> from stadf import screen
     >>> returns = np.random.default_rng(0).normal(0, 0.02, 366)
     >>> returns[-40:] += np.linspace(0, 0.08, 40)
-    >>> found = screen(100 * np.exp(returns.cumsum()), scale="log")
+    >>> found = screen(100 * np.exp(returns.cumsum()))
     >>> found.direction, found.p_live <= 0.01
     ('up', True)
     """
@@ -188,7 +188,7 @@ def screen(prices: ArrayLike, *, scale: Scale) -> Screening:
     )
 
 
-def second_opinions(prices: ArrayLike, *, scale: Scale) -> SecondOpinions:
+def second_opinions(prices: ArrayLike, *, scale: Scale = "log") -> SecondOpinions:
     """What the nightly job adds for a flagged asset: three bootstrap tests on the same 999 draws.
 
     Parameters
@@ -232,7 +232,7 @@ def second_opinions(prices: ArrayLike, *, scale: Scale) -> SecondOpinions:
     >>> from stadf import second_opinions
     >>> returns = np.random.default_rng(0).normal(0, 0.02, 366)
     >>> returns[-40:] += np.linspace(0, 0.08, 40)
-    >>> second_opinions(100 * np.exp(returns.cumsum()), scale="log").p_sadf_b <= 0.01
+    >>> second_opinions(100 * np.exp(returns.cumsum())).p_sadf_b <= 0.01
     True
     """
     sample = _on_scale(prices, scale)

@@ -149,3 +149,9 @@ def test_an_accelerating_fall_is_never_a_live_rise():
     assert min(result.p_live for result in results) > 0.05
     rejected = [result.direction for result in results if result.p_corrected <= 0.05]
     assert rejected.count("down") > 0.9 * len(rejected) > 50
+
+
+def test_the_scale_is_log_unless_it_is_given():
+    prices = np.exp(0.03 * stadf.simulate(100, seed=0))
+    assert stadf.screen(prices)[:-1] == stadf.screen(prices, scale="log")[:-1]
+    assert stadf.second_opinions(prices) == stadf.second_opinions(prices, scale="log")

@@ -1,4 +1,4 @@
-"""Refuses an index that runs backward in time, however its dates are written."""
+"""Recognises dates however they are written, and refuses an index that runs backward in time."""
 
 import re
 import warnings
@@ -17,6 +17,9 @@ NUMBERS = ("integer", "floating", "mixed-integer-float")
 STAMPS = ((180_001, 210_012), (18_000_101, 21_001_231), (1e8, np.inf))
 YEARS = (1800, 2100)
 TIME_NAME = re.compile(r"date|time|year|quarter|month|week|day|period", re.IGNORECASE)
+# As a word of a column's name: "trade_date", but not "monthly".
+TIME_COLUMN = re.compile(rf"(?:{TIME_NAME.pattern}|stamp)s?(?![a-z])", re.IGNORECASE)
+FEWEST_DATES = 13
 YEAR = re.compile(r"(?<!\d)(?:1[6-9]|20)\d\d(?!\d)")
 # 2023-07-20, 2023Q3, 2023M07, 2023-W29 and the like, whose numbers are in order of weight.
 YEAR_FIRST = re.compile(r"(?:1[6-9]|20)\d\d(?:[-/. ]?[QMWHS]\d\d?|(?:[^\da-z]\d\d?){1,2}\D?)", re.IGNORECASE)
@@ -37,6 +40,33 @@ def checked_index(index: Any) -> Any:
             "dates and use sort_index(). If the labels are not dates, use reset_index(drop=True)."
         )
     return index
+
+
+def holds_numeric_dates(column: Any) -> bool:
+    """Whether a Series of numbers, or of their digits, is dates and not a series to test.
+
+    YYYYMMDD and YYYYMM show in the digits. Other stamps, and any under a name of time, must also move
+    one way only, which no price does for long.
+    """
+    import pandas as pd
+
+    if column.dtype.kind in "bcmM":
+        return False
+    try:
+        values = pd.to_numeric(column.dropna()).to_numpy(dtype=float)
+    except (TypeError, ValueError):
+        return False
+    # A stale quote can sit on a number that reads as a date.
+    if not np.isfinite(values).all() or len(np.unique(values)) < FEWEST_DATES:
+        return False
+    steps, whole = np.diff(values), bool(np.all(values % 1 == 0))
+    months, days, times = (whole and low <= values.min() and values.max() <= high for low, high in STAMPS)
+    if months or days:
+        month, day = (values // 100 % 100, values % 100) if days else (values % 100, np.ones(1))
+        if np.all((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)):
+            return True
+    named = bool(TIME_COLUMN.search(str(column.name)))
+    return (times or named) and bool(np.all(steps > 0) or np.all(steps < 0))
 
 
 def _runs_backward(index: Any) -> bool:

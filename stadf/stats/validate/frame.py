@@ -10,7 +10,7 @@ from stadf.stats.array_types import Floats
 from stadf.stats.defaults import MIN_SIZE
 from stadf.stats.errors import SampleError
 from stadf.stats.results.display import plain
-from stadf.stats.validate.date_index import checked_index
+from stadf.stats.validate.date_index import TYPED, checked_index, holds_numeric_dates
 from stadf.stats.validate.series import Sample, checked
 
 if TYPE_CHECKING:
@@ -55,7 +55,26 @@ def as_frame(table: Table) -> "pd.DataFrame":
         repeated = frame.columns[frame.columns.duplicated()].tolist()[0]
         raise SampleError(f"Two columns are named {repeated!r}. Rename one, or drop it.")
     checked_index(frame.index)
-    return frame
+    return _indexed_by_date(frame)
+
+
+def _indexed_by_date(frame: "pd.DataFrame") -> "pd.DataFrame":
+    """Dates written as numbers take the place of row numbers. Every column of dates must ascend."""
+    import pandas as pd
+
+    numeric = [name for name, column in frame.items() if holds_numeric_dates(column)]
+    for name, column in frame.items():
+        if (name in numeric or pd.Index(column).inferred_type in TYPED) and not _ascends(column.dropna()):
+            raise SampleError(
+                f"Column {name!r} holds dates that are newest first, out of order or repeated. "
+                f"Sort the rows with sort_values({name!r}), and keep one row for each date."
+            )
+    numbered = frame.index.name is None and frame.index.dtype.kind in "iu"
+    return frame.set_index([numeric[0]]) if numeric and numbered and frame.shape[1] > 1 else frame
+
+
+def _ascends(column: "pd.Series[Any]") -> bool:
+    return column.is_monotonic_increasing and column.is_unique
 
 
 def own_span(column: "pd.Series[Any]") -> "pd.Series[Any]":
@@ -66,6 +85,8 @@ def own_span(column: "pd.Series[Any]") -> "pd.Series[Any]":
     if not len(present):
         raise SampleError("It is empty. Drop it.")
     column = column.iloc[present[0] : present[-1] + 1]
+    if holds_numeric_dates(column):
+        raise SampleError("It holds dates, written as numbers. Drop it, or use set_index().")
     if column.dtype.kind not in "bmM":
         try:
             return pd.to_numeric(column).astype(float)
