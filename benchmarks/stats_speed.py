@@ -21,6 +21,7 @@ import numpy as np
 
 import stadf
 from stadf import screen, second_opinions
+from stadf.stats.defaults import default_window
 
 FIRST_CALL = """
 import time, numpy
@@ -145,6 +146,51 @@ def panels_and_dates():
     return met
 
 
+def several_and_linked_bubbles():
+    """Whether each meets its target at 1,000 values, with 199 new draws on both sides, within 300 MB."""
+    from exuber import cobubble_test, dating_hlw, radf, radf_wb_ps_cv
+
+    seeds, window = iter(range(10**9)), default_window(999)
+    stretches = stadf.simulate(499, growth=0.04, collapse=0.15, recovery=0.7, count=4, seed=1)
+    series = list(np.abs(stretches).reshape(2, 1000))
+    noise = np.random.default_rng(0).standard_normal(1000)
+
+    def our_dates(y):
+        return stadf.date_bubbles(y, trim=0.1, draws=199, seed=next(seeds))
+
+    def our_threshold(y):
+        return stadf.familywise_gsadf(y, draws=199, seed=next(seeds))
+
+    def their_threshold(y):
+        return radf_wb_ps_cv(y, minw=window, tb=window + 24, nboot=199)
+
+    def our_link(y):
+        return stadf.cobubble(y + noise, y, draws=199, seed=next(seeds))
+
+    cases = [
+        ("`date_bubbles`", our_dates, "`dating_hlw`", dating_hlw, 10),
+        ("`familywise_gsadf`", our_threshold, "`radf_wb_ps_cv`", their_threshold, 10),
+        (
+            "The same, with its path",
+            lambda y: our_threshold(y).path,
+            "`radf_wb_ps_cv` and `radf`",
+            lambda y: (their_threshold(y), radf(y)),
+            1,
+        ),
+        ("`cobubble`", our_link, "`cobubble_test`", lambda y: cobubble_test(y + noise, y, nboot=199), 1),
+    ]
+    met = compare((*calls, series, target) for *calls, target in cases)
+    header("Call, T = 999", "Peak memory")
+    for name, ours, *_ in cases:
+        peak = peak_bytes(ours, series[0])
+        row(name, f"{peak / 1e6:.1f} MB")
+        met &= peak < 300e6
+    header("`date_bubble`, T", "Time")
+    for size in (4000, 40_000):
+        row(f"{size:,}", duration(seconds(stadf.date_bubble, walks(size, 1))))
+    return met
+
+
 def peak_bytes(call, y):
     tracemalloc.start()
     call(y)
@@ -208,7 +254,13 @@ def compiling():
 
 
 def main():
-    parts = {"tests": against_pyexuber, "panels": panels_and_dates, "growth": growth, "compiling": compiling}
+    parts = {
+        "tests": against_pyexuber,
+        "panels": panels_and_dates,
+        "bubbles": several_and_linked_bubbles,
+        "growth": growth,
+        "compiling": compiling,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
     only = parser.parse_args().only

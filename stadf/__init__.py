@@ -28,8 +28,11 @@ if TYPE_CHECKING:
     from stadf.stats.dating.episodes import Episode
     from stadf.stats.dating.explosive_root import ExplosiveRoot, explosive_root
     from stadf.stats.dating.least_squares import BubbleDates, date_bubble
+    from stadf.stats.dating.several_bubbles import Bubbles, date_bubbles
     from stadf.stats.errors import OptionError, SampleError
     from stadf.stats.fall_odds import fall_odds
+    from stadf.stats.methods.cobubble import CobubbleTest, cobubble
+    from stadf.stats.methods.familywise import FamilywiseTest, familywise_gsadf
     from stadf.stats.methods.monitor import Monitoring, monitor
     from stadf.stats.methods.panel import panel_gsadf, panel_gstadf
     from stadf.stats.methods.run_all import run_all
@@ -45,8 +48,11 @@ __all__ = [
     "BookRisk",
     "BubbleDates",
     "BubbleTest",
+    "Bubbles",
+    "CobubbleTest",
     "Episode",
     "ExplosiveRoot",
+    "FamilywiseTest",
     "Monitoring",
     "OptionError",
     "PanelTest",
@@ -57,11 +63,14 @@ __all__ = [
     "__version__",
     "book_risk",
     "bz",
+    "cobubble",
     "corrected_tadf",
     "critical_values",
     "date_bubble",
+    "date_bubbles",
     "explosive_root",
     "fall_odds",
+    "familywise_gsadf",
     "gsadf",
     "gstadf",
     "live_tadf",
@@ -89,8 +98,11 @@ _HOMES = {
     "BookRisk": "risk.book_risk",
     "BubbleDates": "dating.least_squares",
     "BubbleTest": "results.bubble_test",
+    "Bubbles": "dating.several_bubbles",
+    "CobubbleTest": "methods.cobubble",
     "Episode": "dating.episodes",
     "ExplosiveRoot": "dating.explosive_root",
+    "FamilywiseTest": "methods.familywise",
     "Monitoring": "methods.monitor",
     "OptionError": "errors",
     "PanelTest": "results.panel_test",
@@ -99,9 +111,12 @@ _HOMES = {
     "SecondOpinions": "screen",
     "VarianceProfile": "variance_profile",
     "book_risk": "risk.book_risk",
+    "cobubble": "methods.cobubble",
     "date_bubble": "dating.least_squares",
+    "date_bubbles": "dating.several_bubbles",
     "explosive_root": "dating.explosive_root",
     "fall_odds": "fall_odds",
+    "familywise_gsadf": "methods.familywise",
     "monitor": "methods.monitor",
     "panel_gsadf": "methods.panel",
     "panel_gstadf": "methods.panel",

@@ -8,7 +8,7 @@ import numpy as np
 
 from stadf.stats.array_types import Floats, Ints
 from stadf.stats.defaults import candidate_reaches, default_window
-from stadf.stats.kernels import adf, batches, comparators, profile, regression, tadf
+from stadf.stats.kernels import adf, batches, comparators, panels, profile, regression, tadf
 from stadf.stats.validate.options import Kernel
 
 
@@ -66,6 +66,10 @@ class Statistic(ABC):
     def path(self, y: Floats, ends: Ints) -> tuple[Floats, Ints]:
         """The best value among windows with each end, and its start, on the statistic's own clock."""
 
+    def paths(self, walks: Floats, ends: Ints) -> Floats:
+        """The path of each row."""
+        return np.array([self.path(walk, ends)[0] for walk in walks])
+
 
 @dataclass(frozen=True)
 class Adf(Statistic):
@@ -95,6 +99,12 @@ class Adf(Statistic):
 
     def path(self, y: Floats, ends: Ints) -> tuple[Floats, Ints]:
         return regression.adf_path(y, self.m, self.lags, ends, self.every_start)
+
+    def paths(self, walks: Floats, ends: Ints) -> Floats:
+        # The panels' kernel is about five times as quick for each end, but cannot skip any.
+        if self.every_start and not self.lags and 5 * len(ends) > self.size:
+            return panels.mean_adf_paths(walks.reshape(len(walks), 1, -1), self.m)[:, ends]
+        return super().paths(walks, ends)
 
 
 @dataclass(frozen=True)

@@ -47,3 +47,12 @@ def rise(size=365, days=60, height=30.0):
 
 def dated(y, start="2020-01-01", freq="D"):
     return pd.Series(y, index=pd.date_range(start, periods=len(y), freq=freq))
+
+
+def bubbling(peaks, size=400, seed=0):
+    """A walk with a rise of 60 over the 40 steps into each peak, undone over the next 20."""
+    moves = np.diff(walk(size + 20, seed))
+    for peak in peaks:
+        moves[:peak] += np.diff(rise(peak, 40, 60))
+        moves[peak : peak + 20] -= 3
+    return np.insert(moves[:size].cumsum(), 0, 0.0)

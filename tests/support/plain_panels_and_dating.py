@@ -58,3 +58,19 @@ def cusum(y, training, window):
         variance = np.average(steps[t - window : t + 1][::-1] ** 2, weights=weights)
         terms.append(steps[t] / math.sqrt(variance) if variance else 0.0)
     return np.cumsum(terms)
+
+
+def lbi(y, training, horizon, c):
+    steps = np.diff(y)
+    sigma = math.sqrt(np.mean(steps[: training - 1] ** 2))
+    scale = math.sqrt(2 * c / (math.exp(2 * c) - 1)) if c else 1.0
+    terms = [scale * math.exp(c * j / horizon) * step for j, step in enumerate(steps[training - 1 :], 1)]
+    return np.cumsum(terms) / (sigma * math.sqrt(horizon))
+
+
+def cobubble(y, x, lag):
+    """The KPSS statistic, the variance of the residuals, and the slope."""
+    pairs = np.array([(y[t], x[t - lag]) for t in range(len(y)) if 0 <= t - lag < len(y)])
+    line = np.polyfit(pairs[:, 1], pairs[:, 0], 1)
+    e = pairs[:, 0] - np.polyval(line, pairs[:, 1])
+    return sum(e[: t + 1].sum() ** 2 for t in range(len(e))) / len(e) ** 2 / e.var(), e.var(), line[0]

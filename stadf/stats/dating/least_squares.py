@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from stadf.stats.array_types import Floats
 from stadf.stats.dating import episodes
 from stadf.stats.errors import SampleError
-from stadf.stats.kernels.regimes import best_dates
+from stadf.stats.kernels.regimes import scan_regimes
+from stadf.stats.nulls.progress import with_progress
 from stadf.stats.results.display import Shown
 from stadf.stats.validate.options import real_number
 from stadf.stats.validate.series import Sample, checked
@@ -29,6 +30,12 @@ SHAPES = {
 PARAMETERS = {1: 3, 2: 4, 3: 6, 4: 7}
 # Two coefficients fit two differences exactly.
 SHORTEST_REGIME = 3
+# About this many regimes are tried between two looks at the clock.
+BLOCK_REGIMES = 20_000_000
+
+# A start, peak and end. A model with no collapse ends at its peak, and one with no dates has -1 for each.
+Positions = tuple[int, int, int]
+NO_DATES = (-1, -1, -1)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,11 +61,12 @@ class BubbleDates(Shown):
     """
 
     _sample: Sample
-    # The start, peak and end as `best_dates` gives them.
-    _positions: tuple[int, int, int]
+    _positions: Positions
     _bic: tuple[float, ...]
     model: int | None
     min_duration: int
+    # The first and last position that were fitted, unless that is the whole sample.
+    _window: tuple[int, int] | None = None
 
     @property
     def start(self) -> Any:
@@ -76,6 +84,20 @@ class BubbleDates(Shown):
         return self._sample.label(self._positions[2]) if self.model == 4 else None
 
     @property
+    def positions(self) -> tuple[int, int, int]:
+        """The start, and the last observation of the bubble and of any collapse, counted from 0.
+
+        With no collapse the last two are the same, and with no model all are -1.
+        """
+        return self._positions
+
+    @property
+    def window(self) -> tuple[Any, Any]:
+        """The first and last date that were fitted: the whole sample, unless `date_bubbles` divided it."""
+        first, last = self._window or (0, self._sample.size)
+        return self._sample.label(first), self._sample.label(last)
+
+    @property
     def shape(self) -> str:
         """The model in words. A crash in the last few observations has no regime, but is named here."""
         if self.model == 1 and self._last_move.is_undone:
@@ -89,14 +111,11 @@ class BubbleDates(Shown):
 
     def to_frame(self) -> "pd.DataFrame":
         """By date: the `series`, and the `regime` of the move into it: "walk", "bubble" or "collapse"."""
-        start, peak, end = self._positions
-        regime = np.full(self._sample.size + 1, "walk", dtype=object)
-        regime[start + 1 : peak + 1], regime[peak + 1 : end + 1] = "bubble", "collapse"
-        return self._sample.frame({"series": self._sample.values, "regime": regime})
+        return regime_frame(self._sample, [self._positions])
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON types. Dates are ISO strings."""
-        names = ("model", "shape", "start", "peak", "end", "min_duration")
+        names = ("model", "shape", "start", "peak", "end", "window", "min_duration")
         bic = {str(model): value for model, value in self.bic.items()}
         return self._sample.plain({name: getattr(self, name) for name in names} | {"bic": bic})
 
@@ -104,7 +123,7 @@ class BubbleDates(Shown):
         """Draw the series and its regimes, on a new pyplot figure unless one is given."""
         from stadf.stats.results.plots import plot_regimes
 
-        return plot_regimes(self._describe()[0], self._sample, self._positions, figure)
+        return plot_regimes(self._describe()[0], self._sample, [self._positions], figure)
 
     @property
     def _last_move(self) -> episodes.Retracement:
@@ -117,6 +136,8 @@ class BubbleDates(Shown):
             lines |= self._last_move.describe(self._sample)
         lines["BIC"] = ", ".join(f"{value:.1f} for model {model}" for model, value in self.bic.items())
         lines["sample"] = f"{self._sample.size:,} differences, shortest regime {self.min_duration}"
+        if self._window:
+            lines["window"] = " to ".join(map(self._sample.written, self._window))
         return f"Best fit: {self.shape}" + (f" (model {self.model})" if self.model else ""), lines
 
 
@@ -126,7 +147,10 @@ def date_bubble(y: ArrayLike, *, trim: float = 0.05) -> BubbleDates:
     Four shapes are fitted. In a bubble or a collapse the differences are regressed on a constant and the
     lagged level, and elsewhere they are noise. A bubble must end above its start, and a collapse below it.
     The dates minimise the squared residuals, and BIC picks the shape. This is no test: it finds dates in
-    a random walk too, so use it once a test has rejected.
+    a random walk too, so use it once a test has rejected. For several bubbles, use `date_bubbles`.
+
+    Every set of dates is tried, so ten times the values take a hundred times as long. Work that takes
+    over a second shows its progress on standard error.
 
     Parameters
     ----------
@@ -165,9 +189,8 @@ def date_bubble(y: ArrayLike, *, trim: float = 0.05) -> BubbleDates:
     (4, 81, 120, 141)
     """
     sample = checked(y, "Dating")
-    trim = real_number("trim", trim, 0.001, 0.25, " It is a share of the sample, such as 0.05.")
-    # Without the nudge, rounding would turn an exact whole number into the one above.
-    shortest = math.ceil(trim * sample.size - 1e-9)
+    trim = checked_trim(trim)
+    shortest = shortest_regime(trim, sample.size)
     if shortest < SHORTEST_REGIME:
         needed = math.floor((SHORTEST_REGIME - 1) / trim + 1e-9) + 2
         raise SampleError(
@@ -175,22 +198,84 @@ def date_bubble(y: ArrayLike, *, trim: float = 0.05) -> BubbleDates:
             f"needs {needed:,} for each regime to have {SHORTEST_REGIME} differences. "
             "Pass a longer history, or a larger trim."
         )
-    dates = best_dates(sample.y, shortest).tolist()
-    bic = tuple(_bic(sample, row, PARAMETERS[model]) for model, row in zip(SHAPES, dates, strict=True))
-    best = int(np.argmin(bic))
-    return BubbleDates(sample, tuple(dates[best]), bic, best + 1 if bic[best] < math.inf else None, shortest)
+    return fit_regimes(sample, shortest)
 
 
-def _bic(sample: Sample, dates: list[int], parameters: int) -> float:
+def checked_trim(trim: float) -> float:
+    return real_number("trim", trim, 0.001, 0.25, " It is a share of the sample, such as 0.05.")
+
+
+def shortest_regime(trim: float, size: int) -> int:
+    # Without the nudge, rounding would turn an exact whole number into the one above.
+    return math.ceil(trim * size - 1e-9)
+
+
+def fit_regimes(
+    sample: Sample,
+    shortest: int,
+    window: tuple[int, int] | None = None,
+    episode: tuple[int, int] | None = None,
+) -> BubbleDates:
+    """The best model of the sample, or of a window of it, dated on the whole sample.
+
+    Nothing lasts to the end of a window that ends before the sample does, which rules out models 1 and 3.
+    If an `episode` is given, the bubble must overlap it, and grow faster as it rises.
+    """
+    first, last = window or (0, sample.size)
+    y = sample.y[first : last + 1]
+    dates = _best_dates(y, shortest, episode and (episode[0] - first, episode[1] - first))
+    if last < sample.size:
+        dates[1] = dates[3] = NO_DATES
+    bic = {model: _bic(y, sample.unit, dates[model], PARAMETERS[model]) for model in SHAPES}
+    best = min(bic, key=bic.__getitem__)
+    if bic[best] == math.inf:
+        return BubbleDates(sample, NO_DATES, tuple(bic.values()), None, shortest, window)
+    start, peak, end = (first + position for position in dates[best])
+    return BubbleDates(sample, (start, peak, end), tuple(bic.values()), best, shortest, window)
+
+
+def regime_frame(sample: Sample, bubbles: list[Positions]) -> "pd.DataFrame":
+    regime = np.full(sample.size + 1, "walk", dtype=object)
+    for start, peak, end in bubbles:
+        regime[start + 1 : peak + 1], regime[peak + 1 : end + 1] = "bubble", "collapse"
+    return sample.frame({"series": sample.values, "regime": regime})
+
+
+def _best_dates(y: Floats, shortest: int, episode: tuple[int, int] | None) -> dict[int, Positions]:
+    """By model. Given the peak, the best rise and the best fall are independent, so the work is quadratic."""
+    size = len(y) - 1
+    earliest_peak, latest_start = episode or (0, size)
+    gains, ends = np.full((3, size + 1), -math.inf), np.zeros((2, size + 1), np.int64)
+    starts, step = range(shortest, size - shortest + 1), max(BLOCK_REGIMES // len(y), 1)
+    blocks = (starts[done : done + step] for done in range(0, len(starts), step))
+    for block in with_progress(blocks, len(starts), f"Dating a bubble at T = {size:,}", "starts"):
+        scan_regimes(y, shortest, block.start, block.stop, latest_start, episode is not None, gains, ends)
+    rises, falls, last_falls = gains
+    rises[:earliest_peak] = -math.inf
+    peaks = np.arange(size + 1)
+    by_peak = {
+        1: (np.where(peaks == size, rises, -math.inf), peaks),
+        2: (np.where(peaks <= size - shortest, rises, -math.inf), peaks),
+        3: (rises + last_falls, np.full_like(peaks, size)),
+        4: (rises + falls, ends[1]),
+    }
+    dates = {}
+    for model, (gain, end) in by_peak.items():
+        peak = int(gain.argmax())
+        dates[model] = (int(ends[0, peak]), peak, int(end[peak])) if gain[peak] > -math.inf else NO_DATES
+    return dates
+
+
+def _bic(y: Floats, unit: float, dates: Positions, parameters: int) -> float:
     """From the residuals themselves: in a large bubble, the total less the gain would keep few digits."""
     start, peak, end = dates
     if start < 0:
         return math.inf
-    misses, count = np.diff(sample.y), sample.size + 1
+    misses, count = np.diff(y), len(y)
     for a, b in ((start, peak), (peak, end)):
         if b > a:
-            misses[a:b] = _residuals(sample.y[a:b], misses[a:b])
-    log_variance = math.log(max(float(misses @ misses) / count, 1e-300)) + 2 * math.log(sample.unit)
+            misses[a:b] = _residuals(y[a:b], misses[a:b])
+    log_variance = math.log(max(float(misses @ misses) / count, 1e-300)) + 2 * math.log(unit)
     return count * log_variance + parameters * math.log(count)
 
 

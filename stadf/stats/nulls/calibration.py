@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -85,10 +85,7 @@ def path_null(statistic: Statistic, sample: Sample, plan: Plan) -> tuple[Ints, F
     # The null of a random walk changes smoothly along the path. A resampled one follows the data's jumps.
     points = 48 if plan.calibration == "table" else max(1_000_000 // statistic.size, 48)
     ends = _grid(statistic.first_end, statistic.size, points)
-
-    def paths(walks: Floats) -> Floats:
-        return np.array([statistic.path(walk, ends)[0] for walk in walks])
-
+    paths = partial(statistic.paths, ends=ends)
     if plan.calibration != "table":
         return ends, condense(_evaluate(paths, statistic, _resamples(sample, plan), plan.draws or DRAWS))
     draws = plan.draws or PATH_DRAWS

@@ -69,12 +69,30 @@ def shared_sign_flips(rows: list[Floats], compound: bool, count: int, seed: int)
 def sieve_bootstraps(rows: Floats, lags: int, count: int, seed: int) -> Iterator[Floats]:
     """Panels from an autoregression of each row's differences, with the residuals' dates drawn jointly."""
     steps = np.diff(rows)
+    slopes, shocks = _autoregressions(steps, lags)
+    dates = shocks.shape[1]
+    generator, openings = np.random.default_rng([seed, dates]), steps[:, :lags].copy()
+    for _, block in _blocks(rows.size, count):
+        yield sieve_panels(openings, slopes, shocks, generator.integers(dates, size=(block, dates)))
+
+
+def composite_bootstraps(y: Floats, lags: int, size: int, count: int, seed: int) -> Iterator[Floats]:
+    """Phillips and Shi's walks of `size` differences, whose shocks are random residuals times normals."""
+    steps = np.diff(y)[np.newaxis]
+    slopes, residuals = _autoregressions(steps, lags)
+    generator, openings = np.random.default_rng([seed, size]), steps[:, :lags].copy()
+    for _, block in _blocks(size, count):
+        total = block * (size - lags)
+        shocks = generator.choice(residuals[0], (1, total)) * generator.standard_normal(total)
+        yield sieve_panels(openings, slopes, shocks, np.arange(total).reshape(block, -1)).reshape(block, -1)
+
+
+def _autoregressions(steps: Floats, lags: int) -> tuple[Floats, Floats]:
+    """The slopes and residuals of each row, regressed on a constant and its own lags."""
     dates = steps.shape[1] - lags
-    slopes, shocks = np.empty((len(rows), lags)), np.empty((len(rows), dates))
+    slopes, shocks = np.empty((len(steps), lags)), np.empty((len(steps), dates))
     for row, own in enumerate(steps):
         design = np.column_stack([np.ones(dates), *(own[lags - lag : -lag] for lag in range(1, lags + 1))])
         fit = np.linalg.lstsq(design, own[lags:])[0]
         slopes[row], shocks[row] = fit[1:], own[lags:] - design @ fit
-    generator, openings = np.random.default_rng([seed, dates]), steps[:, :lags].copy()
-    for _, block in _blocks(rows.size, count):
-        yield sieve_panels(openings, slopes, shocks, generator.integers(dates, size=(block, dates)))
+    return slopes, shocks

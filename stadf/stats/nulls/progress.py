@@ -1,16 +1,17 @@
-"""Tells the user that a long simulation is moving."""
+"""Tells the user that long work is moving."""
 
 import math
 import sys
 import time
-from collections.abc import Iterable, Iterator
-
-from stadf.stats.array_types import Floats
+from collections.abc import Iterable, Iterator, Sized
+from typing import TypeVar
 
 QUIET_SECONDS = 1.0
 
+Block = TypeVar("Block", bound=Sized)
 
-def with_progress(blocks: Iterable[Floats], total: int, task: str) -> Iterator[Floats]:
+
+def with_progress(blocks: Iterable[Block], total: int, task: str, unit: str = "draws") -> Iterator[Block]:
     """Pass blocks through, showing slow work on standard error: in place, or by quarters in a log."""
     quiet_until, done, shown = math.inf, 0, -1
     for block in blocks:
@@ -25,4 +26,4 @@ def with_progress(blocks: Iterable[Floats], total: int, task: str) -> Iterator[F
         if stage > shown:
             shown = stage
             ending = "\r" if in_place and done < total else "\n"
-            print(f"{task}: {done:,} of {total:,} draws", end=ending, file=sys.stderr, flush=True)
+            print(f"{task}: {done:,} of {total:,} {unit}", end=ending, file=sys.stderr, flush=True)

@@ -27,6 +27,8 @@ class PlottedPath(NamedTuple):
     critical: Floats
     level: float
     episodes: list[Episode]
+    # What the level holds over.
+    scope: str = "Pointwise"
 
 
 def plot_test(
@@ -64,15 +66,29 @@ def plot_profile(title: str, sample: Sample, eta: Floats, figure: Figure | None)
 
 
 def plot_regimes(
-    title: str, sample: Sample, positions: tuple[int, int, int], figure: Figure | None
+    title: str, sample: Sample, bubbles: list[tuple[int, int, int]], figure: Figure | None
 ) -> Figure:
-    x, (start, peak, end) = _horizontal(sample), positions
+    """Each of the `bubbles` is the positions of a start, a peak and an end."""
+    x = _horizontal(sample)
     figure, (series,) = _panels(figure, 1, x, title)
     _draw_series(series, x, sample)
-    for left, right, colour, name in ((start, peak, VERMILION, "Bubble"), (peak, end, BLUE, "Collapse")):
-        if right > left:
-            series.axvspan(x[left], x[right], color=colour, alpha=0.2, linewidth=0, label=name)
+    for edge, colour, name in ((0, VERMILION, "Bubble"), (1, BLUE, "Collapse")):
+        spans = [(dates[edge], dates[edge + 1]) for dates in bubbles if dates[edge + 1] > dates[edge]]
+        for number, (left, right) in enumerate(spans):
+            label = None if number else name
+            series.axvspan(x[left], x[right], color=colour, alpha=0.2, linewidth=0, label=label)
     _legend(series)
+    return figure
+
+
+def plot_link(title: str, sample: Sample, fitted: Floats, figure: Figure | None) -> Figure:
+    x = _horizontal(sample)
+    figure, (series, gap) = _panels(figure, 2, x, title)
+    _draw_series(series, x, sample)
+    series.plot(x, fitted, color=VERMILION, linewidth=1, label="Fitted from the other series")
+    _legend(series)
+    gap.plot(x, sample.values - fitted, color=BLUE, linewidth=1)
+    gap.set_ylabel("Residual")
     return figure
 
 
@@ -102,7 +118,7 @@ def plot_watch(
 
 
 def _draw_evidence(series: Axes, path: Axes, x: Any, evidence: PlottedPath) -> None:
-    threshold = f"Pointwise {100 * evidence.level:g}% value"
+    threshold = f"{evidence.scope} {100 * evidence.level:g}% value"
     _draw_path(path, x, (evidence.path, evidence.name), (evidence.critical, threshold))
     named = set()
     for episode in evidence.episodes:

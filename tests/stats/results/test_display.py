@@ -20,6 +20,10 @@ MAKERS = {
     "dates": stadf.date_bubble,
     "root": stadf.explosive_root,
     "monitor": stadf.monitor,
+    "lbi": lambda y: stadf.monitor(y, method="lbi"),
+    "bubbles": lambda y: stadf.date_bubbles(y, draws=39),
+    "familywise": stadf.familywise_gsadf,
+    "cobubble": lambda y: stadf.cobubble(y, y + walk(150), lag=2, draws=39),
     "panel": lambda y: stadf.panel_gsadf({"series": y, "$_^$": y + walk(150)}, draws=39),
 }
 every_result = pytest.mark.parametrize("make", MAKERS.values(), ids=MAKERS)
