@@ -31,9 +31,9 @@ def test_file(
     reading: Reading = None,
     home: Home = None,
 ) -> int:
-    """Run every test on one price file, with no database.
+    """Run every test on one price file and date its bubbles, with no database.
 
-    A file of several series gets a summary of each, and the panel tests.
+    A file of several series gets a summary of each, the panel tests, and which bubbles move together.
 
     Parameters
     ----------

@@ -6,6 +6,7 @@ from pathlib import Path
 from stadf.commands.analyse_panel import PanelTests
 from stadf.commands.analyse_series import FileTests
 from stadf.report.pages.file import render_file_page
+from stadf.report.pages.file_links import link_sentences
 from stadf.report.pages.panel import panel_sentence, render_panel_page
 from stadf.report.text.formats import one_line, pvalue, statistic
 
@@ -25,9 +26,11 @@ def page_of(found: FileTests | PanelTests, file_name: str, home: Path) -> str:
     said = [found.reading, *found.caveats]
     if isinstance(found, PanelTests):
         logs = found.scale == "log"
-        return render_panel_page(file_name, said, logs, found.members, found.panel, found.panel_note, home)
+        return render_panel_page(
+            file_name, said, logs, found.members, found.panel, found.panel_note, home, found.links
+        )
     return render_file_page(
-        found.symbol, " ".join(said), found.prices, found.tested, found.results, home, found.bubble
+        found.symbol, " ".join(said), found.prices, found.tested, found.results, home, found.bubbles
     )
 
 
@@ -64,8 +67,8 @@ def _print_tests(found: FileTests) -> None:
     else:
         since = f" It {rise.since_peak(_day)}." if rise.drop else ""
         print(f"Live TADF finds an explosive rise under way on {last}.{since}")
-    if found.bubble:
-        print("", *found.bubble.sentences(_day), sep="\n")
+    for story in found.bubbles.stories(_day):
+        print("", *story, sep="\n")
 
 
 def _print_panel(found: PanelTests) -> None:
@@ -102,8 +105,9 @@ def _print_panel(found: PanelTests) -> None:
         print_table(("Test", "Null from", "Strongest on", "Statistic", "5% value", "p"), rows, text_columns=3)
         print(panel_sentence(found.panel["panel_gstadf"], _day))
     for one in found.members:
-        if one.bubble:
-            print("", one_line(f"{one.symbol}: {' '.join(one.bubble.sentences(_day))}"), sep="\n")
+        if stories := one.bubbles.stories(_day):
+            print("", *(one_line(f"{one.symbol}: {' '.join(story)}") for story in stories), sep="\n")
+    print("", *map(one_line, link_sentences(found.links, _day)), sep="\n")
 
 
 def _day(moment: datetime) -> str:

@@ -1,13 +1,15 @@
-"""The summary and the panel tests of a file that holds several series."""
+"""The summary, the panel tests and the linked bubbles of a file that holds several series."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import pandas as pd
 
+from stadf.commands.analyse_links import Bubbling, compare_bubbles
 from stadf.commands.analyse_series import Chosen, Scale, flips_for
 from stadf.errors import InputError
-from stadf.report.pages.file_bubble_dates import LEVEL, bubble_if_rejected, rise_from
+from stadf.report.pages.file_bubble_dates import LEVEL, date_series, rise_from
+from stadf.report.pages.file_links import LinkedPair
 from stadf.report.pages.panel import Member
 from stadf.report.text.formats import counted, names
 from stadf.stats.api import live_tadf
@@ -29,6 +31,7 @@ class PanelTests:
     panel: dict[str, PanelTest]
     panel_note: str
     caveats: list[str]
+    links: list[LinkedPair]
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -38,6 +41,7 @@ class PanelTests:
             "summary": [_record(member) for member in self.members],
             "panel": {name: result.to_dict() for name, result in self.panel.items()},
             "panel_note": self.panel_note,
+            "cobubbles": [pair.to_dict() for pair in self.links],
         }
 
 
@@ -53,7 +57,18 @@ def run_panel_tests(
     if panel and (untested := [member.symbol for member in members if not member.figures]):
         note += f" Left out, as untested: {names(untested, 8)}."
     caveats = [f"{one.symbol}: {caveat}" for one in chosen for caveat in one.caveats]
-    return PanelTests(reading, scale, members, panel, note, caveats)
+    links = compare_bubbles(
+        [Bubbling(one, member.bubbles.rises) for one, member in zip(chosen, members, strict=True)]
+    )
+    return PanelTests(
+        reading=reading,
+        scale=scale,
+        members=members,
+        panel=panel,
+        panel_note=note,
+        caveats=caveats,
+        links=links,
+    )
 
 
 def _member(one: Chosen, flips: Literal["sign-flip", "log-sign-flip"], options: dict[str, Any]) -> Member:
@@ -70,8 +85,8 @@ def _member(one: Chosen, flips: Literal["sign-flip", "log-sign-flip"], options: 
     rise = None
     if row["p_live"] <= LEVEL and (span := live_tadf(one.tested, calibration=flips, **options).span):
         rise = rise_from(span[0], one.prices, row["retraced"])
-    bubble = bubble_if_rejected(one.prices, one.tested, one.frequency, figures, row["direction"])
-    return Member(one.symbol, figures, rise, bubble)
+    bubbles = date_series(one.prices, one.tested, one.frequency, figures, row["direction"], **options)
+    return Member(one.symbol, figures, rise, bubbles)
 
 
 def _panel(
@@ -103,6 +118,6 @@ def _record(member: Member) -> dict[str, Any]:
         **plain(member.figures, True),
         "finding": member.finding,
         "rise_under_way": member.is_rising,
-        "bubble": member.bubble.to_dict() if member.bubble else None,
+        **member.bubbles.to_dict(),
         "note": member.note or None,
     }

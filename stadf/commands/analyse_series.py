@@ -11,7 +11,7 @@ import pandas as pd
 from stadf.errors import InputError
 from stadf.market.files import PriceSeries, ReadOptions, read_prices
 from stadf.model.records import Prices
-from stadf.report.pages.file_bubble_dates import LEVEL, Bubble, Rise, bubble_if_rejected, rise_from, settled
+from stadf.report.pages.file_bubble_dates import LEVEL, Rise, SeriesBubbles, date_series, rise_from, settled
 from stadf.report.text.reasons import break_in_words
 from stadf.rules.prices.breaks import find_breaks
 from stadf.settings import Method
@@ -34,7 +34,7 @@ class Chosen(NamedTuple):
 
 @dataclass(frozen=True)
 class FileTests:
-    """`rise` is the one for which the live test rejects. Only a series that rejects has a `bubble`."""
+    """`rise` is the one for which the live test rejects."""
 
     symbol: str
     reading: str
@@ -45,7 +45,7 @@ class FileTests:
     results: dict[str, BubbleTest]
     caveats: list[str]
     rise: Rise | None
-    bubble: Bubble | None
+    bubbles: SeriesBubbles
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -59,7 +59,7 @@ class FileTests:
             "caveats": self.caveats,
             "tests": {name: self._record(result) for name, result in self.results.items()},
             "rise_under_way": self.rise is not None and not self.rise.is_over,
-            "bubble": self.bubble.to_dict() if self.bubble else None,
+            **self.bubbles.to_dict(),
         }
 
     def _record(self, result: BubbleTest) -> dict[str, Any]:
@@ -89,9 +89,11 @@ def run_file_tests(one: Chosen, reading: str, scale: Scale, min_window: int | No
     corrected, live = results["corrected_tadf"], results["live_tadf"]
     rise = rise_from(live.span[0], one.prices, live.retraced) if live.rejects(LEVEL) and live.span else None
     pvalues = {f"p_{name.removesuffix('_tadf')}": result.pvalue for name, result in results.items()}
-    bubble = bubble_if_rejected(one.prices, one.tested, one.frequency, pvalues, corrected.direction)
+    bubbles = date_series(
+        one.prices, one.tested, one.frequency, pvalues, corrected.direction, min_window=min_window, lags=lags
+    )
     return FileTests(
-        one.symbol, reading, one.frequency, scale, one.prices, one.tested, results, one.caveats, rise, bubble
+        one.symbol, reading, one.frequency, scale, one.prices, one.tested, results, one.caveats, rise, bubbles
     )
 
 

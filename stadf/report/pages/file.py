@@ -1,6 +1,8 @@
 """The page of `stadf test FILE`: every test on one series."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +13,7 @@ from stadf.report.charts.axes import Floats, Scale
 from stadf.report.charts.file_time_axis import Timeline
 from stadf.report.charts.nightly import variance_chart
 from stadf.report.charts.shapes import Band, Curve, Drawing, LegendKey
-from stadf.report.pages.file_bubble_dates import LEVEL, Bubble, rise_from, settled
+from stadf.report.pages.file_bubble_dates import LEVEL, Bubble, SeriesBubbles, rise_from, settled
 from stadf.report.templating import Templates
 from stadf.report.text.formats import counted, joined, one_line, p_equals, percent, price
 from stadf.stats.dating.episodes import Episode
@@ -43,7 +45,7 @@ def render_file_page(
     tested: "pd.Series[float]",
     results: Mapping[str, BubbleTest],
     home: Path | None,
-    bubble: Bubble | None = None,
+    bubbles: SeriesBubbles | None = None,
 ) -> str:
     """`reading` says how the file was read, and `results` is `run_all(tested)`."""
     timeline = Timeline(tested.index)
@@ -53,6 +55,7 @@ def render_file_page(
     episodes = {key: settled(results[key].episodes(LEVEL), prices) for key in _DATED}
     profile = results["gstadf"].profile
     others = tuple(key for key in results if not any(key in keys for keys in _GROUPS.values()))
+    stories = bubbles.stories(timeline.name) if bubbles else []
     return Templates(home).render(
         "file.html",
         title=one_line(title),
@@ -70,7 +73,11 @@ def render_file_page(
         results=results,
         episodes=episodes,
         last=tested.index[-1],
-        story=bubble.sentences(timeline.name) if bubble else [],
+        story=list(chain(*stories)),
+        bubble_stories=stories,
+        bubble_chart=_bubble_chart(closes, logs, bubbles.every, timeline)
+        if bubbles and bubbles.every
+        else None,
     )
 
 
@@ -111,18 +118,36 @@ def _verdict(results: Mapping[str, BubbleTest], prices: "pd.Series[float]", time
     return VerdictRow("No test finds a bubble", f"None of the {len(results)} tests rejects at {LEVEL:.0%}.")
 
 
-def _price_chart(closes: Floats, logs: bool, verdict: VerdictRow, timeline: Timeline) -> Drawing:
+def _price_line(closes: Floats, logs: bool, timeline: Timeline) -> Drawing:
     scale = Scale.around(closes, log=logs)
-    span, style = verdict.span, verdict.shade.style
     return Drawing(
         title="Price, log scale" if scale.log else "Price",
         alt=f"The price, from {price(closes[0])} to {price(closes[-1])}.",
         x_ticks=timeline.ticks,
         y_ticks=scale.ticks(),
         lines=(Curve(timeline.x, scale.place(closes), "main"),),
-        bands=(Band(timeline.at(span[0]), timeline.at(span[1]), style),) if span else (),
-        keys=(LegendKey(style, f"{verdict.shade.label}, {timeline.between(*span)}"),) if span else (),
     )
+
+
+def _price_chart(closes: Floats, logs: bool, verdict: VerdictRow, timeline: Timeline) -> Drawing:
+    line, span, style = _price_line(closes, logs, timeline), verdict.span, verdict.shade.style
+    if not span:
+        return line
+    return replace(
+        line,
+        bands=(Band(timeline.at(span[0]), timeline.at(span[1]), style),),
+        keys=(LegendKey(style, f"{verdict.shade.label}, {timeline.between(*span)}"),),
+    )
+
+
+def _bubble_chart(closes: Floats, logs: bool, bubbles: tuple[Bubble, ...], timeline: Timeline) -> Drawing:
+    rise, fall, bands = LegendKey("rise", "bubble"), LegendKey("fall", "collapse"), []
+    for start, peak, end in (one.dates.positions for one in bubbles if one.dates):
+        spans = ((start, peak, rise), (peak, end, fall))
+        bands += [Band(timeline.x[a], timeline.x[b], key.style) for a, b, key in spans if b > a]
+    keys = tuple(key for key in (rise, fall) if any(band.style == key.style for band in bands))
+    alt = f"The price, with {counted(len(bubbles), 'bubble')} shaded."
+    return replace(_price_line(closes, logs, timeline), alt=alt, bands=tuple(bands), keys=keys)
 
 
 def path_chart(

@@ -1,13 +1,15 @@
 """The page of `stadf test FILE` for several series: their summary and the panel tests."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from stadf.report.charts.file_time_axis import Timeline
 from stadf.report.pages.file import path_chart
-from stadf.report.pages.file_bubble_dates import LEVEL, Bubble, Namer, Rise
+from stadf.report.pages.file_bubble_dates import LEVEL, Bubble, Namer, Rise, SeriesBubbles
+from stadf.report.pages.file_links import LinkedPair, link_sentences
 from stadf.report.templating import Templates
 from stadf.report.text.formats import one_line, p_equals, percent, spoken_day
 from stadf.stats.methods.summary import TABLE_TESTS
@@ -26,8 +28,13 @@ class Member:
     symbol: str
     figures: dict[str, Any] = field(default_factory=dict)
     rise: Rise | None = None
-    bubble: Bubble | None = None
+    bubbles: SeriesBubbles = field(default_factory=SeriesBubbles)
     note: str = ""
+
+    @property
+    def bubble(self) -> Bubble | None:
+        """The best fit, which users' templates may show."""
+        return self.bubbles.best
 
     @property
     def is_rising(self) -> bool:
@@ -67,6 +74,7 @@ def render_panel_page(
     panel: Mapping[str, PanelTest],
     panel_note: str,
     home: Path | None,
+    links: Sequence[LinkedPair] = (),
 ) -> str:
     tested = [member for member in members if member.figures]
     count = sum(member.survives for member in tested)
@@ -78,6 +86,7 @@ def render_panel_page(
         for key, test in panel.items()
     ]
     first, last = min(one.figures["start"] for one in tested), max(one.figures["end"] for one in tested)
+    stories = {one.symbol: told for one in members if (told := one.bubbles.stories(spoken_day))}
     return Templates(home).render(
         "panel.html",
         title=one_line(title),
@@ -88,7 +97,9 @@ def render_panel_page(
         logs=logs,
         level=LEVEL,
         members=members,
-        stories={one.symbol: one.bubble.sentences(spoken_day) for one in members if one.bubble},
+        stories={symbol: list(chain(*told)) for symbol, told in stories.items()},
+        bubble_stories=stories,
+        links=[one_line(sentence) for sentence in link_sentences(links, spoken_day)],
         panel=panel,
         panel_note=panel_note,
         charts=charts,
