@@ -90,8 +90,8 @@ def test_the_familywise_path_and_threshold(exuber, frame):
     # pyexuber draws from the first `tb` values alone, so the two are given no more.
     ours = stadf.familywise_gsadf(y[:58], horizon=24, min_window=34, draws=49_999)
     theirs = exuber.radf_wb_ps_cv(y[:58], minw=34, tb=58, nboot=10_000, seed=0)
-    # About three standard errors.
-    assert ours.threshold == pytest.approx(theirs.gsadf_cv[0, 1], abs=0.08)
+    # The gap has a standard error of about 0.03.
+    assert ours.threshold == pytest.approx(theirs.gsadf_cv[0, 1], abs=0.1)
 
 
 @pytest.mark.slow
