@@ -54,7 +54,7 @@ def _object(name, value):
     if inspect.isfunction(value):
         yield from _parameters(name, value)
     elif inspect.isclass(value) and value.__module__.startswith("stadf"):
-        if issubclass(value, tuple):
+        if hasattr(value, "_fields"):
             yield f"tuple {name} {' '.join(value._fields)}"
         if issubclass(value, Enum):
             yield from (f"member {name}.{member.name} {member.value}" for member in value)
