@@ -24,7 +24,14 @@ def today(tmp_path_factory):
 def test_nothing_that_a_release_offered_is_gone(release, today):
     released = set((release.folder / "interface.txt").read_text().splitlines())
     assert {"flag stadf run --as-of", "setting email.host", "view open_alerts 0 asset"} < released
-    assert sorted(released - today) == []
+    assert sorted(line for line in released - today if not asks_for_less(line, today)) == []
+
+
+def asks_for_less(line, today):
+    """Whether the line lists a function's required arguments, of which some have since gained a default."""
+    kind, name, *required = line.split()
+    now = [words[2:] for words in map(str.split, today) if words[:2] == ["required", name]]
+    return kind == "required" and any(set(arguments) < set(required) for arguments in now)
 
 
 @pytest.mark.parametrize("name", FLOWS)
