@@ -13,7 +13,20 @@ from stadf.errors import StadfError
 from stadf.logs import logging_to
 from stadf.version import __version__
 
-from . import admin, analyse_file, assets, evaluate, export, history, importing, record, runs, serve, status
+from . import (
+    admin,
+    analyse_file,
+    assets,
+    evaluate,
+    export,
+    history,
+    holdings,
+    importing,
+    record,
+    runs,
+    serve,
+    status,
+)
 from .terminal import TerminalLog
 
 app = App(
@@ -37,6 +50,7 @@ _COMMANDS: dict[str, Callable[..., int]] = {
     "history": history.history,
     "ack": record.ack,
     "status": status.status,
+    "holdings": holdings.holdings,
     "assets": assets.list_assets,
     "watch": assets.watch,
     "unwatch": assets.unwatch,

@@ -23,7 +23,7 @@ class Contract(NamedTuple):
 
 _MONTH = "(?:JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)"
 _EXPIRY = rf"(?:\d{{1,2}}{_MONTH}\d\d(?:\d\d)?|\d{{6}}|\d{{8}})"
-_PAIR = r"(?P<pair>[A-Z0-9]+(?:[-/_ ][A-Z]{3,5})??)"
+_PAIR = r"(?P<pair>[A-Z0-9]+(?:_[A-Z0-9]+)??(?:[-/_ ][A-Z]{3,5})??)"
 _STRIKE = r"\d[\d.D]*"
 _OPTIONS = [
     re.compile(rf"{_PAIR}(?::[A-Z]+|_UM)?[-_ ]{_EXPIRY}[-_ ]{_STRIKE}[-_ ]?(?:[CP]|CALL|PUT)(?:-[A-Z]+)?"),
@@ -42,7 +42,7 @@ _MARKED = [
     re.compile(r"(?P<pair>[A-Z0-9]+USD[TC]?)(?P<mark>\.P)"),
     re.compile(r"(?P<pair>[A-Z0-9]{2,}USD[TC])(?P<mark>M)"),
     re.compile(r"(?P<pair>[A-Z0-9]{2,}USD)(?P<mark>M|[FGHJKMNQUVXZ]\d\d)"),
-    re.compile(r"(?P<mark>PERP)[-_](?P<pair>[A-Z0-9]+(?:[-_][A-Z]{3,5})?)"),
+    re.compile(r"(?P<mark>PERP)[-_](?!USD|EUR|BTC$)(?P<pair>[A-Z0-9]+(?:[-_][A-Z]{3,5})?)"),
 ]
 
 
@@ -68,13 +68,13 @@ def contract_of(name: str) -> Contract | None:
     return None
 
 
+@lru_cache(maxsize=16_384)
 def split_pair(pair: str) -> tuple[str, str]:
     """The base as it is spelled and the quote, from BTC-USD, BTC_USDC, BTCUSDT or BTC."""
-    base, _, quote = re.sub("[-/_ ]", "/", pair).partition("/")
-    if is_quote(quote):
-        return base, quote
-    quote = quote_of(base)
-    return base.removesuffix(quote), quote
+    if (found := re.fullmatch("(.+)[-/_ ](.+)", pair)) and is_quote(found[2]):
+        return found[1], found[2]
+    quote = quote_of(pair)
+    return pair.removesuffix(quote), quote
 
 
 def _marked(found: re.Match[str]) -> Contract:

@@ -27,7 +27,7 @@ _CHAIN = "|".join(_CHAINS.split())
 _ON_CHAIN = re.compile(rf"(\w+?)(?:(?:[-_. ]| ON )(?:{_CHAIN})(?:_\w+)?|\.E| ?\((?:{_CHAIN}|ETH)\))")
 _CASH_ON_CHAIN = re.compile(r"(\w+)[_.](?:ETH|BNB)")
 # The digits are the days that it takes to unbond, as in DOT28.S.
-_EARNING = re.compile(r"(\w+?)(0[37]|14|21|28)?\.(?:[SMBFP]|HOLD)")
+_EARNING = re.compile(r"(\w+?)(0[347]|14|21|28)?\.(?:[SMBFP]|HOLD)")
 _STAKED = re.compile(r"(\w+)[-_ ]+\(?(?:STAKED|STAKING|EARN|LOCKED|FLEXIBLE|SAVINGS)\)?")
 
 

@@ -16,6 +16,8 @@ _SIGNS |= {"$": "USD", "€": "EUR", "£": "GBP", "¥": "¥", "₹": "INR", "₩
 _SIGNS |= {"zł": "PLN", "₿": "BTC"}
 _WORD = re.compile(r"[A-Za-z]{3,6}")
 _DIGITS_ALONE = re.compile(r"-?[\d.,]*").fullmatch
+# Most cells look like this, and need none of the slower checks.
+_USUAL = re.compile(r"-?(?:[0-9]{1,20}|[1-9][0-9]{0,2}(?:,[0-9]{3}){1,6})(?:\.[0-9]{1,60})?").fullmatch
 _LARGEST = 1e30
 
 
@@ -49,7 +51,14 @@ def _marks_of(unit: str) -> re.Pattern[str]:
     return re.compile(rf"^(?P<before>[-+(\u2212\u2013]?)\s?(?:{start})|(?:{end})(?=[-)]?$)", re.IGNORECASE)
 
 
+def bare_money(cell: str) -> str:
+    """The cell without the currency that it names."""
+    return cell if _DIGITS_ALONE(cell) else bare(cell, currency_in(cell))
+
+
 def amount(cell: str, mark: DecimalMark) -> float | None:
+    if mark == "point" and _USUAL(cell):
+        return float(cell.replace(",", ""))
     found = number(cell, mark)
     return found if found is not None and abs(found) < _LARGEST else None
 
@@ -80,7 +89,7 @@ def _evidence(cells: Iterable[tuple[int, str]], separator: str | None) -> tuple[
     proofs: dict[DecimalMark, int] = {}
     doubt = 0
     for line, cell in cells:
-        if "," not in cell and cell.count(".") <= ("point" in proofs):
+        if not cell or cell.isdigit() or ("point" in proofs and _USUAL(cell)):
             continue
         point, comma = number(cell, "point"), number(cell, "comma")
         if point is not None and comma is not None and point != comma:

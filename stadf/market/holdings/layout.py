@@ -16,7 +16,7 @@ from stadf.market.files.formats.grid import GridRow, tidy
 from stadf.market.files.formats.xlsx import sheet_grids
 from stadf.market.files.layout.headings import folded
 from stadf.market.holdings.headings import Headings, read_headings
-from stadf.market.holdings.limits import check_text, check_workbook
+from stadf.market.holdings.limits import check_size, check_text, check_workbook
 from stadf.market.holdings.records import HoldingsError, Skipped
 
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gb18030", "cp949")
@@ -70,7 +70,7 @@ class Sheet:
 
 def find_sheets(path: Path) -> list[Sheet]:
     """Those that have a table of coins and amounts, or of transactions."""
-    data, is_workbook = load(path)
+    data, is_workbook = load(path, check_size)
     if is_workbook:
         check_workbook(data)
         sheets = [_sheet(grid.rows, None) for grid in sheet_grids(data, None) if _has_table(grid.rows)]

@@ -11,29 +11,32 @@ MAX_ROWS = 200_000
 MAX_CELLS = 4_000_000
 
 
+def check_size(size: int) -> None:
+    _check(size, MAX_BYTES, f"{MAX_BYTES // 10**6} MB")
+
+
 def check_text(data: bytes) -> None:
-    rows = max(data.count(b"\n"), data.count(b"\r"))
-    _check(len(data), rows, max(data.count(separator) for separator in (b",", b";", b"\t", b"|", b" ")))
+    _check_rows(max(data.count(b"\n"), data.count(b"\r")))
+    cells = max(data.count(separator) for separator in (b",", b";", b"\t", b"|", b" "))
+    _check(cells, MAX_CELLS, f"{MAX_CELLS:,} cells")
 
 
 def check_workbook(data: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        _check(sum(member.file_size for member in archive.infolist()), 0, 0)
-        try:
-            parts = [archive.read(name) for name in archive.namelist() if "worksheets/" in name]
-        except DAMAGE:
-            raise HoldingsError("the workbook is damaged. Save it again, or save it as CSV.") from None
-    _check(0, sum(part.count(b"row>") for part in parts), 0)
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            sheets = [archive.read(name) for name in archive.namelist() if "worksheets/" in name]
+    except DAMAGE:
+        raise HoldingsError("the workbook is damaged. Save it again, or save it as CSV.") from None
+    _check_rows(sum(sheet.count(b"row>") for sheet in sheets))
 
 
-def _check(size: int, rows: int, cells: int) -> None:
-    for count, limit, words in (
-        (rows, MAX_ROWS, f"{MAX_ROWS:,} rows"),
-        (size, MAX_BYTES, f"{MAX_BYTES // 10**6} MB"),
-        (cells, MAX_CELLS, f"{MAX_CELLS:,} cells"),
-    ):
-        if count > limit:
-            raise HoldingsError(
-                f"it holds more than {words}, the limit for holdings. "
-                "Export one day's balances, with a row for each coin and account."
-            )
+def _check_rows(rows: int) -> None:
+    _check(rows, MAX_ROWS, f"{MAX_ROWS:,} rows")
+
+
+def _check(count: int, limit: int, words: str) -> None:
+    if count > limit:
+        raise HoldingsError(
+            f"it holds more than {words}, the limit for holdings. "
+            "Export one day's balances, with a row for each coin and account."
+        )

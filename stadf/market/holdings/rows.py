@@ -11,7 +11,7 @@ from stadf.market.files.layout.headings import folded
 from stadf.market.files.numbers import is_null
 from stadf.market.files.options import DecimalMark
 from stadf.market.full_names import ticker_of
-from stadf.market.holdings.amounts import amount, bare, currency_in, decimal_mark
+from stadf.market.holdings.amounts import amount, bare, bare_money, currency_in, decimal_mark
 from stadf.market.holdings.columns import HoldingsColumns
 from stadf.market.holdings.derivatives import sized
 from stadf.market.holdings.labels import SIDES, is_debt, is_total
@@ -44,11 +44,14 @@ class RowReader:
 
     def book_of(self, row: GridRow) -> str:
         """The book's cell, spelled as it first was."""
-        cell = " ".join(row.cell(self._columns.book).split())
-        return self._books.setdefault(cell.casefold(), cell)
+        cell = row.cell(self._columns.book)
+        if cell not in self._books:
+            name = " ".join(cell.split())
+            self._books[cell] = self._books.setdefault(name.casefold(), name)
+        return self._books[cell]
 
     def total_of(self, row: GridRow) -> float | None:
-        return amount(_money(row.cell(self._columns.value)), self._mark)
+        return amount(bare_money(row.cell(self._columns.value)), self._mark)
 
     def position(self, row: GridRow) -> tuple[Position, DoubtReason | None]:
         """The name may be empty, since a total need have none. Raises HoldingsError."""
@@ -87,8 +90,7 @@ class RowReader:
             return self.remarks
         if is_total(name) or (not name and any(map(is_total, row.cells))):
             return self.totals
-        filled = [cell for cell in row.cells if cell]
-        if len(filled) == 1 and _is_sentence(filled[0]):
+        if row.cells.count("") == len(row.cells) - 1 and _is_sentence("".join(row.cells)):
             return self.remarks
         if all(is_null(row.cell(column)) for column in self._sizes):
             return self.holdings if name else self.remarks
@@ -114,8 +116,8 @@ class RowReader:
             for row in rows
             for column in self._counts
         )
-        values = ((row.line, _money(row.cell(columns.value))) for row in rows)
-        prices = ((row.line, _money(row.cell(columns.price))) for row in rows)
+        values = ((row.line, bare_money(row.cell(columns.value))) for row in rows)
+        prices = ((row.line, bare_money(row.cell(columns.price))) for row in rows)
         return decimal_mark(chain(counts, values), prices, self._table.separator)
 
     def _number(self, cell: str, role: str, row: GridRow) -> float:
@@ -127,13 +129,16 @@ class RowReader:
         return number
 
     def _counts_in(self, row: GridRow, columns: list[int], name: str) -> list[float]:
-        cells = [bare(row.cell(column), *_units(name)) for column in columns]
-        return [self._number(cell, "quantity", row) for cell in cells if not is_null(cell)]
+        counts = []
+        for column in columns:
+            if not is_null(cell := bare(row.cell(column), *_units(name))):
+                counts.append(self._number(cell, "quantity", row))
+        return counts
 
     def _quantity_and_value(self, row: GridRow, name: str) -> tuple[float | None, float | None]:
         held = self._counts_in(row, self._columns.held, name)
         owed = self._counts_in(row, self._columns.owed, name)
-        cell = _money(row.cell(self._columns.value))
+        cell = bare_money(row.cell(self._columns.value))
         value = None if is_null(cell) else self._number(cell, "value", row)
         if not (held or owed) and value is None:
             raise HoldingsError(
@@ -162,24 +167,22 @@ class RowReader:
             )
         return quantity, value
 
+    def _currency_of(self, row: GridRow, column: int | None) -> str:
+        if column is None:
+            return ""
+        return currency_in(row.cell(column)) or self._table.headings.units.get(column, "")
+
     def _currency_and_price(self, row: GridRow) -> tuple[str, float | None]:
         """A price in another currency than the value's is left out."""
-        columns, units = self._columns, self._table.headings.units
+        columns = self._columns
         stated = row.cell(columns.currency)
         stated = (
             "" if is_null(stated) else stated.upper() if stated.isalnum() else currency_in(stated) or stated
         )
-        of_value, of_price = (
-            "" if column is None else currency_in(row.cell(column)) or units.get(column, "")
-            for column in (columns.value, columns.price)
-        )
+        of_value, of_price = self._currency_of(row, columns.value), self._currency_of(row, columns.price)
         currency = of_value or stated or of_price
-        price = amount(_money(row.cell(columns.price)), self._mark)
+        price = amount(bare_money(row.cell(columns.price)), self._mark)
         return currency, price if price and price > 0 and (of_price or stated) in ("", currency) else None
-
-
-def _money(cell: str) -> str:
-    return bare(cell, currency_in(cell))
 
 
 @lru_cache(maxsize=16_384)

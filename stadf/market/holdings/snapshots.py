@@ -46,20 +46,17 @@ class RowDates:
             self._stamps = _by_titles(table, remarks)
         else:
             clocks = [one for one in headings.all("date") if _mostly(table, one, is_clock) and one != column]
-            self._stamps = {
-                row.line: " ".join(map(row.cell, [column, *clocks[:1]])).strip() for row in table.body
-            }
+            clock = next(iter(clocks), None)
+            self._stamps = {row.line: f"{row.cell(column)} {row.cell(clock)}".strip() for row in table.body}
         self._of_balances = column is None or column in headings.all("as-of")
         self._of_updates = column in headings.all("updated") or lists_contracts(table)
 
     def snapshot(self, rows: list[GridRow], book: str, rule: SnapshotRule) -> Snapshot:
         """The rows of one book, if they are of one moment. Raises HoldingsError otherwise."""
-        if not self._stamps:
-            return Snapshot(rows)
         readings = _readings({self._stamps.get(row.line, "") for row in rows})
-        groups = self._grouped(rows, readings[0])
-        if not groups:
+        if not readings[0]:
             return Snapshot(rows)
+        groups = self._grouped(rows, readings[0]) if len(readings[0]) > 1 else [rows]
         last_days = {max(reading.values()).date() for reading in readings}
         day = min(last_days) if len(last_days) == 1 else None
         if len(groups) == 1:

@@ -106,9 +106,9 @@ def _within_coins(
     for own in by_coin.values():
         if len(own) == 1:
             continue
-        marks = {one.line: [rows[one.line].cell(column) for column in marking] for one in own}
-        lots = [one for one in own if any(map(is_lot, marks[one.line]))]
-        wholes = [one for one in own if any(map(is_whole, marks[one.line]))]
+        marks = [(one, [rows[one.line].cell(column) for column in marking]) for one in own if marking]
+        lots = [one for one, cells in marks if any(map(is_lot, cells))]
+        wholes = [one for one, cells in marks if any(map(is_whole, cells))]
         marked = lots or wholes
         if 0 < len(marked) < len(own):
             repeats.skip(marked, "lot" if lots else "total")

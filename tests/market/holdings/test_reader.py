@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from stadf.job.stages.read_holdings import check_holdings
+from stadf.commands.check_books import book_checks
 from stadf.market.holdings import HoldingsError, Position, read_holdings
 from stadf.settings import Settings
 
@@ -87,11 +87,13 @@ def test_a_doubtful_file_is_refused_with_its_line_and_no_amount(read, content, c
 
 
 def test_the_check_counts_rows_and_misses_a_named_file(tmp_path, read):
-    assert check_holdings(Settings(home=tmp_path)) is None
+    assert book_checks(Settings(home=tmp_path)) == []
     assert "777" not in repr(read("coin,quantity,value\nBTC,777,\nETH,,777"))
-    assert check_holdings(Settings(home=tmp_path)).endswith("2 rows of holdings: 1 by quantity, 1 by value.")
+    [(_, check)] = book_checks(Settings(home=tmp_path))
+    assert "2 rows of holdings: 1 by quantity, 1 by value." in check()
+    [(_, check)] = book_checks(Settings(home=tmp_path, holdings={"file": "desk.csv"}))
     with pytest.raises(HoldingsError, match=r"desk\.csv: there is no such file"):
-        check_holdings(Settings(home=tmp_path, holdings={"file": "desk.csv"}))
+        check()
 
 
 def test_a_name_in_an_unknown_code_page_is_not_guessed(read):

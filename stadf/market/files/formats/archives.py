@@ -5,8 +5,10 @@ import io
 import lzma
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 
+from stadf.errors import InputError
 from stadf.market.files.records import FileError
 
 MAX_BYTES = 100_000_000
@@ -25,10 +27,14 @@ _FOREIGN = {
 DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 
 
-def load(path: Path) -> tuple[bytes, bool]:
-    """The content, taken out of a gzip or zip archive, and whether it is an xlsx workbook."""
+def load(path: Path, check_size: Callable[[int], None] | None = None) -> tuple[bytes, bool]:
+    """The content, taken out of a gzip or zip archive, and whether it is an xlsx workbook.
+
+    `check_size` may refuse a number of bytes below our own limit.
+    """
+    check_size = check_size or _check_size
     try:
-        _check_size(path.stat().st_size)
+        check_size(path.stat().st_size)
         with path.open("rb") as file:
             # A pipe has no size to check beforehand.
             data = file.read(MAX_BYTES + 1)
@@ -38,10 +44,10 @@ def load(path: Path) -> tuple[bytes, bool]:
         raise FileError("it is a folder. Name the files in it.") from None
     except OSError as error:
         raise FileError(f"it cannot be opened ({error.strerror}). Check its path and permissions.") from None
-    _check_size(len(data))
+    check_size(len(data))
     try:
-        data, is_workbook = _unpacked(data)
-    except FileError:
+        data, is_workbook = _unpacked(data, check_size)
+    except InputError:
         raise
     except DAMAGE:
         raise FileError("the archive is damaged or has a password. Download or save it again.") from None
@@ -69,15 +75,15 @@ def _check_size(size: int) -> None:
         )
 
 
-def _unpacked(data: bytes) -> tuple[bytes, bool]:
+def _unpacked(data: bytes, check_size: Callable[[int], None]) -> tuple[bytes, bool]:
     if data.startswith(b"\x1f\x8b"):
         with gzip.open(io.BytesIO(data)) as stream:
             data = stream.read(MAX_BYTES + 1)
-        _check_size(len(data))
+        check_size(len(data))
     if not data.startswith(_ZIP):
         return data, False
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        _check_size(sum(member.file_size for member in archive.infolist()))
+        check_size(sum(member.file_size for member in archive.infolist()))
         names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
         if "xl/workbook.xml" in names:
             return data, True

@@ -1,0 +1,38 @@
+import gzip
+import zipfile
+
+import pytest
+
+from stadf.market.holdings import HoldingsError, layout, read_holdings
+from stadf.market.holdings.limits import MAX_BYTES, MAX_CELLS, MAX_ROWS
+
+
+@pytest.fixture(autouse=True)
+def nothing_is_parsed(monkeypatch):
+    for parser in ("_text_sheets", "sheet_grids"):
+        monkeypatch.setattr(layout, parser, lambda *_: pytest.fail("the file was parsed"))
+
+
+@pytest.mark.parametrize(
+    ("piece", "times", "limit"),
+    [
+        (b"BTC,1\n", MAX_ROWS + 1, "200,000 rows"),
+        (b"BTC,1\r", MAX_ROWS + 1, "200,000 rows"),
+        (b",", MAX_CELLS + 1, "4,000,000 cells"),
+        (b"x", MAX_BYTES, "30 MB"),
+        (b"BTC,1.5\n", 15_000_000, "30 MB"),
+    ],
+)
+def test_an_archive_past_a_limit_is_refused_unread(tmp_path, piece, times, limit):
+    path = tmp_path / "holdings.csv.gz"
+    path.write_bytes(gzip.compress(b"coin,quantity\n" + piece * times, 1))
+    with pytest.raises(HoldingsError, match=f"more than {limit}, the limit for holdings"):
+        read_holdings(path)
+
+
+def test_a_workbook_past_the_limit_is_refused_unread(tmp_path):
+    with zipfile.ZipFile(tmp_path / "book.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/workbook.xml", "")
+        archive.writestr("xl/worksheets/sheet1.xml", "<row r='1'><c/></row>" * (MAX_ROWS + 1))
+    with pytest.raises(HoldingsError, match="more than 200,000 rows"):
+        read_holdings(tmp_path / "book.xlsx")
