@@ -49,8 +49,9 @@ def save_episodes(
     dropped, rows = [], []
     for asset_id, replay in replays:
         series = EpisodeSeries(replay.kind, asset_id, replay.window, replay.book, replay.subject)
-        dropped += [{"gone": id_} for id_, opened in stored[series] if opened >= replay.first]
-        rows += _rows(connection, config_id, series, replay) if replay.versions else []
+        replaced = [(id_, opened) for id_, opened in stored[series] if opened >= replay.first]
+        dropped += [{"gone": id_} for id_, _ in replaced]
+        rows += _rows(connection, config_id, series, replay, {opened: id_ for id_, opened in replaced})
     if dropped:
         connection.execute(
             delete(episode_states).filter_by(config_id=config_id, episode_id=bindparam("gone")), dropped
@@ -60,10 +61,13 @@ def save_episodes(
 
 
 def _rows(
-    connection: Connection, config_id: int, series: EpisodeSeries, replay: EpisodeReplay
+    connection: Connection, config_id: int, series: EpisodeSeries, replay: EpisodeReplay, ids: dict[date, str]
 ) -> list[tuple[Any, ...]]:
+    """`ids` are those of the episodes being replaced, by opening day. On most nights no other is needed."""
     dated = [(v, v.state.closed or v.known_until or replay.last) for v in replay.versions]
-    ids = assign_ids(connection, config_id, series, replay.first, {v.state.opened: last for v, last in dated})
+    found = {v.state.opened: last for v, last in dated}
+    if not found.keys() <= ids.keys():
+        ids = assign_ids(connection, config_id, series, replay.first, found)
     return [
         (config_id, ids[s.opened], first, until, last, s.outcome and s.outcome.value, *_state_values(s))
         for (s, first, until), last in dated
