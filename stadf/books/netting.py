@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 from stadf.books.price_board import PriceBoard, by_use
+from stadf.books.stopped_prices import stopped_prices
 from stadf.books.valuation import ValuedRow, Valuer
 from stadf.market.holdings import Position
 from stadf.market.names import quote_of, units_of
@@ -36,7 +37,7 @@ def value_book(name: str, rows: Sequence[Position], valuer: Valuer) -> BookDay:
         net=math.fsum(values),
         positions=_ranked(positions, [currency, *currencies]),
         warnings=tuple(_warnings(rows, valued, valuer)),
-        notes=tuple(_notes(valued, valuer.board)),
+        notes=tuple(_notes(valued)),
         rows=tuple(rows),
     )
 
@@ -98,6 +99,7 @@ def _ranked(positions: Sequence[BookPosition], currencies: list[str]) -> tuple[B
 
 
 def _warnings(rows: Sequence[Position], valued: Sequence[ValuedRow], valuer: Valuer) -> Iterator[Reason]:
+    yield from stopped_prices(valued, valuer.previous, valuer.board.day)
     if disputed := [one for one in valued if one.basis == "disputed"]:
         lines = [one.row.line for one in disputed if one.row.line][:_MOST_LISTED]
         yield Reason("disputed", {"coins": _coins(disputed), "lines": lines})
@@ -115,16 +117,13 @@ def _warnings(rows: Sequence[Position], valued: Sequence[ValuedRow], valuer: Val
         yield Reason("options", {"names": list(dict.fromkeys(options))})
 
 
-def _notes(valued: Sequence[ValuedRow], board: PriceBoard) -> Iterator[Reason]:
+def _notes(valued: Sequence[ValuedRow]) -> Iterator[Reason]:
     if at_par := sorted({coin for one in valued for coin in one.at_par}):
         yield Reason("at-par", {"coins": at_par})
     if assumed := next((one.currency for one in valued if one.assumed), None):
         yield Reason("assumed", {"currency": assumed})
     if proxies := {one.form: one.coin for one in valued if one.by_proxy}:
         yield Reason("proxies", {"forms": dict(sorted(proxies.items()))})
-    priced = (one for one in valued if one.basis == "close")
-    if old := _coins(one for one in priced if one.quote and one.quote.priced_on < board.day):
-        yield Reason("last-close", {"coins": old})
 
 
 def _coins(rows: Iterable[ValuedRow]) -> list[str]:

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Literal
 
 from stadf.market.holdings import Position
+from stadf.model.book_move import BookMove
 from stadf.model.records import Reason
 
 # A coin's strongest flag on any venue, or why it has none. The strongest comes first.
@@ -85,6 +86,7 @@ class BookDay:
     setting, or else the currency of most positions. `warnings` belong at the top of a report, and `notes`
     say how the figures were reached. `revision` counts up when the night is run again and the figures change.
     `rows` are those of the file. A query leaves them out unless they are asked for.
+    `move` starts at the audience's last mail, and `nightly_move` at the previous night, mailed or not.
     """
 
     name: str
@@ -98,6 +100,25 @@ class BookDay:
     notes: tuple[Reason, ...] = ()
     problem: str = ""
     rows: tuple[Position, ...] = ()
+    move: BookMove | None = None
+    nightly_move: BookMove | None = None
+
+    @property
+    def large_loss(self) -> BookMove | None:
+        """The move that is a large loss, if either is."""
+        return next((move for move in (self.move, self.nightly_move) if move and move.large_loss), None)
+
+    @property
+    def stopped_coins(self) -> list[str]:
+        """The held coins whose prices have stopped coming, which is how a collapse often looks."""
+        warnings = (facts for code, facts in self.warnings if code == "prices-stopped" and facts)
+        return [coin for facts in warnings for coin in facts["coins"]]
+
+    @property
+    def broken_coins(self) -> list[str]:
+        """The coins whose prices have broken since the previous night, so that their move is unknown."""
+        left_out = self.nightly_move.left_out if self.nightly_move else {}
+        return [coin for coin, why in left_out.items() if why == "break"]
 
     @property
     def coins(self) -> frozenset[str]:

@@ -57,6 +57,7 @@ class AssetDay:
 
     `no_odds` says why there are no `fall_odds`. `why` gives,
     by window, the reason for each untested one. `life` is the asset's state on its exchange.
+    In a depeg, `moved_peg` is the coin that has moved, or None if it may be either of a pair of pegs.
     """
 
     asset: str
@@ -68,7 +69,8 @@ class AssetDay:
     fall_odds: float | None = None
     no_odds: Cause | None = None
     why: Mapping[int, Explanation] = field(default_factory=dict)
-    life: Literal["listed", "halted", "delisted", "ended"] = "listed"
+    life: Literal["listed", "halted", "delisted", "ended", "not yet listed"] = "listed"
+    moved_peg: str | None = None
 
     @property
     def coin(self) -> str:
@@ -98,6 +100,7 @@ class Event(NamedTuple):
     `ended`: an imported file has had no new close for long. `replaced`: the symbol now means another market.
     `restored`: a bad print had ended the asset's alert or surge, which is open again. `lost`: an asset in
     alert or in a surge had a close in the last report and now has none. `found`: it has one again.
+    `corrected`: a bad print or a revised close had seemed to worsen an episode.
     """
 
     asset: str
@@ -113,6 +116,7 @@ class Event(NamedTuple):
         "ended",
         "unwatched",
         "restored",
+        "corrected",
         "lost",
         "found",
     ]

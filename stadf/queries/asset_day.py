@@ -8,15 +8,17 @@ from typing import NamedTuple, Self
 
 from sqlalchemy import Connection
 
-from stadf.model.episodes import EpisodeChange, EpisodeState
+from stadf.model.closed_days import yesterday
+from stadf.model.episodes import DEPEG, EpisodeChange, EpisodeState
 from stadf.model.night import AssetDay, Detail
 from stadf.model.profile_codec import unpack_profile
-from stadf.model.records import Prices, Result, Status
+from stadf.model.records import Prices, Result, Status, Verdict
 from stadf.model.spans import DAY, Span
 from stadf.model.stakes import Stakes
 from stadf.rules.changes import ReportSnapshot, changes_by_concern
 from stadf.rules.prices.bad_prints import PRINT_LOOKBACK, bad_prints, without
 from stadf.rules.prices.listing_events import life_on
+from stadf.rules.prices.moved_peg import moved_peg
 from stadf.rules.prices.unbroken import MONTH, recent_returns
 from stadf.rules.status import strongest
 from stadf.settings import Method
@@ -24,7 +26,7 @@ from stadf.store.assets import MARKET, Asset
 from stadf.store.db.series_keys import Config, Key
 from stadf.store.episodes import episodes_known_on, falsely_ended
 from stadf.store.judged_days import Judged, load_evidence, load_profile
-from stadf.store.prices import load_prices
+from stadf.store.prices import load_closes, load_prices, starts_after
 
 HISTORY = timedelta(365)
 _RETURNS_LOOKBACK = MONTH + timedelta(PRINT_LOOKBACK)
@@ -104,8 +106,20 @@ class AssetReader:
             fall_odds=verdict.fall_odds,
             no_odds=verdict.no_odds,
             why={row.window: row.verdict.reason for row in rows if row.verdict.cause},
-            life=life_on(asset.listing_events, self._day)[0],
+            life="not yet listed"
+            if self._is_to_come(asset, verdict)
+            else life_on(asset.listing_events, self._day)[0],
+            moved_peg=self._moved_peg(asset) if DEPEG in still_open else None,
         )
+
+    def _is_to_come(self, asset: Asset, verdict: Verdict) -> bool:
+        """Whether its source answered, and has no close so early. On the latest day that is a fault."""
+        if verdict.reason.code != "no-prices" or not (asset.last_price or self._day < yesterday()):
+            return False
+        return starts_after(self._connection, asset.id, self._day)
+
+    def _moved_peg(self, asset: Asset) -> str | None:
+        return moved_peg(asset.name, load_closes(self._connection, self._day), self._method.losses.peg)
 
     def _prices(self, asset: Asset, first: date) -> Prices:
         prices = load_prices(self._connection, asset.id, first, self._day, asset.listing_events)

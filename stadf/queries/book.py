@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 from stadf.model.audience import Audience
 from stadf.model.books import FIRM_WARNINGS, BookDay
 from stadf.queries.errors import NotStoredError
+from stadf.store.books.moves import with_moves
 from stadf.store.books.nights import book_days, load_book, load_books
 
 
@@ -17,7 +18,7 @@ def read_books(
     """Each book that the audience may see, by name. The day is by default the latest that has one."""
     day = day or max(book_days(connection, audience).values(), default=None)
     books = load_books(connection, audience, day, rows=rows) if day else ()
-    return tuple(_as_seen(book, audience) for book in books)
+    return tuple(_as_seen(connection, book, audience) for book in books)
 
 
 def read_book(
@@ -34,10 +35,11 @@ def read_book(
     book = load_book(connection, name, day or latest[name], revision)
     if book is None:
         raise NotStoredError("book-day", name=name, day=day or latest[name], last=latest[name])
-    return _as_seen(book, audience)
+    return _as_seen(connection, book, audience)
 
 
-def _as_seen(book: BookDay, audience: Audience) -> BookDay:
+def _as_seen(connection: Connection, book: BookDay, audience: Audience) -> BookDay:
+    book = with_moves(connection, book, audience)
     if audience.is_firm:
         return book
     return replace(book, warnings=tuple(one for one in book.warnings if one.code not in FIRM_WARNINGS))

@@ -92,6 +92,7 @@ class _NightReader:
         market, events = self._market(), self._events(entries)
         now = news.snapshot_of(day, entries, market, events, self.stakes, self.books)
         events += [Event(one.entry.asset, day, "restored") for one in found if one.restored]
+        events += news.undone_steps(earlier, now)
         events += news.lost_and_found(earlier, now, entries, events)
         issued = reports_of(self.connection, day, self.audience)
         if issued and issued[-1].snapshot.covers(now):

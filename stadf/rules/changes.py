@@ -12,9 +12,10 @@ from stadf.model.night import AssetDay, Event, MarketNight, Move, Night
 from stadf.model.records import Status
 from stadf.model.stakes import Stakes
 from stadf.rules.episodes.kinds import KINDS
+from stadf.rules.status import is_rising
 
 # These events follow from comparing two reports; the others are stored.
-_INFERRED = ("restored", "lost", "found")
+_INFERRED = ("restored", "corrected", "lost", "found")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,9 +23,10 @@ class ReportSnapshot:
     """What one report said.
 
     `episodes` are the open ones that concerned its readers, by kind and then by asset. A kind is missing if
-    the report is older than it. `unseen` are the flagged or held assets that had no close.
+    the report is older than it. `unseen` are the flagged assets that had no close.
     `events` are those dated that very day. `books` has the revision of each, and is None if the report is
-    older than those. `warned` has the book, the code and the coin, if any, of each of their warnings.
+    older than those. `warned` has the book, the code, and any coin and day, of each of their warnings.
+    `losses_after` is set if the report is older than losses: it is the day of the last one that was.
     """
 
     day: date
@@ -34,7 +36,8 @@ class ReportSnapshot:
     unseen: frozenset[str] = frozenset()
     events: frozenset[tuple[str, str]] = frozenset()
     books: Mapping[str, int] | None = None
-    warned: frozenset[tuple[str, str, str]] = frozenset()
+    warned: frozenset[tuple[str, ...]] = frozenset()
+    losses_after: date | None = None
 
     @property
     def digest(self) -> str:
@@ -84,15 +87,11 @@ def snapshot_of(
             for kind in KINDS
         },
         market=market.status if market else None,
-        unseen=frozenset(
-            entry.asset
-            for entry in assets
-            if entry.result.close is None and (entry.flag or stakes.holds(entry.asset))
-        ),
+        unseen=frozenset(entry.asset for entry in assets if entry.flag and entry.result.close is None),
         events=frozenset((e.asset, e.kind) for e in events if e.day == day and e.kind not in _INFERRED),
         books={book.name: book.revision for book in books},
         warned=frozenset(
-            (book.name, code, coin)
+            (book.name, code, coin, (facts or {}).get("day", ""))
             for book in books
             for code, facts in book.warnings
             for coin in (facts or {}).get("coins", [""])
@@ -107,12 +106,14 @@ def episode_changes(
     changes = []
     for first, last in _across_windows(episodes):
         shown = earlier.shown(asset, first.kind) if earlier else None
-        was_open, missed = first.opened <= since, shown is not None and asset not in shown
+        # A loss from the nights that an older release ran is no news, even if they sent no mail.
+        known_on = (earlier.losses_after if earlier and first.kind in LOSSES else None) or since
+        was_open, missed = first.opened <= known_on, shown is not None and asset not in shown
         if was_open and last.closed and (missed or (shown is None and earlier and first.kind in LOSSES)):
             continue  # Nobody is told of the end of an episode they never saw.
         if not was_open or missed:
             changes.append(EpisodeChange(asset, "opened", first.opened, first if last.closed else last))
-        elif last.worsened and _is_worse(last, shown[asset] if shown else None, since):
+        elif last.worsened and _is_worse(last, shown[asset] if shown else None, known_on):
             changes.append(EpisodeChange(asset, "worsened", last.worsened, last))
         if last.closed and last.outcome:
             changes.append(EpisodeChange(asset, last.outcome.value, last.closed, last))
@@ -131,8 +132,25 @@ def changes_by_concern(
 ) -> tuple[list[EpisodeChange], list[EpisodeChange]]:
     """The readers' news in one asset's episodes, and the changes of which they only get a count."""
     own = [episode for episode in episodes if stakes.concerns(asset, episode.kind)]
-    others = [episode for episode in episodes if episode not in own]
-    return episode_changes(asset, own, since, earlier), episode_changes(asset, others, since, None)
+    rest = [episode for episode in episodes if episode not in own]
+    losses_after = earlier.losses_after if earlier else None
+    return episode_changes(asset, own, since, earlier), episode_changes(
+        asset, rest, losses_after or since, None
+    )
+
+
+def undone_steps(earlier: ReportSnapshot | None, now: ReportSnapshot) -> list[Event]:
+    """It is news when readers were told that an episode had worsened, and the prices no longer say so."""
+    assets = {
+        asset
+        for kind, shown in (earlier.episodes.items() if earlier else ())
+        for asset, told in shown.items()
+        if (episode := now.episodes.get(kind, {}).get(asset))
+        and episode.id == told.id
+        and episode.step < told.step
+        and asset != MARKET_NAME
+    }
+    return [Event(asset, now.day, "corrected") for asset in sorted(assets)]
 
 
 def withdrawals(
@@ -210,16 +228,23 @@ def reason_to_mail(
         return "corrected report"
     if recovered:
         return "running again"
+    if any(book.large_loss for book in night.books):
+        return "a large loss"
+    if any(book.broken_coins for book in night.books):
+        return "a held coin's prices broke"
     if kinds := {change.episode.kind for change in night.episode_changes if _is_urgent(change)}:
-        return "a loss" if kinds.intersection(LOSSES) else f"{min(kinds)}s changed"
+        return "a crash, rally or depeg" if kinds.intersection(LOSSES) else f"{min(kinds)}s changed"
     market = night.market
     if market and (any(map(_is_urgent, market.episode_changes)) or market.moved or market.revised_to):
         return "the market's verdict changed"
     if night.events:
         return "an asset's state changed"
     expected = {e.asset for e in night.assets if e.result.cause and not any(map(e.is_failure, e.results))}
+    rising = {entry.asset for entry in night.assets if is_rising(entry.result, night.method)}
     if any(
-        move.after in (Status.WATCH, Status.UNTESTED) and move.asset not in expected for move in night.moves
+        (move.after is Status.WATCH and move.asset in rising)
+        or (move.after is Status.UNTESTED and move.asset not in expected)
+        for move in night.moves
     ):
         return "an asset is newly on watch or untested"
     if night.book and night.book.problem:

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, Table, bindparam, delete, func, insert, null, select
+from sqlalchemy import ColumnElement, Connection, Table, bindparam, delete, exists, func, insert, null, select
 
 from stadf.market.candles import Candle, Flaw
 from stadf.model.records import ListingEvent, Prices
@@ -13,7 +13,7 @@ from stadf.rules.prices.listing_events import days_of
 from stadf.store.asset_events import load_listing_events
 from stadf.store.db.bulk_insert import insert_new, put
 from stadf.store.pending_work import add_pending_prices
-from stadf.store.tables import MARKET_ID, flaws, market_index, prices, revisions
+from stadf.store.tables import MARKET_ID, assets, flaws, market_index, prices, revisions
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _IN_SPAN = (prices.c.asset_id == bindparam("asset")) & prices.c.day.between(
@@ -99,6 +99,21 @@ def load_prices(
 def first_price(connection: Connection, asset_id: int) -> date | None:
     first: date | None = connection.scalar(select(func.min(prices.c.day)).filter_by(asset_id=asset_id))
     return first
+
+
+def load_closes(connection: Connection, day: date) -> dict[str, float]:
+    """Every asset's close on a day, by its name."""
+    query = select(assets.c.name, prices.c.close).join(prices, prices.c.asset_id == assets.c.id)
+    # Naming the assets lets the primary key find the day.
+    chosen = prices.c.asset_id.in_(select(assets.c.id).correlate(None)), prices.c.day == day
+    return dict(connection.execute(query.where(*chosen)).all())
+
+
+def starts_after(connection: Connection, asset_id: int, day: date) -> bool:
+    """Whether the asset has no candle up to `day`, not even one set aside or beyond its source's reach."""
+    priced = exists().where(prices.c.asset_id == asset_id, prices.c.day <= day)
+    withheld = (flaws.c.day <= day) | (flaws.c.kind == "history-limit")
+    return not connection.scalar(select(priced | exists().where(flaws.c.asset_id == asset_id, withheld)))
 
 
 def new_flaws(connection: Connection, since: date, day: date) -> Sequence[tuple[int, date, str, str]]:

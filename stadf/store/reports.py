@@ -1,5 +1,6 @@
 """What each report said, so that the next one can say what changed."""
 
+from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -7,7 +8,7 @@ from pydantic import TypeAdapter
 from sqlalchemy import Connection, Row, select, update
 
 from stadf.model.audience import FIRM, Audience
-from stadf.model.episodes import EpisodeState
+from stadf.model.episodes import CRASH, EpisodeState
 from stadf.model.records import Status
 from stadf.rules.changes import ReportSnapshot
 from stadf.store.db.bulk_insert import upsert
@@ -64,7 +65,13 @@ def reports_of(connection: Connection, day: date, audience: Audience = FIRM) -> 
 def last_mailed_before(connection: Connection, day: date, audience: Audience = FIRM) -> ReportSnapshot | None:
     query = select(reports).filter_by(audience=audience.key).where(reports.c.day < day, reports.c.mailed)
     row = connection.execute(query.order_by(reports.c.day.desc(), reports.c.revision.desc()).limit(1)).first()
-    return _to_report(row).snapshot if row else None
+    if row is None:
+        return None
+    if CRASH in (snapshot := _to_report(row).snapshot).episodes:
+        return snapshot
+    since = select(*reports.c["day", "verdicts"]).filter_by(audience=audience.key)
+    unmailed = connection.execute(since.where(reports.c.day >= row.day, reports.c.day < day))
+    return replace(snapshot, losses_after=max(on for on, said in unmailed if CRASH not in said["episodes"]))
 
 
 def _to_report(row: Row[Any]) -> StoredReport:

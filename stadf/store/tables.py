@@ -468,6 +468,16 @@ book_nights = Table(
     Index("ix_book_nights_day", "day"),
 )
 
+book_moves = Table(
+    "book_moves",
+    metadata,
+    Column("book", Text, primary_key=True),
+    Column("day", Date, primary_key=True),
+    Column("revision", Integer, primary_key=True),
+    Column("baseline", Text, primary_key=True),
+    Column("content", JSON, nullable=False),
+)
+
 book_positions = Table(
     "book_positions",
     metadata,

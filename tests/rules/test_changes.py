@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.stats import false_discovery_control
 
 from stadf.model.episodes import ALERT, EpisodeState, Outcome
-from stadf.model.night import Move, Night
+from stadf.model.night import AssetDay, Move, Night
 from stadf.model.records import Result, Status
 from stadf.rules.changes import ReportSnapshot, episode_changes, reason_to_mail
 from stadf.rules.market.q_values import q_values
@@ -75,9 +75,17 @@ def test_when_to_speak():
     assert reason(first=True) == "first report"
     assert reason(correcting=True) == "corrected report"
     assert reason(recovered=True) == "running again"
-    assert (
-        reason(move=Status.UNTESTED) == reason(move=Status.WATCH) == "an asset is newly on watch or untested"
-    )
+    assert reason(move=Status.UNTESTED) == "an asset is newly on watch or untested"
+
+
+@pytest.mark.parametrize(
+    ("p_live", "close", "is_news"), [(0.02, 90, True), (0.02, 50, False), (0.6, 100, False)]
+)
+def test_a_watch_is_news_only_for_a_rise_that_is_going_on(p_live, close, is_news):
+    result = Result(SINCE, 365, Status.WATCH, "", "", p_live=p_live, close=close, peak_close=100)
+    assets, moves = (AssetDay(asset="a", result=result, results=(result,)),), (Move("a", None, Status.WATCH),)
+    night = Night(day=SINCE, since=SINCE, method=Method(), assets=assets, moves=moves)
+    assert bool(reason_to_mail(night, "changes", first=False, correcting=False, recovered=False)) == is_news
 
 
 @given(st.lists(st.sampled_from([0.001, 0.05, 1.0]) | st.floats(0.001, 1), min_size=1, max_size=30))

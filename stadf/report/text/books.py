@@ -15,6 +15,8 @@ _LONGEST_NAME = 40
 _SENTENCES = {
     "stale-file": "The holdings file is dated {day}, more than {max_age} ago, so the book may have changed. "
     "Export it again, or raise max_age.",
+    "prices-stopped": "There has been no price for {coins} since {day}, which is how a collapse often looks. "
+    "Any value shown is as of that day. Check that it still trades, and is still watched.",
     "disputed": "The file's own value disagrees with our price for {coins}{lines}, so our price is not "
     "trusted and the file's value is counted. If the name means another coin, say which in aliases.",
     "break": "The prices of {coins} broke on {day}, as after a swap or a reused ticker, and the quantity has "
@@ -32,7 +34,6 @@ _SENTENCES = {
     "at-par": "Taken at par with the dollar, for lack of a watched price: {coins}.",
     "assumed": "Values that name no currency are taken to be in {currency}.",
     "proxies": "Valued one for one with another form of the coin: {forms}.",
-    "last-close": "Valued at an earlier close, for lack of tonight's: {coins}.",
 }
 
 

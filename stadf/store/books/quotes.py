@@ -6,8 +6,10 @@ from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache
 
+import numpy as np
 from sqlalchemy import Connection, func, select
 
+from stadf.books.move import PastClose, PastCloses
 from stadf.books.price_board import PriceBoard, Quote
 from stadf.model.books import FLAGGED
 from stadf.model.spans import Span, holds
@@ -53,6 +55,21 @@ def load_board(
         return (low, high) if low else None
 
     return PriceBoard(day, sorted(quotes, key=lambda quote: quote.asset), price_range)
+
+
+def past_closes(connection: Connection, day: date) -> PastCloses:
+    """Looks up earlier closes, as they were known on `day`. It needs the connection while in use."""
+
+    @cache
+    def past_close(asset: str, on: date) -> PastClose | None:
+        asset_id = connection.execute(select(assets.c.id).filter_by(name=asset)).scalar_one()
+        stored = load_prices(connection, asset_id, on - timedelta(PRINT_LOOKBACK), day)
+        if not len(found := stored.closes[stored.days == np.datetime64(on)]):
+            return None
+        sound = without(stored, bad_prints(stored))
+        return PastClose(float(found[0]), float(sound.closes[sound.days <= np.datetime64(on)][-1]))
+
+    return past_close
 
 
 def _with_last_close(connection: Connection, asset_id: int, quote: Quote, max_gap: int) -> Quote:
