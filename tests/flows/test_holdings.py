@@ -40,7 +40,7 @@ def test_each_row_is_shown_with_its_coin_flag_and_price(tmp_path, exchange, stad
         (3, "SIM_BUBBLE", ["contract"], "alert", "close"),
         (4, "BTC", ["contract"], None, None),
     ]
-    [(close,)] = site.query(f"select close from prices where day = '{DAY}'")
+    [(close,)] = site.sql(f"select close from prices where day = '{DAY}'")
     assert (alpha["rows"][0]["asset"], alpha["gross"]) == (named("bubble"), pytest.approx(1.5 * close))
     assert [(row["coin"], row["value"], row["basis"]) for row in beta["rows"]] == [("XMR", 900, "stated")]
 
