@@ -3,7 +3,7 @@
 from datetime import date
 
 from stadf.job.run.summary import Summary
-from stadf.job.stages.publish.pages import page_path, write_pages
+from stadf.job.stages.publish.pages import PageWriter, page_path
 from stadf.job.stages.publish.queue_mail import foreign_books, queue_report
 from stadf.job.stages.publish.stage import note_report
 from stadf.model.audience import Audience, audiences, book_named
@@ -13,7 +13,6 @@ from stadf.queries.night import choose_day, load_nights
 from stadf.report.text.not_stored import explaining_not_stored
 from stadf.settings import Settings
 from stadf.store.db.connection import migrate_database, open_database
-from stadf.store.market import counts_by_day
 from stadf.store.settings_sets import find_config
 
 
@@ -27,9 +26,9 @@ def report_again(settings: Settings, day: date | None, *, send: bool, book: str 
     with explaining_not_stored(), open_database(settings, "read") as database, database.begin() as connection:
         config_id, day = choose_day(connection, settings, day)
         nights = load_nights(connection, config_id, day, settings.analysis.windows, readers)
-        days = counts_by_day(connection, find_config(connection, settings.method))
+        pages = PageWriter(connection, settings, find_config(connection, settings.method))
         refused = foreign_books(connection, settings, day) if send else {}
-    reports = [(night, write_pages(night, days, settings, settings.home)) for night in nights]
+    reports = [(night, pages.write(night, settings.home)) for night in nights]
     summary, page = Summary(Span(day, day), len(nights[0].assets)), page_path(settings, day, readers[0])
     note_report(summary, *reports[0], page)
     summary.problems += [refused[audience] for audience in readers if audience in refused]

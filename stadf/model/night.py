@@ -228,7 +228,20 @@ class Night:
 
 
 class DayCount(NamedTuple):
-    """One line of the index of past days."""
+    """One day's assets, counted by their strongest status."""
 
     day: date
     counts: dict[Status, int]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DayLine:
+    """What the list of days says of one day. `tallies` counts assets under each of `TALLIED`.
+
+    `market` has the index's status, and "crash" if it was in one.
+    """
+
+    day: date
+    tallies: Mapping[str, int]
+    market: tuple[str, ...] = ()
+    headline: str = ""

@@ -16,7 +16,7 @@ from stadf.errors import InputError
 from stadf.report.charts.svg import svg
 from stadf.report.nightly.doubling_time import doubling
 from stadf.report.nightly.holdings_view import stake
-from stadf.report.pages.index import index_rows
+from stadf.report.pages.index import day_rows, index_rows
 from stadf.report.text import formats
 from stadf.report.text.tests_and_odds import odds_sentence
 from stadf.version import __version__
@@ -41,6 +41,7 @@ _FILTERS = (
     formats.sentence,
     formats.spoken_day,
     formats.statistic,
+    day_rows,
     doubling,
     index_rows,
     odds_sentence,

@@ -93,6 +93,20 @@ def episodes_up_to(
     return _load(connection, *whose, _known_on(day), in_windows(windows))
 
 
+def open_stretches(
+    connection: Connection, config_id: int, span: Span, kinds: Collection[str]
+) -> list[tuple[int, str, Span]]:
+    """The days on which each episode that touches the span was known to be open, with its asset and kind."""
+    query = (
+        select(_I.asset_id, _I.kind, func.min(_S.known_from), func.max(_S.last_day))
+        .select_from(_JOINED)
+        .where(_S.config_id == config_id, _I.kind.in_(kinds), _S.closed.is_(None))
+        .where(_S.last_day >= span.first, _S.known_from <= span.last)
+        .group_by(_I.id, _I.asset_id, _I.kind)
+    )
+    return [(asset_id, kind, Span(*days)) for asset_id, kind, *days in connection.execute(query)]
+
+
 def load_versions(
     connection: Connection, episode_id: str, preferred: int | None
 ) -> tuple[EpisodeVersion, ...]:

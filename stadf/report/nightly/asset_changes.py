@@ -34,7 +34,7 @@ def style_of(transition: str) -> str:
     return "opened" if transition == "worsened" else "faded"
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class News:
     """An episode that opened, worsened or ended. `row` is None for an asset that left the watchlist."""
 

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from stadf.model.episode_views import Alert, Surge, as_alert, as_surge
-from stadf.model.episodes import ALERT, CRASH, DEPEG, FLAGS, LOSSES, SURGE, EpisodeState
+from stadf.model.episodes import ALERT, CRASH, DEPEG, FLAGS, LOSSES, RALLY, SURGE, EpisodeState
 from stadf.model.night import AssetDay, Detail
 from stadf.model.records import Cause, Prices, Result, Status
 from stadf.report.charts import nightly
@@ -76,6 +76,14 @@ class Row:
         episodes = self.entry.episodes
         return [episodes[kind] for kind in LOSSES if kind in episodes and kind in self.hurting]
 
+    def is_past(self, kind: str) -> bool:
+        """Whether an open crash or rally has been all but undone. It stays open for weeks even so."""
+        episode, close = self.entry.episodes.get(kind), self.result.close
+        if kind not in (CRASH, RALLY) or episode is None or not close:
+            return False
+        ratio = close / episode.start_value if kind == CRASH else episode.start_value / close
+        return ratio > 1 - self.method.losses.drop / 2
+
     @property
     def tags(self) -> list[str]:
         """All that it can be counted or found under: its status, its open episodes, and being untested."""
@@ -85,7 +93,8 @@ class Row:
     @property
     def is_falling(self) -> bool:
         """Whether it must be kept out of any list that reassures."""
-        return CRASH in self.entry.episodes or DEPEG in self.entry.episodes or (self.month or 0) < 0
+        kinds = self.entry.episodes
+        return DEPEG in kinds or (CRASH in kinds and not self.is_past(CRASH)) or (self.month or 0) < 0
 
     @property
     def evidence(self) -> str:

@@ -10,7 +10,7 @@ from stadf.model.records import Status
 from stadf.report.charts.shapes import Drawing
 from stadf.report.nightly.asset_changes import MOVES, TRANSITIONS, News
 from stadf.report.nightly.coin_view import Coin, name_of
-from stadf.report.text.formats import counted
+from stadf.report.text.formats import counted, joined
 
 # A restored alert or surge is told by its opening, and a lost one by the warning.
 _EVENTS = {
@@ -87,7 +87,9 @@ def news_lines(night: Night, news: Mapping[str, list[News]], coins: Sequence[Coi
         kind, transition = change.episode.kind, change.transition
         label = f"New {kind}" if transition == "opened" else f"{kind.capitalize()} {transition}"
         lines[_place(change), False, _kind(change), label] = ["the market"]
-    for name, items in news.items():
+    losses = worst_first([name for name, items in news.items() if items[0].is_loss], coins)
+    for name in dict.fromkeys([*losses, *news]):
+        items = news[name]
         for label in dict.fromkeys(item.full_label for item in items):
             same = [item for item in items if item.full_label == label]
             key = _place(same[0].source), same[0].restored, _kind(same[0].source), label
@@ -174,13 +176,10 @@ def _sentences(items: Sequence[News]) -> list[str]:
         both = item.transition == "opened" and item.what in FLAGS
         told.setdefault((item.transition, "" if both else item.what), item)
     first, *others = told.values()
-    found = [first.sentence]
-    for item in others:
-        if item.transition == "burst" and (first.is_loss or first.transition == "burst"):
-            found.append(f"Its {item.what} burst too.")
-        else:
-            found.append(item.sentence)
-    return found
+    is_fall = first.is_loss or first.transition == "burst"
+    burst = [item for item in others if is_fall and item.transition == "burst"]
+    found = [item.sentence for item in (first, *others) if item not in burst]
+    return found + [f"Its {joined([item.what for item in burst])} burst too."] * bool(burst)
 
 
 def _kind(change: EpisodeChange) -> str:

@@ -110,7 +110,9 @@ def _cells(line: CoinLine, *, bare: bool) -> tuple[str, str, str, str, str, str,
     day, month = ("" if move is None else percent(move, signed=True) for move in line.returns)
     flags = ", ".join(badge.label.lower() for badge in line.badges)
     held = "" if line.held is None else line.held.bare if bare else line.held.text
-    evidence = "" if line.evidence == "none" and not line.badges else line.evidence
+    # In plain text a blank says "none", unless the coin is in alert.
+    is_alert = any(badge.kind == ALERT for badge in line.badges)
+    evidence = "" if line.evidence == "none" and not is_alert else line.evidence
     return line.name, flags, evidence, day, month, line.odds, line.place, held
 
 
@@ -133,9 +135,14 @@ def _badges(coin: Coin, news: Sequence[News]) -> list[Badge]:
     new = {item.what for item in news if item.transition == "opened" and not item.restored}
     # A crash is shown whoever holds the coin, so that no falling coin looks calm.
     shown = {*coin.losses, *coin.kinds.intersection((CRASH, ALERT, SURGE))}
-    found = [
-        Badge(kind, f"New {kind}" if kind in new else kind.capitalize()) for kind in KINDS if kind in shown
-    ]
+    found = []
+    for kind in (kind for kind in KINDS if kind in shown):
+        if coin.is_past(kind):
+            found.append(Badge("none", f"Past {kind}"))
+            continue
+        found.append(Badge(kind, f"New {kind}" if kind in new else kind.capitalize()))
+        if any((item.what, item.transition) == (kind, "worsened") for item in news):
+            found.append(Badge(kind, "Worsened"))
     endings = dict.fromkeys(item.badge for item in news if item.badge not in KINDS)
     found += [Badge(ending, ending.capitalize()) for ending in endings]
     if coin.is_unpriced:
@@ -144,7 +151,8 @@ def _badges(coin: Coin, news: Sequence[News]) -> list[Badge]:
         if any(row.result.cause is Cause.PEGGED for row in coin.rows):
             return found or [Badge("none", "Peg")]
         return [*found, Badge("untested", "Untested")]
-    return found or ([Badge("watch", "Watch")] if coin.lead.status is Status.WATCH else [])
+    is_watched = coin.lead.status is Status.WATCH and all(badge.kind == "none" for badge in found)
+    return [Badge("watch", "Watch")] * is_watched + found
 
 
 def still_open(coins: Sequence[Coin]) -> str:

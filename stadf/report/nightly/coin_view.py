@@ -80,6 +80,16 @@ class Coin:
         return [kind for kind in LOSSES if any(loss.kind == kind for row in self.rows for loss in row.losses)]
 
     @property
+    def present_losses(self) -> list[str]:
+        return [kind for kind in self.losses if not self.is_past(kind)]
+
+    def is_past(self, kind: str) -> bool:
+        """Whether its crash or rally has been all but undone on every venue that has one."""
+        return kind in self.kinds and all(
+            row.is_past(kind) for row in self.rows if kind in row.entry.episodes
+        )
+
+    @property
     def is_falling(self) -> bool:
         return any(row.is_falling for row in self.rows)
 

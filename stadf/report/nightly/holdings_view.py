@@ -1,5 +1,6 @@
 """The readers' holdings in words. Only `names_flagged` may go where amounts must not."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,12 +8,14 @@ from typing import NamedTuple
 
 from stadf.books.exposure import Exposure, Holding
 from stadf.model.books import FLAGGED, STANDINGS, Standing
+from stadf.model.episodes import CRASH, DEPEG, RALLY
 from stadf.report.nightly.asset_view import LONGEST_NAME
 from stadf.report.nightly.coin_table import HIGH_ODDS, Badge, CoinLine, HeldAmount
 from stadf.report.nightly.coin_view import Coin
 from stadf.report.text.formats import joined, money, names, odds, one_line, percent
 
 _FLAGS = {"alert": "in alert", "surge": "in a surge", "watch": "on watch"}
+_LOSSES = {DEPEG: "off its peg", CRASH: "in a crash", RALLY: "short in a rally"}
 _UNKNOWN: tuple[Standing, ...] = ("untested", "unwatched")
 _LABELS = {"unwatched": "Not watched", "untested": "No verdict", "unflagged": "No flag"}
 _MOST_NAMES = 6
@@ -93,17 +96,27 @@ class BookView:
         parts = [f"{percent(share)} {_FLAGS[standing]}" for standing, share in shares.items() if share]
         unknown = book.gross(currency, _UNKNOWN) / whole
         gap = f" {percent(unknown)} has no verdict." if unknown else ""
+        flagged = f"{percent(sum(shares.values()))} is flagged: {', '.join(parts)}." if parts else ""
+        if hurt := self._hurt(currency):
+            # No flag on a coin that is crashing must not read as good news.
+            return Total(joined(hurt).replace(" ", f" of {held} is ", 1) + ".", f"{flagged}{gap}".strip())
         if parts[1:]:
-            return Total(
-                f"{percent(sum(shares.values()))} of {held} is flagged:", f"{', '.join(parts)}.{gap}"
-            )
+            lead = f"{percent(sum(shares.values()))} of {held} is flagged:"
+            return Total(lead, f"{', '.join(parts)}.{gap}")
         if parts:
             return Total(parts[0].replace(" ", f" of {held} is ", 1) + ".", gap.strip())
         if unknown == 1:
             return Total(f"There is no verdict on {held}.", "")
-        return Total(
-            f"No alert, surge or watch on {f'{percent(1 - unknown)} of ' * bool(gap)}{held}.", gap.strip()
-        )
+        return Total(f"No bubble flag on {f'{percent(1 - unknown)} of ' * bool(gap)}{held}.", gap.strip())
+
+    def _hurt(self, currency: str) -> list[str]:
+        """The shares of the book that are in each kind of loss. A coin counts once."""
+        sums: defaultdict[str, float] = defaultdict(float)
+        for coin in self.coins:
+            if coin.holding and coin.present_losses:
+                sums[coin.present_losses[0]] += abs(coin.holding.values.get(currency, 0))
+        whole = self.exposure.gross(currency)
+        return [f"{percent(sums[kind] / whole)} {words}" for kind, words in _LOSSES.items() if sums[kind]]
 
     @property
     def at_stake(self) -> str:

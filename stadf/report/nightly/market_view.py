@@ -41,12 +41,21 @@ class MarketView:
         return self.night.market.episodes.get(CRASH) if self.night.market else None
 
     @property
+    def tags(self) -> tuple[str, ...]:
+        """For the list of days."""
+        return (self.status.value, *[CRASH] * bool(self.crash)) if self.night.market else ()
+
+    @property
+    def _is_crashing(self) -> bool:
+        return bool(self.crash) and not (self.row and self.row.is_past(CRASH))
+
+    @property
     def news(self) -> str:
         """Its clauses in the subject; empty on most nights."""
         changes = self.night.market.episode_changes if self.night.market else ()
         found = []
         for kind, state, is_open in (
-            (CRASH, "in a crash", self.crash),
+            (CRASH, "in a crash", self._is_crashing),
             (ALERT, "in alert", self.status is Status.ALERT),
         ):
             own = [change for change in changes if change.episode.kind == kind]
@@ -59,8 +68,9 @@ class MarketView:
 
     @property
     def verdict(self) -> str:
-        crash = f"In a crash since {spoken_day(self.crash.opened)}. " if self.crash else ""
-        return crash + self._bubble_verdict()
+        if self.crash and self._is_crashing:
+            return f"In a crash since {spoken_day(self.crash.opened)}. {self._bubble_verdict()}"
+        return self._bubble_verdict()
 
     def _bubble_verdict(self) -> str:
         row = self.row
@@ -88,7 +98,7 @@ class MarketView:
         if not (row and market and row.close and row.detail):
             return ""
         subject = f"The index of {counted(market.members, 'coin')} is"
-        if self.crash:
+        if self.crash and self._is_crashing:
             return f"{subject} {losses.distance(self.crash, row.close.price)}."
         start = row.alert.runup_start if row.alert else row.result.runup_start
         if (row.alert or row.rising) and start and row.rise is not None and row.off_peak is not None:
@@ -103,8 +113,12 @@ class MarketView:
         return f"It {'rose' if move > 0 else 'fell'} {percent(abs(move))} in a day."
 
     def _crashes(self) -> str:
-        count = sum(CRASH in coin.kinds for coin in self.coins)
-        return f"{counted(count, 'coin')} {'is' if count == 1 else 'are'} in a crash." if count else ""
+        coins = [coin for coin in self.coins if CRASH in coin.kinds]
+        past = sum(coin.is_past(CRASH) for coin in coins)
+        if past == len(coins):
+            return ""
+        but = f", though {past} {'has' if past == 1 else 'have'} rebounded" if past else ""
+        return f"{counted(len(coins), 'coin')} {'are' if coins[1:] else 'is'} in a crash{but}."
 
     def _surges(self) -> str:
         surging = sorted((coin for coin in self.coins if coin.in_surge), key=lambda coin: -coin.latest_rise)

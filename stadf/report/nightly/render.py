@@ -1,19 +1,21 @@
 """A night as a page, a mail and a summary, and the index of past days."""
 
 import quopri
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from stadf.model.night import DayCount, Night
+from stadf.model.night import TALLIED, DayCount, DayLine, Night
 from stadf.report.charts.shapes import Drawing
 from stadf.report.nightly.attachments import Attachment, attachments, whereabouts
 from stadf.report.nightly.released_view import ReleasedView
 from stadf.report.nightly.results_csv import results_csv
 from stadf.report.nightly.shared_work import SharedWork
 from stadf.report.nightly.wording import word_night
+from stadf.report.pages.index import WIDE
 from stadf.report.pages.links import TURNS, DeskLinks
 from stadf.report.templating import Templates
 from stadf.report.text.formats import one_line
@@ -51,6 +53,7 @@ class Rendered:
     csv: str
     charts: dict[str, Drawing]
     attachments: tuple[Attachment, ...]
+    line: DayLine
 
 
 def render_night(
@@ -61,7 +64,8 @@ def render_night(
     Pass the same `shared` for each audience of one night.
     """
     templates, night, shared = Templates(home), word_night(night), shared or SharedWork()
-    context: dict[str, object] = {"view": ReleasedView(night, shared, desk or DeskLinks()), "night": night}
+    view = ReleasedView(night, shared, desk or DeskLinks())
+    context: dict[str, object] = {"view": view, "night": night}
     page = templates.render("report.html", **context, turns=TURNS, once=partial(shared.once, home))
     csv = results_csv(night)
     attached = attachments(night.day, page, csv)
@@ -87,10 +91,32 @@ def render_night(
         csv=csv,
         charts=charts,
         attachments=tuple(reversed(attached.values())),
+        line=DayLine(day=night.day, tallies=view.tallies, market=view.market.tags, headline=view.headline),
     )
 
 
-def render_index(days: Sequence[DayCount], home: Path | None, history: bool = False) -> str:
-    """The page that links to each day's `YYYY-MM-DD.html` beside it, and to `history.html` if it exists."""
-    newest_first = sorted(days, key=lambda line: line.day, reverse=True)
-    return Templates(home).render("index.html", days=newest_first, statuses=ORDER, history=history)
+def render_index(
+    days: Sequence[DayCount],
+    home: Path | None,
+    history: bool = False,
+    lines: Mapping[date, DayLine] | None = None,
+    book: str | None = None,
+) -> str:
+    """The page that links to each day's `YYYY-MM-DD.html` beside it, and to `history.html` if it exists.
+
+    A day that has none of the `lines` shows only its statuses.
+    """
+    newest_first = sorted(days, key=lambda count: count.day, reverse=True)
+    rows = [
+        (lines or {}).get(day) or DayLine(day=day, tallies={key.value: n for key, n in counts.items()})
+        for day, counts in newest_first
+    ]
+    return Templates(home).render(
+        "index.html",
+        days=newest_first,
+        statuses=ORDER,
+        history=history,
+        lines=rows,
+        columns={tag: tag in WIDE for tag in TALLIED},
+        book=book,
+    )

@@ -19,6 +19,7 @@ from stadf.report.text.formats import counted, one_line
 _MOST_NAMED = 3
 _MOST_NAMED_LOSSES = 5
 _NAMED_LENGTH = 26
+_LONGEST_SUBJECT = 165
 # Times the level: once for the live test, and a half for the corrected one, which must also point up.
 CHANCE_FLAGS = 1.5
 # The order in which clauses have their coins named.
@@ -52,7 +53,12 @@ class Headlines:
     def subject(self) -> str:
         """On a night of losses, what merely stays open is left to the mail."""
         clauses = [clause for clause in self._clauses if not (self._losses and clause.tier == _OPEN)]
-        return self._summed_up(_with_names(clauses, self.coins))
+        text = self._summed_up(_with_names(clauses, self.coins))
+        # The end of a long subject is cut off, and that is where a gap in the coverage stands.
+        while len(text) > _LONGEST_SUBJECT and clauses and clauses[-1].tier != _NEW:
+            clauses.pop()
+            text = self._summed_up(_with_names(clauses, self.coins))
+        return text
 
     @property
     def headline(self) -> str:
@@ -93,9 +99,11 @@ class Headlines:
                 count = len(named) if is_plain else counted(len(named), words.noun)
                 found.append(Clause(f"{count} {transition}", named, _ENDED))
         still = any(clause.coins for clause in found)
-        for kind, words in WORDS.items():
-            told = {*opened[kind], *again[kind]}
-            coins = [coin for coin in self.coins if kind in (coin.kinds if kind in FLAGS else coin.losses)]
+        for kind in (*FLAGS, *LOSSES):
+            words, told = WORDS[kind], {*opened[kind], *again[kind]}
+            coins = [
+                coin for coin in self.coins if kind in (coin.kinds if kind in FLAGS else coin.present_losses)
+            ]
             older = [coin.name for coin in coins if coin.name not in told]
             text = (
                 f"{counted(len(older), kind)} still open"

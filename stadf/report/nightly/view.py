@@ -168,11 +168,6 @@ class View:
         """All that is new, in short lines."""
         return news_lines(self.night, self.coin_news, self.coins) + event_lines(self.night, self.names)
 
-    @property
-    def no_news(self) -> str:
-        """What to say if none of the `updates` is about an episode."""
-        return "No alert opened or ended." if self.updates else "Nothing opened or ended."
-
     @cached_property
     def legend(self) -> list[str]:
         """What the mail's words mean, each said once and only if it is used."""
@@ -185,7 +180,7 @@ class View:
         if self.open_counts[SURGE]:
             found.append("A surge is a steep rise, whatever the test says.")
         if any(line.place for line in self.table.lines):
-            found.append(f"Odds: {self.fall_words}, 1st the highest of {counted(self.table.ranked, 'coin')}.")
+            found.append(f"Odds: {self.fall_words}, ranked among {counted(self.table.ranked, 'coin')}.")
         return [*found, "No flag does not mean safe."]
 
     @cached_property
@@ -280,8 +275,10 @@ class View:
 
 
 def _section(coin: Coin) -> str:
-    if coin.losses or coin.flagged:
-        return "losses" if coin.losses else "flagged"
+    if coin.present_losses:
+        return "losses"
+    if coin.flagged or coin.losses:
+        return "flagged" if coin.flagged else "losses"
     if any(row.endings for row in coin.rows):
         return "ended"
     is_calm = coin.lead.status in (Status.EXPLAINED, Status.CLEAR)

@@ -2,14 +2,38 @@
 
 from collections.abc import Sequence
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
-from stadf.model.night import DayCount
+from stadf.model.night import TALLIED, DayCount, DayLine
 from stadf.model.records import Status
+from stadf.report.text.formats import MISSING
+
+# A phone has no room for these.
+WIDE = ("watch", "rally")
+_MARKET_BADGES = ("crash", "alert", "watch", "untested")
+
+
+def day_rows(lines: Sequence[DayLine]) -> Markup:
+    rows = []
+    for line in lines:
+        when, cells = line.day.isoformat(), ""
+        market = " ".join(
+            f'<b class="badge {tag}">{tag.title()}</b>' for tag in _MARKET_BADGES if tag in line.market
+        )
+        for tag in TALLIED:
+            count = line.tallies.get(tag)
+            classes = f"{tag if count else 'none'}{' wide' * (tag in WIDE)}"
+            cells += f'<td class="{classes}">{MISSING if count is None else count}</td>'
+        rows.append(
+            f'<tr><th scope="row"><a href="{when}.html">{when}</a></th>\n'
+            f'<td class="text market">{market}</td>{cells}'
+            f'<td class="text wide said">{escape(line.headline)}</td></tr>'
+        )
+    return Markup("\n".join(rows))
 
 
 def index_rows(days: Sequence[DayCount], statuses: Sequence[Status]) -> Markup:
-    """Dates, statuses and whole numbers need no escaping."""
+    """The rows of users' copies of the earlier index.html, which counts by status alone."""
     names = [(status, status.value) for status in statuses]
     rows = []
     for day, counts in days:

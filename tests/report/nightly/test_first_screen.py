@@ -194,7 +194,7 @@ def test_holdings_that_cannot_be_read_are_said_first():
 
 def test_an_unwatched_holding_never_reads_as_safe():
     book = View(night(CALM, book=held(("CALM", 1), ("X", None, 150), ("Y", 5)))).book
-    assert book.totals == [("No alert, surge or watch on 75% of 600 USD.", "25% has no verdict.")]
+    assert book.totals == [("No bubble flag on 75% of 600 USD.", "25% has no verdict.")]
     assert book.gaps[0].startswith("Not watched, so its risk is unknown: X, Y.")
     assert book.gaps[1] == "Not counted, for lack of a price: Y."
     assert View(night(CALM, book=held(("Y", 5)))).book.totals == [("None could be valued.", "")]

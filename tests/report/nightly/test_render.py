@@ -161,7 +161,7 @@ def test_an_alert_that_opened_and_burst_between_reports_is_not_shown_as_open():
 def test_the_mail_keeps_its_order(busy):
     _, html, text = everywhere(busy)
     for body in (html.lower(), text.lower()):
-        heads = ["since 19 feb", "also open", "the news in full", "data problems", "an alert is a rise"]
+        heads = ["what changed", "also open", "the news in full", "data problems", "an alert is a rise"]
         places = [body.index(head) for head in heads]
         assert places == sorted(places)
 
@@ -260,6 +260,6 @@ def test_hostile_text_stays_text():
 def test_the_index_links_every_day_newest_first():
     days = [DayCount(ago(1), {Status.CLEAR: 9}), DayCount(DAY, {Status.ALERT: 2, Status.UNTESTED: 7})]
     page = Page(render_index(days, None))
-    assert [link["href"] for link in page.all("a")] == ["2021-02-20.html", "2021-02-19.html"]
-    assert "Alert Watch Falling Explained Untested Clear 2021-02-20 2 0 0 0 7 0" in page.text
+    assert [link["href"] for link in page.all("a")] == [f"{day}.html" for day in (DAY, DAY, ago(1))]
+    assert "Alert Surge Watch Crash Rally Depeg Untested Headline 2021-02-20 2 \u2013" in page.text
     assert "No report has been made yet" in render_index([], None)

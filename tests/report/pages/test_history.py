@@ -140,7 +140,7 @@ def test_it_reads_beside_a_writer_and_keeps_the_nights_in_the_index(site, databa
         assert "between the scored days" in history(site, "--from", ago(2), "--to", ago(1))[2]
     assert "The index needs 5 coins" in Page(written(site)).text
     assert [kind for _, kind in drawn(rows(site)[named("young")])[0]].count("unwatched") == 2
-    assert [link["href"] for link in Page(written(site, "index")).all("a")] == ["history.html", f"{DAY}.html"]
+    assert {link["href"] for link in Page(written(site, "index")).all("a")} == {"history.html", f"{DAY}.html"}
 
 
 def test_a_template_can_be_extended_and_a_broken_one_spoils_nothing(past, history):

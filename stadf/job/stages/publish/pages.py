@@ -1,27 +1,42 @@
-"""Write an audience's page of a night, and its list of days."""
+"""Write each audience's page of a night, and its list of days."""
 
 from datetime import date
 from pathlib import Path
 
-from stadf.atomic_write import write_whole
-from stadf.model.audience import Audience
-from stadf.model.night import DayCount, Night
-from stadf.report.nightly.render import Rendered, render_index, render_night
-from stadf.settings import Settings
+from sqlalchemy import Connection
 
-Days = dict[date, tuple[int, DayCount]]
+from stadf.model.audience import Audience
+from stadf.model.night import Night
+from stadf.queries.day_lines import read_day_lines
+from stadf.report.nightly.render import Rendered, render_night
+from stadf.report.nightly.shared_work import SharedWork
+from stadf.report.pages.folder import ReportFolder
+from stadf.settings import Settings
+from stadf.store.market import counts_by_day
 
 
 def page_path(settings: Settings, day: date, audience: Audience) -> Path:
     """A book has a folder of its own, which can be shared with its readers."""
-    folder = settings.home / "reports"
-    return (folder if audience.is_firm else folder / "books" / audience.key) / f"{day}.html"
+    return ReportFolder(settings.home, audience.book).page(day)
 
 
-def write_pages(night: Night, days: Days, settings: Settings, overrides: Path | None) -> Rendered:
-    rendered = render_night(night, overrides)
-    folder = write_whole(page_path(settings, night.day, night.audience), rendered.page.encode()).parent
-    written = {path.stem for path in folder.glob("*.html")}
-    listed = [count for day, (_, count) in sorted(days.items()) if str(day) in written]
-    write_whole(folder / "index.html", render_index(listed, overrides, "history" in written).encode())
-    return rendered
+class PageWriter:
+    """Writes the pages of one night. It reads all that it needs from the database when it is made."""
+
+    def __init__(self, connection: Connection, settings: Settings, config_id: int | None) -> None:
+        self._settings, self._shared = settings, SharedWork()
+        days, firm = counts_by_day(connection, config_id), ReportFolder(settings.home)
+        self._counts = [count for _, count in days.values()]
+        unlisted = days.keys() & set(firm.days()) - firm.lines().keys()
+        self._stored = read_day_lines(connection, [days[day] for day in unlisted])
+
+    def write(self, night: Night, overrides: Path | None) -> Rendered:
+        rendered = render_night(night, overrides, shared=self._shared)
+        folder = ReportFolder(self._settings.home, night.audience.book)
+        folder.add(rendered)
+        folder.write_index(self._counts, self._stored, overrides)
+        return rendered
+
+    def write_history(self, page: str) -> Path:
+        home = self._settings.home
+        return ReportFolder(home).write_history(page, self._counts, self._stored, home)

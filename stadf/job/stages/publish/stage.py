@@ -9,7 +9,7 @@ from stadf.job.run.context import RunContext
 from stadf.job.run.summary import Summary
 from stadf.job.stages.judge import Judgement
 from stadf.job.stages.publish.move_books import move_books
-from stadf.job.stages.publish.pages import Days, page_path, write_pages
+from stadf.job.stages.publish.pages import PageWriter, page_path
 from stadf.job.stages.publish.queue_mail import foreign_books, queue_if_due
 from stadf.job.stages.publish.value_books import value_books
 from stadf.job.stages.read_holdings import log_without_words
@@ -20,7 +20,6 @@ from stadf.report.nightly.render import Rendered
 from stadf.report.nightly.wording import word_night
 from stadf.report.text.formats import counted
 from stadf.store.books.nights import is_past
-from stadf.store.market import counts_by_day
 from stadf.store.reports import reports_of
 
 
@@ -60,17 +59,17 @@ def publish(run: RunContext, judgement: Judgement) -> Published:
         firm, *books = load_nights(
             connection, run.config.id, day, settings.analysis.windows, audiences(settings)
         )
-        days = counts_by_day(connection, run.config.id)
+        pages = PageWriter(connection, settings, run.config.id)
         refused = foreign_books(connection, settings, day) if run.resend and is_past(connection, day) else {}
     if all(entry.result.close is None for entry in firm.assets):
         summary.problems.append(f"No asset has a close for {day}. Check the sources, or --as-of.")
     if run.silent:
         summary.mail.append("This day is older than the latest night, so nobody is mailed. --send mails it.")
     summary.problems += refused.values()
-    reports = [_publish_night(run, firm, days, mail=firm.audience not in refused)]
+    reports = [_publish_night(run, firm, pages, mail=firm.audience not in refused)]
     for night in books:
         try:
-            reports.append(_publish_night(run, night, days, mail=night.audience not in refused))
+            reports.append(_publish_night(run, night, pages, mail=night.audience not in refused))
         except StoreError:
             raise
         except Exception as error:
@@ -84,14 +83,14 @@ def note_report(summary: Summary, night: Night, rendered: Rendered, page: Path) 
     summary.subject, summary.digest = rendered.subject, rendered.summary
 
 
-def _publish_night(run: RunContext, night: Night, days: Days, *, mail: bool) -> PublishedReport:
+def _publish_night(run: RunContext, night: Night, pages: PageWriter, *, mail: bool) -> PublishedReport:
     settings, summary, audience = run.settings, run.summary, night.audience
     try:
-        rendered = write_pages(night, days, settings, settings.home)
+        rendered = pages.write(night, settings.home)
     except InputError as error:
         if (problem := f"{error} The built-in templates were used instead.") not in summary.problems:
             summary.problems.append(problem)
-        rendered = write_pages(night, days, settings, None)
+        rendered = pages.write(night, None)
     page, reason, chat_pending = page_path(settings, night.day, audience), None, False
     if audience.is_firm:
         note_report(summary, night, rendered, page)
