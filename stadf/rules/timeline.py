@@ -1,4 +1,4 @@
-"""The stored past of each series: its status day by day, its alerts and surges, and what followed them."""
+"""The stored past of each series: its status day by day, its episodes, and what followed them."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stadf.model.episode_views import Alert, Surge, as_alert, as_surge
-from stadf.model.episodes import ALERT, FLAGS, EpisodeState
+from stadf.model.episodes import ALERT, FLAGS, LOSSES, EpisodeState
 from stadf.model.records import Prices, Reason, Status
 from stadf.model.spans import Span
 from stadf.rules.forward_returns import HORIZONS, CleanPrices, ForwardReturn, moves_ahead
@@ -84,6 +84,7 @@ class Followed(NamedTuple):
 class Track:
     """One series over `span`. `ranks` has each day's place in `ORDER`, or `UNWATCHED`.
 
+    `episodes` are its alerts and surges, and `losses` its crashes, rallies and depegs, which have no sequels.
     `lacking` has, by window, the first day that only other windows have scored.
     """
 
@@ -96,9 +97,19 @@ class Track:
     episodes: list[PastEpisode]
     any_day: Followed
     lacking: dict[int, date]
+    losses: Sequence[PastEpisode] = ()
 
     def days_with(self, status: Status) -> Flags:
         return np.asarray(self.ranks == RANK[status])
+
+    def days_in(self, kind: str) -> Flags:
+        """The watched days on which a loss of this kind was open."""
+        flags = np.zeros(len(self.span), bool)
+        for loss in self.losses:
+            if loss.kind == kind:
+                last = loss.last - timedelta(bool(loss.state.closed))
+                flags[_offsets(loss.state.opened, last, self.span)] = True
+        return np.asarray(flags & (self.ranks != UNWATCHED))
 
 
 @dataclass(frozen=True)
@@ -136,14 +147,27 @@ def track(stored: Stored, span: Span, max_gap: int) -> Track:
         if (missing := watched & (days.ranks == UNWATCHED)).any()
     }
     sound = CleanPrices(stored.prices, max_gap, going=stored.going)
-    episodes = [
-        PastEpisode(state, last, tuple(sound.after(state.opened, horizon) for horizon in HORIZONS))
+    shown = [
+        (state, last)
         for state in sorted(stored.episodes, key=lambda state: (state.opened, state.kind))
-        if state.kind in FLAGS
-        and watched[_offsets(state.opened, last := state.closed or stored.judged, span)].any()
+        if watched[_offsets(state.opened, last := state.closed or stored.judged, span)].any()
     ]
-    any_day = _after_days(stored.prices, np.datetime64(span.first) + np.flatnonzero(tested), max_gap)
-    return Track(stored.name, span, sound, ranks, surging, _by_reason(whys, span), episodes, any_day, lacking)
+    return Track(
+        name=stored.name,
+        span=span,
+        sound=sound,
+        ranks=ranks,
+        surging=surging,
+        untested=_by_reason(whys, span),
+        episodes=[
+            PastEpisode(state, last, tuple(sound.after(state.opened, horizon) for horizon in HORIZONS))
+            for state, last in shown
+            if state.kind in FLAGS
+        ],
+        any_day=_after_days(stored.prices, np.datetime64(span.first) + np.flatnonzero(tested), max_gap),
+        lacking=lacking,
+        losses=[PastEpisode(state, last, ()) for state, last in shown if state.kind in LOSSES],
+    )
 
 
 class _Days(NamedTuple):

@@ -8,6 +8,7 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import NDArray
 
+from stadf.model.episodes import CRASH, DEPEG, RALLY, SURGE
 from stadf.model.records import Prices, Status
 from stadf.model.spans import DAY, Span
 from stadf.report.charts.axes import Calendar, Floats, Scale, Tick
@@ -31,7 +32,9 @@ def strip(track: Track) -> Markup:
     """A day is one unit wide. The hatching behind shows wherever no verdict is painted over it."""
     layers = [("unwatched", track.ranks == UNWATCHED), *((s.value, track.days_with(s)) for s in _LAYERS)]
     paths = [(style, _boxes(flags, 0, 10)) for style, flags in layers]
-    paths.append(("surge", _boxes(track.surging, 11, 3)))
+    # Rises have a lane under the statuses, and falls hang below that.
+    paths += [(RALLY, _boxes(track.days_in(RALLY), 12, 1)), (SURGE, _boxes(track.surging, 11, 3))]
+    paths += [(kind, _boxes(track.days_in(kind), 15, 2)) for kind in (CRASH, DEPEG)]
     days = [f"{counted(n, 'day')} {status}" for status in ORDER if (n := int(track.days_with(status).sum()))]
     return Markup(
         f'<svg class="strip" viewBox="0 0 {len(track.span)} 14" preserveAspectRatio="none" role="img" '

@@ -10,13 +10,15 @@ from typing import Any, NamedTuple, cast
 
 from markupsafe import Markup
 
-from stadf.market.names import is_simulated
+from stadf.market.names import coin_of, is_simulated
+from stadf.model.episodes import EpisodeState
 from stadf.model.records import Status
 from stadf.model.spans import Span
 from stadf.report.charts import history as charts
 from stadf.report.charts.shapes import Drawing
 from stadf.report.templating import Templates
 from stadf.report.text.formats import counted, glued, names, one_line, sentence, spoken_day
+from stadf.report.text.losses import distance
 from stadf.report.text.reasons import break_in_words, in_words
 from stadf.rules.forward_returns import HORIZONS
 from stadf.rules.market.index import LEAST_COINS
@@ -82,8 +84,17 @@ class SeriesPanel:
         """The length of the longest label on a price axis."""
         return max((len(tick.label) for chart in self.charts for tick in chart.y_ticks), default=0)
 
+    @property
+    def coin(self) -> str:
+        return one_line(coin_of(self.track.name))
+
+    @property
+    def losses(self) -> list[tuple[PastEpisode, str]]:
+        """Newest first, each with how far it went."""
+        return [(loss, _course(loss.state)) for loss in reversed(self.track.losses)]
+
     def count(self, kind: str) -> int:
-        return sum(episode.kind == kind for episode in self.track.episodes)
+        return sum(episode.kind == kind for episode in (*self.track.episodes, *self.track.losses))
 
     @property
     def flagged_days(self) -> int:
@@ -196,6 +207,11 @@ class HistoryView:
             for episode in track.episodes
             if episode.kind == kind and episode.state.opened in self._past.span
         ]
+
+
+def _course(loss: EpisodeState) -> str:
+    worse = f" It worsened {'once' if loss.step == 1 else counted(loss.step, 'time')}." if loss.step else ""
+    return f"On {spoken_day(loss.peak_day)} it was {distance(loss, loss.peak_value)}.{worse}"
 
 
 def _shared(words: Sequence[str]) -> str:

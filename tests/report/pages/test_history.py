@@ -8,6 +8,9 @@ import pytest
 
 from stadf.flows.cli import execute
 from stadf.market.practice import BOOM, ROLES, PracticeExchange, simulated_market
+from stadf.model.episodes import LOSSES
+from stadf.model.records import Status
+from stadf.report.text.formats import spoken_day
 from stadf.store.db.connection import open_database
 from tests.support.page_text import Page
 from tests.support.site import DAY, Site, ago, named
@@ -61,7 +64,9 @@ def drawn(html):
         for start, length in re.findall(r"M(\d+) \d+h(\d+)", path["d"])
         for n in range(int(length))
     ]
-    return sorted(cell for cell in cells if cell[1] != "surge"), {d for d, kind in cells if kind == "surge"}
+    return sorted(cell for cell in cells if cell[1] in set(Status) | {"unwatched"}), {
+        d for d, kind in cells if kind == "surge"
+    }
 
 
 def test_the_page_shows_what_the_exports_hold(past, history):
@@ -152,6 +157,32 @@ def test_a_template_can_be_extended_and_a_broken_one_spoils_nothing(past, histor
     status, _, err = history(past)
     assert status == 2 and f"{template}, line 2" in err
     assert "Ask the desk." in written(past)
+
+
+def test_it_shows_the_crashes_and_rallies_of_the_export(past, history):
+    history(past)
+    shown = rows(past)
+    episodes = [row for row in past.rows("episodes") if row["kind"] in LOSSES and row["asset"] in shown]
+    episodes = [row for row in episodes if (row["closed"] or DAY) >= FIRST]
+    assert {"crash", "rally"} <= {row["kind"] for row in episodes}
+    for row in episodes:
+        assert f"{row['kind'].capitalize()} {spoken_day(row['opened'])}" in Page(shown[row["asset"]]).text
+        assert row["kind"] in {path["class"] for path in Page(shown[row["asset"]]).all("path")}
+
+
+def test_a_desktop_reads_out_a_day_by_pointer_and_by_keyboard(past, history, browser):
+    history(past, "--asset", ROLES["burst"])
+    page = browser.new_page(viewport={"width": 1280, "height": 3000}, offline=True)
+    page.goto((past.home / "reports" / "history.html").as_uri())
+    plot, readout = page.locator("details .plot"), page.locator("#readout")
+    chart = plot.locator("> svg")
+    chart.hover(position={"x": chart.bounding_box()["width"] * 40.5 / 45, "y": 50})
+    assert readout.inner_text().startswith("26 Jun 2024: alert")
+    for keys, told in ((["End", *["ArrowLeft"] * 3], "27 Jun 2024: alert"), (["Home"], "17 May 2024: ")):
+        for key in keys:
+            plot.press(key)
+        assert readout.is_visible() and readout.inner_text().startswith(told)
+    page.close()
 
 
 def test_it_works_offline_on_a_phone_and_names_stay_text(past, history, browser):
