@@ -124,6 +124,9 @@ def _notes(valued: Sequence[ValuedRow]) -> Iterator[Reason]:
         yield Reason("assumed", {"currency": assumed})
     if proxies := {one.form: one.coin for one in valued if one.by_proxy}:
         yield Reason("proxies", {"forms": dict(sorted(proxies.items()))})
+    priced = [one for one in valued if one.basis == "close"]
+    if forms := sorted({one.form for one in priced if one.form != one.coin and not one.by_proxy}):
+        yield Reason("own-price", {"forms": forms})
 
 
 def _coins(rows: Iterable[ValuedRow]) -> list[str]:

@@ -92,7 +92,7 @@ class PriceBoard:
             Offer(quote, quote.close * units_of(asset) / units_of(quote.asset), own != form)
             for quote in self._priced(coin_of(asset), currencies)
             if quote.close
-            and _ONE_FOR_ONE.get(own := form_of(quote.asset), own) == _ONE_FOR_ONE.get(form, form)
+            and priced_form(own := form_of(quote.asset)) == priced_form(form)
         ]
         return min(
             offers,
@@ -116,6 +116,11 @@ def form_of(asset: str) -> str:
     if not is_wrapped(asset):
         return coin_of(asset)
     return base_of(asset) if re.search("[/-]", asset) else base_of(asset).removesuffix(quote_of(asset))
+
+
+def priced_form(form: str) -> str:
+    """The form whose price this one shares."""
+    return _ONE_FOR_ONE.get(form, form)
 
 
 def by_use(currencies: Iterable[str]) -> list[str]:

@@ -60,10 +60,12 @@ class Rates:
             if other == target or other in self._quotes or is_quote(other):
                 cost = _CURRENCY_PAIR if is_currency(currency) and is_currency(other) else _COIN_PAIR
                 yield cost, other, Rate(close)
-        for coin in filter(_is_dollar_coin, {target, *self._quotes} if currency == _DOLLAR else [currency]):
+        coins = {target, *self._quotes} - {_DOLLAR} if currency == _DOLLAR else {currency}
+        for coin in filter(is_dollar, coins):
             cost = _PAR_DESPITE_A_PRICE if coin in self._priced else _PAR
             yield cost, coin if currency == _DOLLAR else _DOLLAR, Rate(1.0, (coin,))
 
 
-def _is_dollar_coin(code: str) -> bool:
-    return code in _DOLLARS_BY_OTHER_NAMES or (code != _DOLLAR and _DOLLAR in code and is_currency(code))
+def is_dollar(code: str) -> bool:
+    """Whether it is the dollar, or a stablecoin that stands for it."""
+    return code in _DOLLARS_BY_OTHER_NAMES or (_DOLLAR in code and is_currency(code))

@@ -82,7 +82,7 @@ class Valuer:
 
     def value(self, rows: Sequence[Position]) -> list[ValuedRow]:
         """Options, and rows that hold nothing, are left out."""
-        rows = [row for row in rows if _is_held(row)]
+        rows = [row for row in rows if is_held(row)]
         since, broken = self._held_since(rows), self._still_broken()
         valued = [self._value(row, since, broken, check=True) for row in rows]
         if self._is_in_another_currency(valued):
@@ -203,7 +203,7 @@ class Valuer:
 
     def _quantities(self, rows: Sequence[Position]) -> dict[str, float]:
         totals: dict[str, float] = defaultdict(float)
-        for row in filter(_is_held, rows):
+        for row in filter(is_held, rows):
             ours = self._pricing(row)
             totals[ours.coin] += (row.quantity or 0) * ours.units
         return totals
@@ -237,7 +237,8 @@ class Valuer:
         return replace(one, value=one.value * rate.factor, currency=self.currency, at_par=rate.at_par)
 
 
-def _is_held(row: Position) -> bool:
+def is_held(row: Position) -> bool:
+    """Whether the row is an amount of a coin, and not an option or an empty balance."""
     return row.contract != "option" and bool(row.value if row.quantity is None else row.quantity)
 
 

@@ -4,6 +4,8 @@ from collections.abc import Callable, Collection, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from sqlalchemy import Connection
+
 from stadf.errors import InputError
 from stadf.queries.asset_names import fetchable_assets, stored_assets
 from stadf.rules.prices.listing_events import life_on
@@ -11,6 +13,7 @@ from stadf.settings import Settings
 from stadf.store.assets import FILE_SOURCE, Asset, add_assets, list_assets, set_choice
 from stadf.store.db.connection import open_database
 from stadf.store.prices import first_price
+from stadf.store.universe import load_held, load_universe
 
 
 class AssetLine(NamedTuple):
@@ -27,11 +30,11 @@ def asset_lines(settings: Settings) -> list[AssetLine]:
     named, exchanges = _named(settings), {source.exchange: False for source in settings.sources}
     exchanges |= {source.exchange: True for source in settings.sources if source.top}
     with open_database(settings, "create") as database, database.begin() as connection:
-        stored = list_assets(connection)
+        stored, held = list_assets(connection), _held(connection, settings)
         lines = [
             AssetLine(
                 name,
-                _why(a, named, exchanges.get(a.source)),
+                "yes, held" if a.id in held and not a.choice else _why(a, named, exchanges.get(a.source)),
                 _state(a),
                 first_price(connection, a.id),
                 a.last_price,
@@ -47,6 +50,13 @@ def asset_lines(settings: Settings) -> list[AssetLine]:
             ),
         ]
     )
+
+
+def _held(connection: Connection, settings: Settings) -> frozenset[int]:
+    """The assets that the latest run fetched only because a book holds them."""
+    recorded = load_universe(connection).recorded
+    watching = recorded and any(book.watch for book in settings.all_books)
+    return load_held(connection).on(recorded[-1].last) if watching else frozenset()
 
 
 def _why(asset: Asset, named: Collection[str], ranks: bool | None) -> str:

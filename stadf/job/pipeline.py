@@ -2,6 +2,7 @@
 
 from stadf.job.compute.runner import Runner, Stage
 from stadf.job.run.context import RunContext
+from stadf.job.stages.fetch.held_coins import fetch_held
 from stadf.job.stages.fetch.universe import plan_fetches
 from stadf.job.stages.judge import Judgement, judge
 from stadf.job.stages.measure import measure
@@ -12,6 +13,8 @@ def compute_verdicts(run: RunContext, runner: Runner) -> Judgement:
     """Fetch, measure, pool and judge: all that a night and a backfill share."""
     run.progress.start("Fetching prices", 0)
     watched = runner.fetch(run, plan_fetches(run))
+    if run.only is None and any(book.watch for book in run.settings.all_books):
+        watched = runner.execute(Stage("fetch-held", fetch_held), run, watched)
     measures = runner.execute(Stage("measure", measure), run, watched)
     pooled = runner.execute(Stage("pool", pool), run, measures)
     judgement = runner.execute(Stage("judge", judge), run, pooled)

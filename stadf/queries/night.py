@@ -8,7 +8,7 @@ from operator import attrgetter
 from sqlalchemy import Connection
 
 from stadf.books.netting import reflagged
-from stadf.books.price_board import PriceBoard, Quote
+from stadf.books.price_board import PriceBoard, Quote, form_of
 from stadf.market.names import coin_of, is_simulated
 from stadf.model.audience import FIRM, Audience
 from stadf.model.books import BookDay
@@ -134,7 +134,7 @@ class _NightReader:
         return {
             id_: rows
             for id_, rows in stored.judged(day).items()
-            if self.audience.is_firm or id_ not in private or coin_of(stored.assets[id_].name) in self.coins
+            if self.audience.is_firm or id_ not in private or form_of(stored.assets[id_].name) in self.coins
         }
 
     def _reflagged(self, entries: Sequence[AssetDay]) -> tuple[BookDay, ...]:

@@ -5,7 +5,7 @@ from datetime import date
 
 from sqlalchemy import Connection
 
-from stadf.market.names import coin_of
+from stadf.books.price_board import form_of
 from stadf.model.audience import Audience
 from stadf.model.books import BookDay
 from stadf.store.assets import list_assets
@@ -28,7 +28,7 @@ def hidden_assets(connection: Connection, audience: Audience, day: date | None =
     own = coins_of_interest(last_books(connection, audience, day or date.max))
     assets = list_assets(connection).values()
     return {
-        asset.id: asset.name for asset in assets if asset.id in private and coin_of(asset.name) not in own
+        asset.id: asset.name for asset in assets if asset.id in private and form_of(asset.name) not in own
     }
 
 
@@ -41,4 +41,4 @@ def last_books(connection: Connection, audience: Audience, day: date) -> list[Bo
 
 def coins_of_interest(books: Iterable[BookDay]) -> frozenset[str]:
     """What the books hold, and what they are counted in."""
-    return frozenset(coin for book in books for coin in (*book.coins, book.currency))
+    return frozenset(coin for book in books for coin in book.forms)

@@ -64,10 +64,12 @@ def pull_with_notices(
     skip: _Symbols = None,
     bans: Path | None = None,
     cancel: threading.Event | None = None,
+    pick: Callable[[Collection[str]], Collection[str]] | None = None,
 ) -> _Stream:
     """As `pull`, with a `Listing` after each `Watchlist`, and `ClockWrong` and `Outage` where they apply.
 
     `skip` takes symbols off a watchlist. Setting `cancel` ends the events early.
+    `pick` adds to `only` whichever it returns of the symbols that an exchange trades.
     """
     groups: dict[str, list[Source]] = {}
     for source in sources:
@@ -78,7 +80,8 @@ def pull_with_notices(
     def choice(client: Client) -> Choice:
         name = client.name
         if only is not None:
-            return Choice(tuple(sorted(set(only[name]))))
+            picked = pick([symbol for symbol, pair in client.markets.items() if pair.active]) if pick else ()
+            return Choice(tuple(sorted({*only[name], *picked})))
         kept, last_top, skipped = ((given or {}).get(name, ()) for given in (keep, previous, skip))
         symbols, failure = choose(client, groups[name], kept, last_top)
         return Choice(tuple(symbol for symbol in symbols if symbol not in skipped), failure)

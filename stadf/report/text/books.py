@@ -34,6 +34,7 @@ _SENTENCES = {
     "at-par": "Taken at par with the dollar, for lack of a watched price: {coins}.",
     "assumed": "Values that name no currency are taken to be in {currency}.",
     "proxies": "Valued one for one with another form of the coin: {forms}.",
+    "own-price": "Valued at its own price, and counted under the coin that it stands for: {forms}.",
 }
 
 

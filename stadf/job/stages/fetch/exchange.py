@@ -97,7 +97,7 @@ class _Fetch:
             self._pull(
                 tuple(self.again), lambda symbol: [(self.again[symbol].first, self.again[symbol].last)]
             )
-        if self.result.last_closed == self.day and self.is_latest:
+        if self.result.last_closed == self.day and self.is_latest and not self.request.pick:
             self._record_departures()
         return self.result
 
@@ -110,6 +110,7 @@ class _Fetch:
             only=None if only is None else {exchange: only},
             previous={exchange: self._last_top()},
             skip={exchange: self.request.skip},
+            pick=None if self.again else self.request.pick,
             bans=self.settings.home / BANS_FILE,
             cancel=self.stopping,
         )
@@ -195,7 +196,8 @@ class _Fetch:
 
     def _delisting_day(self, asset: Asset) -> date | None:
         """The first day with no close that no night has reported, so that nights and a backfill agree."""
-        if not (asset.last_price and self.listing.sound and self.request.only is None):
+        is_watched = self.request.only is None or self.request.pick
+        if not (asset.last_price and self.listing.sound and is_watched):
             return None
         with self.database.begin() as connection:
             night = last_night(connection, finished=True)
@@ -232,7 +234,7 @@ class _Fetch:
             top = (self._last_top() or stand_ins) if stand_ins else []
             usual = {*self.named, *self.request.keep, *top}.difference(self.request.skip)
             self._expect(sorted(usual) if self.request.only is None else self.request.only)
-        elif not self.due:
+        elif not (self.due or self.request.pick):
             self._expect(stand_ins)
         for symbol in sorted(self.due or ()):
             self._fail(symbol, event.reason)

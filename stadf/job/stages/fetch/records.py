@@ -1,5 +1,6 @@
 """What the fetch stage is asked for one exchange, and what it brings back."""
 
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -9,13 +10,17 @@ from stadf.report.text.formats import counted
 
 @dataclass(frozen=True)
 class FetchRequest:
-    """One exchange's part of a run. `only` replaces its watchlist, `keep` adds to it, `skip` takes away."""
+    """One exchange's part of a run. `only` replaces its watchlist, `keep` adds to it, `skip` takes away.
+
+    `pick` adds to `only`. It is given the symbols that the exchange trades, and returns those to fetch.
+    """
 
     exchange: str
     span: Span
     only: tuple[str, ...] | None = None
     keep: tuple[str, ...] = ()
     skip: tuple[str, ...] = ()
+    pick: Callable[[Collection[str]], Collection[str]] | None = None
 
 
 @dataclass
