@@ -3,10 +3,12 @@
 import os
 from pathlib import Path
 
+from stadf.private_home import make_file
+
 
 def write_whole(path: Path, content: bytes) -> Path:
-    path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    make_file(draft)
     try:
         with draft.open("wb") as file:
             file.write(content)

@@ -11,13 +11,15 @@ from .terminal import showing_progress
 
 def init(*, home: Home = None) -> int:
     """Write a commented settings file into the home folder."""
+    from stadf.atomic_write import write_whole
+    from stadf.private_home import make_home
     from stadf.settings import FILE_NAME, find_home
 
     path = find_home(home) / FILE_NAME
     if path.exists():
         raise InputError(f"{path} exists already and was left as it is. Edit it, or move it away first.")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(files("stadf.settings").joinpath("example.toml").read_bytes())
+    make_home(path.parent)
+    write_whole(path, files("stadf.settings").joinpath("example.toml").read_bytes())
     print(f"Wrote {path}\nEdit it, then try it with `stadf check`.")
     return 0
 
@@ -31,6 +33,7 @@ def check(*, send: bool = False, home: Home = None) -> int:
         Send a test message to every recipient and chat address. Without it, nothing is sent.
     """
     from stadf.commands.check import Check, run_checks
+    from stadf.commands.check_books import Caution
     from stadf.settings import load_settings
 
     from ..prefect_server.start import check_configured_server, configured_url
@@ -41,10 +44,8 @@ def check(*, send: bool = False, home: Home = None) -> int:
     for name, found in run_checks(settings, more, send=send):
         if isinstance(found, StadfError):
             status = max(status, found.exit_status)
-        print(
-            f"{'FAILED' if isinstance(found, StadfError) else 'ok':<7}{name}: {one_line(str(found))}",
-            flush=True,
-        )
+        verdict = "FAILED" if isinstance(found, StadfError) else "warn" if isinstance(found, Caution) else "ok"
+        print(f"{verdict:<7}{name}: {one_line(str(found))}", flush=True)
     return status
 
 

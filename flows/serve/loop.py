@@ -21,6 +21,7 @@ from stadf.market.exchanges import check_exchanges
 from stadf.model.closed_days import yesterday
 from stadf.notify.failures import announce_incident
 from stadf.notify.incidents import CHANNELS, Incident, resolve_incidents
+from stadf.private_home import make_home
 from stadf.settings import Settings
 from stadf.store.db.connection import open_database
 from stadf.store.outbox import instance_id
@@ -92,7 +93,7 @@ def _serve(settings: Settings, say: Say, serving: threading.Event) -> None:
 
 @contextmanager
 def _only_one(settings: Settings) -> Iterator[None]:
-    settings.home.mkdir(parents=True, exist_ok=True)
+    make_home(settings.home)
     lock = FileLock(settings.home / "serve.lock")
     try:
         lock.acquire(blocking=False)

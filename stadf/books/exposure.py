@@ -25,6 +25,11 @@ class Holding:
     unvalued: Mapping[str, Unvalued]
     proxies: tuple[str, ...]
 
+    @property
+    def is_open(self) -> bool:
+        """Whether anything is left of it, net of shorts."""
+        return bool(self.unvalued) or any(self.values.values())
+
 
 @dataclass(frozen=True)
 class Exposure:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from stadf.market.names import coin_of, is_currency, is_quote, is_wrapped, quote_of
+from stadf.market.names import coin_of, is_currency, is_quote, is_wrapped, quote_of, units_of
 
 _DOLLAR = "USD"
 _DOLLARS_BY_OTHER_NAMES = ("DAI", "DOLA", "GHO", "PAX", "USAT")
@@ -31,8 +31,8 @@ class Rates:
         for asset, close in closes.items():
             base, quote = coin_of(asset), quote_of(asset)
             if quote and not is_wrapped(asset):
-                self._pairs[base].setdefault(quote, close)
-                self._pairs[quote].setdefault(base, 1 / close)
+                self._pairs[base].setdefault(quote, close / units_of(asset))
+                self._pairs[quote].setdefault(base, units_of(asset) / close)
                 self._priced.add(base)
         self._quotes = {quote_of(asset) for asset in closes}
 

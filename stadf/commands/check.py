@@ -6,10 +6,11 @@ from datetime import UTC, datetime
 from functools import partial
 
 from stadf.atomic_write import write_whole
-from stadf.commands.check_books import book_checks
+from stadf.commands.check_books import Caution, book_checks
 from stadf.errors import StadfError
 from stadf.job.run.error_boundary import guarded
 from stadf.market.exchanges import BANS_FILE, probe
+from stadf.model.audience import Audience, addressed_to
 from stadf.notify import chat
 from stadf.notify.mail import smtp
 from stadf.notify.mail.errors import recipients_error
@@ -36,6 +37,7 @@ def run_checks(
         *book_checks(settings),
         ("mail", partial(_send_mail, settings) if send else partial(smtp.probe, settings.email)),
         ("chat", partial(_check_chat, settings, send=send)),
+        *_readers_checks(settings, send=send),
         *more.items(),
     ]
     for name, check in checks:
@@ -47,6 +49,16 @@ def run_checks(
         else:
             if found:
                 yield name, found
+
+
+def _readers_checks(settings: Settings, *, send: bool) -> Iterator[tuple[str, Check]]:
+    for book in settings.books:
+        own = addressed_to(settings, Audience.of(book.name))
+        if own.email.host and not book.recipients:
+            yield f"mail of {book.name}", lambda: Caution("it has no recipients, so only the firm is mailed")
+        elif own.email.host and send:
+            yield f"mail of {book.name}", partial(_send_mail, own)
+        yield f"chat of {book.name}", partial(_check_chat, own, send=send)
 
 
 def _check_home(settings: Settings) -> None:

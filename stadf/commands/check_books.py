@@ -1,15 +1,18 @@
-"""What `stadf check` says of each book's file. It gives no amount."""
+"""What `stadf check` says of each book's file, and of who can read the positions. It gives no amount."""
 
+import shlex
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
+from pathlib import Path
 
 from stadf.errors import StoreError
 from stadf.job.stages.read_holdings import BookFile, expected_book_files, read_book_files
 from stadf.market.holdings import HoldingsError
 from stadf.market.other_names import CoinMatcher
 from stadf.model.spans import DAY
+from stadf.private_home import is_open
 from stadf.report.text.books import in_book_words
 from stadf.report.text.formats import counted
 from stadf.report.text.holdings_file import describe_skipped
@@ -17,11 +20,26 @@ from stadf.settings import Settings
 from stadf.store.db.connection import open_database
 
 
-def book_checks(settings: Settings) -> list[tuple[str, Callable[[], str]]]:
+class Caution(str):
+    """What a check found that stops no night, but that the operator should look at."""
+
+
+def book_checks(settings: Settings) -> list[tuple[str, Callable[[], str | None]]]:
     return [
+        ("privacy", partial(_check_privacy, settings.home)),
+        *(
         (f"book {file.book.name}" if settings.books else "holdings", partial(_describe, file))
-        for file in _files(settings)
+        for file in _files(settings)),
     ]
+
+
+def _check_privacy(home: Path) -> Caution | None:
+    if not is_open(home):
+        return None
+    return Caution(
+        f"{home} is open to other users of this machine, who may be able to read its settings, positions and "
+        f"reports. Unless it is shared on purpose, close it: chmod 700 {shlex.quote(str(home))}"
+    )
 
 
 def _files(settings: Settings) -> list[BookFile]:
@@ -45,10 +63,11 @@ def _describe(file: BookFile) -> str:
     by_quantity = sum(row.quantity is not None for row in rows)
     ways = f"{by_quantity:,} by quantity, {len(rows) - by_quantity:,} by value"
     counts = f"{file.path} has {counted(len(rows), 'row')} of holdings: {ways}."
-    return " ".join(
+    told = " ".join(
         [
             f"{counts} They make {counted(len(coins), 'position')}.",
             *describe_skipped(file.content.skipped),
             *map(in_book_words, file.warnings),
         ]
     )
+    return Caution(told) if file.warnings else told

@@ -11,6 +11,7 @@ from stadf.atomic_write import write_whole
 from stadf.errors import InputError
 from stadf.job.stages.read_holdings import FILE_NAME as HOLDINGS
 from stadf.market.practice import PracticeExchange, simulated_market
+from stadf.private_home import make_home
 from stadf.settings import FILE_NAME
 
 # Days tested before the demo's night, so that its charts have a past.
@@ -18,13 +19,29 @@ HISTORY_DAYS = 150
 _MARK = "# Written by `stadf demo`, which empties this folder's database, reports and outbox on each run.\n"
 _HOLDINGS = """\
 # Made-up holdings, which `stadf demo` writes afresh on each run.
-coin,quantity,value
-SIM_BUBBLE,9000,
-SIM_BOOM,1200000,
-SIM_CALM,150,
-SIM_CRASH,-800,
-SIM_STABLE,120000,
-SIM_OTHER,,40000
+book,coin,quantity,value
+alpha,SIM_BUBBLE,9000,
+alpha,SIM_BOOM,1200000,
+alpha,SIM_CALM,150,
+alpha,SIM_PLUNGE,4000,
+alpha,SIM_OTHER,,40000
+beta,SIM_CALM,90,
+beta,SIM_BUBBLE/USDT:USDT,-2500,
+beta,SIM_CRASH,-800,
+beta,SIM_STABLE,120000,
+beta,SIM_DOLLAR,60000,
+"""
+_BOOKS = """
+[email]
+recipients = ["risk@example.com"]
+
+[[books]]
+name = "alpha"
+recipients = ["alpha@example.com"]
+
+[[books]]
+name = "beta"
+recipients = ["beta@example.com"]
 """
 
 
@@ -48,15 +65,16 @@ def _is_free(folder: Path) -> bool:
 @contextmanager
 def demo_market(home: Path, day: date) -> Iterator[None]:
     """Start afresh, since the simulated market always ends on `day`, and serve that market."""
+    make_home(home)
     for old in home.glob("stadf.db*"):
         old.unlink()
     for name in ("reports", "outbox"):
         shutil.rmtree(home / name, ignore_errors=True)
-    market = simulated_market(day, boom=True)
+    market = simulated_market(day, boom=True, losses=True)
     with PracticeExchange(market) as exchange:
         source = (
             f'exchange = "binance"\nsymbols = {json.dumps(sorted(market))}\nbase_url = "{exchange.url}"\n'
         )
-        write_whole(home / FILE_NAME, f"{_MARK}\n[[sources]]\n{source}rate_limit = false\n".encode())
+        write_whole(home / FILE_NAME, f"{_MARK}\n[[sources]]\n{source}rate_limit = false\n{_BOOKS}".encode())
         write_whole(home / HOLDINGS, _HOLDINGS.encode())
         yield

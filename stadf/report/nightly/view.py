@@ -15,6 +15,7 @@ from stadf.report.charts.shapes import Drawing
 from stadf.report.nightly import warnings as coverage
 from stadf.report.nightly.asset_changes import Moved, News, moved, news_items
 from stadf.report.nightly.asset_view import Row, short_names
+from stadf.report.nightly.books.firm_view import FirmView
 from stadf.report.nightly.coin_changes import NewsLine, Story, coin_news, event_lines, news_lines, stories_of
 from stadf.report.nightly.coin_table import KINDS, CoinLine, CoinTable, line_of, still_open
 from stadf.report.nightly.coin_view import Coin, by_coin, name_of
@@ -125,6 +126,11 @@ class View:
         """None if there are no holdings, or they could not be read, or there are several books."""
         books = self.night.books
         return BookView(self._exposure, self.coins) if len(books) == 1 and not books[0].problem else None
+
+    @cached_property
+    def books(self) -> FirmView | None:
+        """None unless the readers see several books."""
+        return FirmView(self.night.books, self.coins) if self.night.books[1:] else None
 
     @cached_property
     def _exposure(self) -> Exposure:

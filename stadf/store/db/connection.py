@@ -3,13 +3,15 @@
 import sqlite3
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from pathlib import Path
 from typing import Literal
 
 from sqlalchemy import URL, Connection
 from sqlalchemy.exc import SQLAlchemyError
 
 from stadf.errors import EmptyDatabaseError, MigrationPendingError, StoreError
+from stadf.private_home import make_file, make_folder, make_home
 from stadf.settings import Settings
 from stadf.store.db import migrate
 from stadf.store.db.engines import make_engine, store_error
@@ -81,8 +83,8 @@ def open_database(
         _require_file(url)
     with ExitStack() as stack:
         with _translated(url, settings):
-            if file:
-                file.parent.mkdir(parents=True, exist_ok=True)
+            if mode != "read":
+                _make_room(settings.home, file)
             connection = stack.enter_context(make_engine(url, read_only=mode == "read").connect())
             database = Database(connection, url, settings)
             if mode == "read":
@@ -102,6 +104,16 @@ def migrate_database(settings: Settings, on_wait: Callable[[], object] = lambda:
     _require_file(database_url(settings))
     with open_database(settings, "create", on_wait) as database:
         return database.name
+
+
+def _make_room(home: Path, file: Path | None) -> None:
+    """SQLite would make its file readable by everyone. It reports a file that cannot be made, though."""
+    if not home.exists():
+        make_home(home)
+    if file:
+        make_folder(file.parent)
+        with suppress(OSError):
+            make_file(file)
 
 
 def _require_file(url: URL) -> None:

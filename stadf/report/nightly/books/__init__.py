@@ -1,0 +1,1 @@
+"""The parts of a night's report that are about the books."""

@@ -1,0 +1,94 @@
+"""Every book side by side, for the firm's risk team. Nothing is netted across books."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from stadf.books.exposure import exposure_of
+from stadf.books.sides import Sides, sides_by_coin
+from stadf.model.books import FLAGGED, BookDay
+from stadf.report.nightly.asset_view import LONGEST_NAME
+from stadf.report.nightly.coin_view import Coin
+from stadf.report.nightly.holdings_view import BookView, stake
+from stadf.report.text.books import book_notes
+from stadf.report.text.formats import joined, money, one_line
+
+_LABELS = {"unwatched": "Not watched", "untested": "No verdict"}
+
+
+@dataclass(frozen=True)
+class BookLine:
+    """One book among the others. `view` is None if it could not be read."""
+
+    book: BookDay
+    view: BookView | None
+
+    @property
+    def name(self) -> str:
+        return self.book.name
+
+    @property
+    def totals(self) -> str:
+        if self.view is None:
+            return "Could not be read, so its risk is unknown."
+        return " ".join(" ".join(total).strip() for total in self.view.totals)
+
+    @property
+    def details(self) -> str:
+        """What is most at stake, and what the totals leave out."""
+        return " ".join([self.view.at_stake, *self.view.gaps]).strip() if self.view else ""
+
+    @property
+    def notes(self) -> str:
+        return " ".join(book_notes(self.book))
+
+
+class SidesLine(NamedTuple):
+    """One coin across the firm, in words. `kind` is that of its badge, if it has one."""
+
+    name: str
+    kind: str
+    label: str
+    long: str
+    short: str
+    by_book: str
+
+
+@dataclass(frozen=True)
+class FirmView:
+    books: Sequence[BookDay]
+    coins: Sequence[Coin]
+
+    @cached_property
+    def lines(self) -> list[BookLine]:
+        return [BookLine(book, None if book.problem else self._view(book)) for book in self.books]
+
+    @cached_property
+    def sides(self) -> list[SidesLine]:
+        """Each held coin, the largest first."""
+        stakes = defaultdict(list)
+        for line in self.lines:
+            for holding in line.view.exposure.holdings if line.view else ():
+                stakes[holding.coin].append(f"{line.name} {stake(holding)}")
+        return [_sides_line(sides, stakes[sides.coin]) for sides in sides_by_coin(self.books)]
+
+    @property
+    def names_flagged(self) -> list[str]:
+        return [line.name for line in self.sides if line.kind in FLAGGED]
+
+    def _view(self, book: BookDay) -> BookView:
+        exposure = exposure_of(book)
+        held = {holding.coin: holding for holding in exposure.holdings if holding.is_open}
+        return BookView(exposure, [replace(coin, holding=held[coin.key]) for coin in self.coins if coin.key in held])
+
+
+def _sides_line(sides: Sides, stakes: Sequence[str]) -> SidesLine:
+    kind = sides.flag if sides.flag in FLAGGED else "untested" if sides.flag in _LABELS else ""
+    long, short = (
+        joined(["not valued" if currency is None else money(value, currency) for currency, value in side.items()])
+        for side in (sides.long, sides.short)
+    )
+    label = _LABELS.get(sides.flag, sides.flag.capitalize())
+    return SidesLine(one_line(sides.coin, LONGEST_NAME), kind, label, long, short, "; ".join(stakes))
