@@ -44,7 +44,9 @@ def check(*, send: bool = False, home: Home = None) -> int:
     for name, found in run_checks(settings, more, send=send):
         if isinstance(found, StadfError):
             status = max(status, found.exit_status)
-        verdict = "FAILED" if isinstance(found, StadfError) else "warn" if isinstance(found, Caution) else "ok"
+        verdict = (
+            "FAILED" if isinstance(found, StadfError) else "warn" if isinstance(found, Caution) else "ok"
+        )
         print(f"{verdict:<7}{name}: {one_line(str(found))}", flush=True)
     return status
 

@@ -91,8 +91,7 @@ class PriceBoard:
         offers = [
             Offer(quote, quote.close * units_of(asset) / units_of(quote.asset), own != form)
             for quote in self._priced(coin_of(asset), currencies)
-            if quote.close
-            and priced_form(own := form_of(quote.asset)) == priced_form(form)
+            if quote.close and priced_form(own := form_of(quote.asset)) == priced_form(form)
         ]
         return min(
             offers,

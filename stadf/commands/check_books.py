@@ -28,8 +28,9 @@ def book_checks(settings: Settings) -> list[tuple[str, Callable[[], str | None]]
     return [
         ("privacy", partial(_check_privacy, settings.home)),
         *(
-        (f"book {file.book.name}" if settings.books else "holdings", partial(_describe, file))
-        for file in _files(settings)),
+            (f"book {file.book.name}" if settings.books else "holdings", partial(_describe, file))
+            for file in _files(settings)
+        ),
     ]
 
 

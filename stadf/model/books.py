@@ -127,8 +127,12 @@ class BookDay:
     @property
     def forms(self) -> frozenset[str]:
         """Its coins, the tokens that it holds in their place, and its currency."""
-        wrapped = (form for code, facts in self.notes if code == "own-price" and facts for form in facts["forms"])
-        return self.coins.union(wrapped, (position.form for position in self.positions), [self.currency]) - {""}
+        wrapped = (
+            form for code, facts in self.notes if code == "own-price" and facts for form in facts["forms"]
+        )
+        return self.coins.union(wrapped, (position.form for position in self.positions), [self.currency]) - {
+            ""
+        }
 
     def coins_held(self, side: Literal["long", "short"]) -> frozenset[str]:
         return frozenset(position.coin for position in self.positions if position.side == side)

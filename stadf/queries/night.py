@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from stadf.books.netting import reflagged
 from stadf.books.price_board import PriceBoard, Quote, form_of
-from stadf.market.names import coin_of, is_simulated
+from stadf.market.names import is_simulated
 from stadf.model.audience import FIRM, Audience
 from stadf.model.books import BookDay
 from stadf.model.closed_days import yesterday

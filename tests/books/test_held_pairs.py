@@ -3,7 +3,9 @@ from stadf.market.holdings import Position
 from stadf.settings import BookSettings
 
 WATCHED = ["x:BTC/USDT", "x:ETH/USDT"]
-LISTED = "BTC/EUR DOT/BTC DOT/USDT XMR/BTC POL/USDT WBETH/USDT WBTC/USDT USDC/USDT USDT/TRY EUR/USDT 1000PEPE/USDT"
+LISTED = (
+    "BTC/EUR DOT/BTC DOT/USDT XMR/BTC POL/USDT WBETH/USDT WBTC/USDT USDC/USDT USDT/TRY EUR/USDT 1000PEPE/USDT"
+)
 
 
 def fetched(*names, **settings):

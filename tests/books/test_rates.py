@@ -2,7 +2,13 @@ import pytest
 
 from stadf.books.rates import Rates
 
-CLOSES = {"a:BTC/USDT": 60_000, "b:BTC/USD": 59_000, "b:BTC/EUR": 50_000, "a:USDC/USDT": 0.9, "a:SOL/BTC": 0.002}
+CLOSES = {
+    "a:BTC/USDT": 60_000,
+    "b:BTC/USD": 59_000,
+    "b:BTC/EUR": 50_000,
+    "a:USDC/USDT": 0.9,
+    "a:SOL/BTC": 0.002,
+}
 
 
 @pytest.mark.parametrize(

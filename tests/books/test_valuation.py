@@ -7,10 +7,10 @@ from stadf.books.netting import value_book
 from stadf.books.price_board import PriceBoard, Quote
 from stadf.books.sides import sides_by_coin
 from stadf.books.valuation import Valuer
-from stadf.report.text.books import book_notes, book_warnings
 from stadf.market.holdings import Position
 from stadf.market.names import coin_of
 from stadf.model.books import FLAGGED
+from stadf.report.text.books import book_notes, book_warnings
 from tests.support.made_up_nights import asset, board, surging
 
 ASSETS = (
@@ -95,7 +95,13 @@ CLOSES = {"BTC/USD": 60_000.0, "ETH/USD": 3000.0, "LUNA/USD": 0.4}
 
 def priced(closes=CLOSES, ranges=None, day=DAY, breaks=None):
     quotes = [
-        Quote(asset=f"x:{pair}", standing="unflagged", close=close, priced_on=day, break_day=(breaks or {}).get(pair))
+        Quote(
+            asset=f"x:{pair}",
+            standing="unflagged",
+            close=close,
+            priced_on=day,
+            break_day=(breaks or {}).get(pair),
+        )
         for pair, close in closes.items()
     ]
     return PriceBoard(day, quotes, lambda asset, first: (ranges or {}).get(asset))
@@ -173,7 +179,9 @@ def test_a_break_leaves_a_quantity_unvalued_until_the_file_moves_on():
     assert valued(old, prices=priced(day=broken + timedelta(400)), previous=stuck).gross == 0
     assert valued(old, prices=after, file_day=DAY).gross == 0
     assert valued(Position("LUNA", 100), prices=after, previous=stuck).gross == pytest.approx(887)
-    assert valued(Position("LUNA", 1e5, 880_000), prices=after, previous=stuck).gross == pytest.approx(887_000)
+    assert valued(Position("LUNA", 1e5, 880_000), prices=after, previous=stuck).gross == pytest.approx(
+        887_000
+    )
     assert valued(Position("LUNA", 1e5, 12, "USD"), prices=after, previous=stuck).gross == 12
     assert codes(valued(old, prices=after).warnings) == ["recent-break"]
 

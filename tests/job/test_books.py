@@ -60,7 +60,9 @@ def test_no_reader_gets_a_word_of_another_book(firm, mail):
     assert received(mail, "boreas@example.com") == []
     for name, messages in got.items():
         pages = [page.read_text() for page in (firm.home / "reports" / "books" / name).iterdir()]
-        assert [leaks(text, name) for text in (*map(every_word, messages), *pages)] == [[]] * (len(messages) + 3)
+        assert [leaks(text, name) for text in (*map(every_word, messages), *pages)] == [[]] * (
+            len(messages) + 3
+        )
         amount, _, own = SECRETS[name]
         assert all(amount in every_word(one) and own in every_word(one) for one in messages)
     side_by_side = every_word(received(mail, "risk@example.com")[-1])
@@ -73,7 +75,10 @@ def test_a_coin_fetched_for_a_book_is_judged_but_joins_no_market(firm):
     alone = firm.twin("alone", books=None, holdings=None, email=None)
     alone.night()
     assert set(firm.statuses()) - set(alone.statuses()) == {named("burst"), named("surge")}
-    assert (firm.rows("market"), firm.everything()["counts"]) == (alone.rows("market"), alone.everything()["counts"])
+    assert (firm.rows("market"), firm.everything()["counts"]) == (
+        alone.rows("market"),
+        alone.everything()["counts"],
+    )
     assert [one.flag for one in ask(firm, read_book, FIRM, "castor").positions] == ["unwatched", "alert"]
     assert list(ask(firm, hidden_assets, Audience.of("apollo")).values()) == [named("surge")]
     assert (len(ask(firm, hidden_assets, Audience(frozenset()))), ask(firm, hidden_assets, FIRM)) == (2, {})
@@ -168,7 +173,9 @@ def test_an_unchanged_quantity_is_not_valued_after_a_ticker_is_reused(tmp_path, 
     symbol = named("jump").partition(":")[2]
     candles = exchange.market[symbol]
     prices = ("close", "open", "high", "low")
-    candles[-2:] = [one._replace(**{name: getattr(one, name) * 1000 for name in prices}) for one in candles[-2:]]
+    candles[-2:] = [
+        one._replace(**{name: getattr(one, name) * 1000 for name in prices}) for one in candles[-2:]
+    ]
     site = Site(tmp_path / "home", exchange, roles=("jump", "bubble"))
     write_book(site.home / "holdings.csv", (coin("jump"), 100_000))
     for days in (2, 1, 0):

@@ -24,6 +24,8 @@ def received(server, address):
 
 def every_word(message):
     """The headers, the bodies and the attachments, decoded and in lower case."""
-    parts = [part.get_payload(decode=True) for part in message.walk() if part.get_content_maintype() == "text"]
+    parts = [
+        part.get_payload(decode=True) for part in message.walk() if part.get_content_maintype() == "text"
+    ]
     headers = [f"{name}: {value}" for part in message.walk() for name, value in part.items()]
     return "\n".join([*headers, *(part.decode() for part in parts)]).lower()

@@ -81,13 +81,17 @@ class FirmView:
     def _view(self, book: BookDay) -> BookView:
         exposure = exposure_of(book)
         held = {holding.coin: holding for holding in exposure.holdings if holding.is_open}
-        return BookView(exposure, [replace(coin, holding=held[coin.key]) for coin in self.coins if coin.key in held])
+        return BookView(
+            exposure, [replace(coin, holding=held[coin.key]) for coin in self.coins if coin.key in held]
+        )
 
 
 def _sides_line(sides: Sides, stakes: Sequence[str]) -> SidesLine:
     kind = sides.flag if sides.flag in FLAGGED else "untested" if sides.flag in _LABELS else ""
     long, short = (
-        joined(["not valued" if currency is None else money(value, currency) for currency, value in side.items()])
+        joined(
+            ["not valued" if currency is None else money(value, currency) for currency, value in side.items()]
+        )
         for side in (sides.long, sides.short)
     )
     label = _LABELS.get(sides.flag, sides.flag.capitalize())
