@@ -89,12 +89,13 @@ def test_a_coin_fetched_for_a_book_is_judged_but_joins_no_market(firm):
 
 
 def test_a_message_for_a_book_that_is_gone_reaches_nobody(firm, mail):
-    firm.configure(holdings=None, books=[book("apollo")])
-    mail.refuse = {"apollo@example.com": "451 Try later"}
+    firm.configure(holdings=None, books=[book("apollo", recipients=["desk@example.com"])])
+    mail.refuse = {"desk@example.com": "451 Try later"}
     firm.night(ago(1))
     mail.refuse = {}
-    firm.configure(books=[book("boreas", recipients=["apollo@example.com"])]).night()
-    assert [leaks(every_word(one), "boreas") for one in received(mail, "apollo@example.com")] == [[]]
+    firm.configure(books=[book("boreas", recipients=["desk@example.com"])]).night()
+    assert [leaks(every_word(one), "boreas") for one in received(mail, "desk@example.com")] == [[]]
+    assert len(received(mail, "risk@example.com")) == 2
 
 
 def test_a_shared_file_is_split_and_one_bad_book_stops_no_other(tmp_path, exchange, mail):
