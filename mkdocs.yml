@@ -61,6 +61,7 @@ nav:
       - surges.md
       - losses.md
       - holdings.md
+      - books.md
       - history.md
       - scorecard.md
       - glossary.md

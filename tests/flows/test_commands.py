@@ -50,7 +50,7 @@ def table(text):
 def test_init_writes_the_defaults_and_never_overwrites(site, call):
     (site.home / "stadf.toml").unlink()
     assert call("init")[0] == 0
-    assert site.settings == Settings(home=site.home)
+    assert site.settings == Settings(home=site.home, holdings={"watch": True})
     status, _, said = call("init")
     assert (status, "exists already" in said) == (2, True)
 

@@ -22,7 +22,11 @@ def test_the_demo_tells_the_simulated_assets_apart(tmp_path, exchange, mail):
         named("bubble"): None,
         named("burst"): "burst",
     }
-    (message,) = site.outbox()
+    alpha, beta, message = site.outbox()
+    assert ("SIM_OTHER" in body(alpha), "SIM_OTHER" in body(beta)) == (True, False)
+    assert {
+        (row["book"], row["quantity"]) for row in site.rows("holdings") if row["coin"] == "SIM_BUBBLE"
+    } == {("alpha", 9000), ("beta", -2500)}
     assert "simulated" in message["Subject"]
     assert "SIM_BUBBLE" in body(message)
     assert "1 new surge (SIM_BOOM)" in message["Subject"]

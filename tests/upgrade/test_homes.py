@@ -92,6 +92,16 @@ def test_a_past_day_is_reported_as_it_was(release, old, mail):
         assert (len(assets), [one for one in assets if one not in body(message)]) == (8, [])
 
 
+@with_later_features
+def test_stored_holdings_become_the_book_main(release, old):
+    assert execute(old.command("migrate")[1:]) == 0
+    rows = old.rows("holdings")
+    held = {("main", "SIM_BUBBLE", 250), ("main", "SIM_BURST", -1000), ("main", "SIM_STABLE", 40_000)}
+    assert {(row["book"], row["coin"], row["quantity"]) for row in rows} == held
+    assert [row["value"] for row in rows] == [row["quantity"] * row["close"] for row in rows]
+    assert len(old.sql("SELECT * FROM holdings")) == len(rows) > len(held)
+
+
 def test_the_next_night_measures_no_old_day_and_mails_no_old_news(release, old, mail, capsys):
     measured = f"SELECT * FROM measurements WHERE asset_id > 0 AND day < '{DAY}'"
     before = set(old.sql(measured))

@@ -3,6 +3,7 @@
 import logging
 import os
 import traceback
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
@@ -149,7 +150,10 @@ class _BookFileReader:
         if not self._paths and funds[1:]:
             yield Reason("funds-netted", {"names": funds[:_MOST_LISTED]})
         if own.doubts:
-            doubts = [[doubt.line, doubt.reason] for doubt in own.doubts]
+            lines = defaultdict(list)
+            for doubt in own.doubts:
+                lines[doubt.reason].append(doubt.line)
+            doubts = [[line, reason] for reason, found in lines.items() for line in found[:_MOST_LISTED]]
             yield Reason("doubts", {"doubts": doubts})
 
 

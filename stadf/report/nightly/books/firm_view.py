@@ -1,7 +1,7 @@
 """Every book side by side, for the firm's risk team. Nothing is netted across books."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -10,20 +10,23 @@ from stadf.books.exposure import exposure_of
 from stadf.books.sides import Sides, sides_by_coin
 from stadf.model.books import FLAGGED, BookDay
 from stadf.report.nightly.asset_view import LONGEST_NAME
+from stadf.report.nightly.coin_table import Badge
 from stadf.report.nightly.coin_view import Coin
 from stadf.report.nightly.holdings_view import BookView, stake
 from stadf.report.text.books import book_notes
 from stadf.report.text.formats import joined, money, one_line
 
 _LABELS = {"unwatched": "Not watched", "untested": "No verdict"}
+_MOST_IN_FULL = 5
 
 
 @dataclass(frozen=True)
 class BookLine:
-    """One book among the others. `view` is None if it could not be read."""
+    """One book among the others. `view` is None if it could not be read. `brief` keeps to the gist."""
 
     book: BookDay
     view: BookView | None
+    brief: bool
 
     @property
     def name(self) -> str:
@@ -38,7 +41,9 @@ class BookLine:
     @property
     def details(self) -> str:
         """What is most at stake, and what the totals leave out."""
-        return " ".join([self.view.at_stake, *self.view.gaps]).strip() if self.view else ""
+        if self.view is None:
+            return ""
+        return " ".join(self.view.gaps if self.brief else [self.view.at_stake, *self.view.gaps]).strip()
 
     @property
     def notes(self) -> str:
@@ -46,11 +51,10 @@ class BookLine:
 
 
 class SidesLine(NamedTuple):
-    """One coin across the firm, in words. `kind` is that of its badge, if it has one."""
+    """One coin across the firm, in words."""
 
     name: str
-    kind: str
-    label: str
+    badges: list[Badge]
     long: str
     short: str
     by_book: str
@@ -63,7 +67,8 @@ class FirmView:
 
     @cached_property
     def lines(self) -> list[BookLine]:
-        return [BookLine(book, None if book.problem else self._view(book)) for book in self.books]
+        brief = len(self.books) > _MOST_IN_FULL
+        return [BookLine(book, None if book.problem else self._view(book), brief) for book in self.books]
 
     @cached_property
     def sides(self) -> list[SidesLine]:
@@ -72,11 +77,15 @@ class FirmView:
         for line in self.lines:
             for holding in line.view.exposure.holdings if line.view else ():
                 stakes[holding.coin].append(f"{line.name} {stake(holding)}")
-        return [_sides_line(sides, stakes[sides.coin]) for sides in sides_by_coin(self.books)]
+        losses = {coin.key: coin.losses for coin in self.coins}
+        return [
+            _sides_line(sides, losses.get(sides.coin, ()), stakes[sides.coin])
+            for sides in sides_by_coin(self.books)
+        ]
 
     @property
     def names_flagged(self) -> list[str]:
-        return [line.name for line in self.sides if line.kind in FLAGGED]
+        return [line.name for line in self.sides if any(badge.kind in FLAGGED for badge in line.badges)]
 
     def _view(self, book: BookDay) -> BookView:
         exposure = exposure_of(book)
@@ -86,13 +95,16 @@ class FirmView:
         )
 
 
-def _sides_line(sides: Sides, stakes: Sequence[str]) -> SidesLine:
-    kind = sides.flag if sides.flag in FLAGGED else "untested" if sides.flag in _LABELS else ""
+def _sides_line(sides: Sides, losses: Iterable[str], stakes: Sequence[str]) -> SidesLine:
+    badges = [Badge(kind, kind.capitalize()) for kind in losses]
+    if sides.flag in FLAGGED:
+        badges.append(Badge(sides.flag, sides.flag.capitalize()))
+    elif sides.flag in _LABELS:
+        badges.append(Badge("untested", _LABELS[sides.flag]))
     long, short = (
         joined(
             ["not valued" if currency is None else money(value, currency) for currency, value in side.items()]
         )
         for side in (sides.long, sides.short)
     )
-    label = _LABELS.get(sides.flag, sides.flag.capitalize())
-    return SidesLine(one_line(sides.coin, LONGEST_NAME), kind, label, long, short, "; ".join(stakes))
+    return SidesLine(one_line(sides.coin, LONGEST_NAME), badges, long, short, "; ".join(stakes))
