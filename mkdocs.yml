@@ -62,6 +62,7 @@ nav:
       - losses.md
       - holdings.md
       - books.md
+      - risk.md
       - history.md
       - scorecard.md
       - glossary.md

@@ -16,7 +16,9 @@ from .terminal import warn
 
 
 def export(
-    dataset: Literal["prices", "results", "profiles", "alerts", "surges", "market", "episodes", "holdings"],
+    dataset: Literal[
+        "prices", "results", "profiles", "alerts", "surges", "market", "episodes", "holdings", "risk"
+    ],
     /,
     *,
     format: Literal["csv", "json"] = "csv",
@@ -60,7 +62,11 @@ def export(
     with guarded(settings), open_database(settings, "read") as database, database.begin() as connection:
         known = list_assets(connection)
         chosen = [known[name] for name in (stored_assets(assets, known) if assets else known)]
-        if digest and dataset not in ("prices", "holdings") and count_configs(connection, other_than=digest):
+        if (
+            digest
+            and dataset not in ("prices", "holdings", "risk")
+            and count_configs(connection, other_than=digest)
+        ):
             warn("What was computed under other settings is left out; --all-settings includes it.")
         selection = Selection(
             chosen, span.first, span.last, windows, digest, lead_in, only_assets=bool(assets)

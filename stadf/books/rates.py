@@ -14,25 +14,33 @@ _DOLLARS_BY_OTHER_NAMES = ("DAI", "DOLA", "GHO", "PAX", "USAT")
 _CURRENCY_PAIR, _PAR, _PAR_DESPITE_A_PRICE, _COIN_PAIR = 1, 10, 30, 100
 
 
+class Leg(NamedTuple):
+    """One step of a conversion: an asset's close, or with a `power` of -1, its inverse."""
+
+    asset: str
+    power: int
+
+
 class Rate(NamedTuple):
-    """`at_par` are the stablecoins that were taken for a dollar on the way."""
+    """`at_par` are the stablecoins that were taken for a dollar on the way, and `legs` the closes used."""
 
     factor: float
     at_par: tuple[str, ...] = ()
+    legs: tuple[Leg, ...] = ()
 
 
 class Rates:
     """`closes` are by asset. Of two assets for one pair, the first counts."""
 
     def __init__(self, closes: Mapping[str, float]) -> None:
-        self._pairs: dict[str, dict[str, float]] = defaultdict(dict)
+        self._pairs: dict[str, dict[str, Rate]] = defaultdict(dict)
         self._priced = set()
         self._found: dict[tuple[str, str], Rate | None] = {}
         for asset, close in closes.items():
             base, quote = coin_of(asset), quote_of(asset)
             if quote and not is_wrapped(asset):
-                self._pairs[base].setdefault(quote, close / units_of(asset))
-                self._pairs[quote].setdefault(base, units_of(asset) / close)
+                self._pairs[base].setdefault(quote, Rate(close / units_of(asset), legs=(Leg(asset, 1),)))
+                self._pairs[quote].setdefault(base, Rate(units_of(asset) / close, legs=(Leg(asset, -1),)))
                 self._priced.add(base)
         self._quotes = {quote_of(asset) for asset in closes}
 
@@ -51,15 +59,17 @@ class Rates:
             if currency not in seen:
                 seen.add(currency)
                 for more, after, step in self._steps(currency, target):
-                    further = Rate(rate.factor * step.factor, rate.at_par + step.at_par)
+                    further = Rate(
+                        rate.factor * step.factor, rate.at_par + step.at_par, rate.legs + step.legs
+                    )
                     heapq.heappush(routes, (cost + more, after, further))
         return None
 
     def _steps(self, currency: str, target: str) -> Iterator[tuple[int, str, Rate]]:
-        for other, close in self._pairs.get(currency, {}).items():
+        for other, rate in self._pairs.get(currency, {}).items():
             if other == target or other in self._quotes or is_quote(other):
                 cost = _CURRENCY_PAIR if is_currency(currency) and is_currency(other) else _COIN_PAIR
-                yield cost, other, Rate(close)
+                yield cost, other, rate
         coins = {target, *self._quotes} - {_DOLLAR} if currency == _DOLLAR else {currency}
         for coin in filter(is_dollar, coins):
             cost = _PAR_DESPITE_A_PRICE if coin in self._priced else _PAR

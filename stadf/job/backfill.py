@@ -11,6 +11,7 @@ from stadf.job.run.error_boundary import guarded
 from stadf.job.run.progress import Progress
 from stadf.job.run.run_log import recorded_run
 from stadf.job.run.summary import Summary
+from stadf.job.stages.follow_limits import follow_limits
 from stadf.market.exchanges import check_exchanges
 from stadf.model.closed_days import closed_span
 from stadf.model.records import Reason
@@ -50,6 +51,8 @@ def run_backfill(
                 )
                 with _announcing_revisions(run):
                     compute_verdicts(run, runner)
+                with database.begin() as connection:
+                    follow_limits(connection, settings, config.id)
     return summary
 
 

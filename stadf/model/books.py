@@ -7,6 +7,7 @@ from typing import Literal
 from stadf.market.holdings import Position
 from stadf.model.book_move import BookMove
 from stadf.model.records import Reason
+from stadf.model.risk import RiskDay
 
 # A coin's strongest flag on any venue, or why it has none. The strongest comes first.
 Standing = Literal["alert", "surge", "watch", "untested", "unwatched", "pegged", "unflagged"]
@@ -102,6 +103,7 @@ class BookDay:
     rows: tuple[Position, ...] = ()
     move: BookMove | None = None
     nightly_move: BookMove | None = None
+    risk: RiskDay | None = None
 
     @property
     def large_loss(self) -> BookMove | None:

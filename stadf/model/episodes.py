@@ -11,6 +11,8 @@ FLAGS = (ALERT, SURGE)
 CRASH, RALLY, DEPEG = "crash", "rally", "depeg"
 # These describe a move that has cost somebody money. They test nothing, and flag no coin.
 LOSSES = (DEPEG, CRASH, RALLY)
+# A book is over one of its limits. It belongs to no asset.
+LIMIT = "limit"
 # What stands for the market's index among the assets' names, which all have a colon.
 MARKET_NAME = "market"
 
@@ -61,6 +63,11 @@ class EpisodeState(NamedTuple):
 
     def ended(self, day: date, outcome: Outcome) -> "EpisodeState":
         return self._replace(closed=day, outcome=outcome)
+
+
+def limit_name(episode: EpisodeState) -> str:
+    """What stands for a book's limit where news is kept by asset."""
+    return f"{episode.book} limit {episode.subject}"
 
 
 class EpisodeVersion(NamedTuple):

@@ -189,6 +189,7 @@ class Night:
     `revision` is 0 for a day's first report, and counts up when a later run changed its verdicts.
     `first`: no earlier report was mailed, so the readers have nothing to compare this one with.
     `books` are those that the `audience` may see. `newly_warned`: one has a warning that is news.
+    `limit_episodes` are their open breaches of limits, and `limit_changes` the news of those.
     """
 
     day: date
@@ -209,6 +210,8 @@ class Night:
     newly_warned: bool = False
     stakes: Stakes = field(default_factory=Stakes)
     other_changes: tuple[EpisodeChange, ...] = ()
+    limit_episodes: tuple[EpisodeState, ...] = ()
+    limit_changes: tuple[EpisodeChange, ...] = ()
 
     @property
     def changes(self) -> tuple[views.Change, ...]:

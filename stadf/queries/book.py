@@ -10,6 +10,7 @@ from stadf.model.books import FIRM_WARNINGS, BookDay
 from stadf.queries.errors import NotStoredError
 from stadf.store.books.moves import with_moves
 from stadf.store.books.nights import book_days, load_book, load_books
+from stadf.store.books.risk import load_risk
 
 
 def read_books(
@@ -40,6 +41,7 @@ def read_book(
 
 def _as_seen(connection: Connection, book: BookDay, audience: Audience) -> BookDay:
     book = with_moves(connection, book, audience)
+    book = replace(book, risk=load_risk(connection, book.name, book.day, book.revision))
     if audience.is_firm:
         return book
     return replace(book, warnings=tuple(one for one in book.warnings if one.code not in FIRM_WARNINGS))

@@ -20,6 +20,7 @@ from stadf.model.spans import DAY, Span, holds
 from stadf.model.stakes import Stakes
 from stadf.queries.book import read_books
 from stadf.queries.errors import NotStoredError
+from stadf.queries.limit_news import read_limit_news
 from stadf.queries.private_assets import coins_of_interest
 from stadf.queries.stored_day import StoredDay
 from stadf.rules import changes as news
@@ -90,7 +91,8 @@ class _NightReader:
         entries = tuple(one.entry for one in found)
         changes = [change for one in found for change in one.changes]
         market, events = self._market(), self._events(entries)
-        now = news.snapshot_of(day, entries, market, events, self.stakes, self.books)
+        limits = read_limit_news(self.connection, stored.config.id, self.audience, day, self.since, earlier)
+        now = news.snapshot_of(day, entries, market, events, self.stakes, self.books, limits.open)
         events += [Event(one.entry.asset, day, "restored") for one in found if one.restored]
         events += news.undone_steps(earlier, now)
         events += news.lost_and_found(earlier, now, entries, events)
@@ -101,9 +103,10 @@ class _NightReader:
         changes += market.episode_changes if market else ()
         others = [change for one in found for change in one.others]
         standing = {(entry.asset, kind) for entry in entries for kind in entry.episodes}
-        withdrawn = news.withdrawals(past, now, standing.union(change.key for change in changes + others))
+        standing.update(change.key for change in (*changes, *others, *limits.changes))
+        withdrawn = news.withdrawals(past, now, standing)
         sold = {stored.assets[id_].name for id_ in stored.held.spans if id_ not in today}
-        changes += [change for change in withdrawn if change.asset not in sold]
+        changes += [change for change in withdrawn if change.asset not in sold and not change.episode.book]
         if market:
             market = replace(market, episode_changes=tuple(c for c in changes if c.asset == MARKET.name))
         notes = stored.notes(self.since, entries)
@@ -126,6 +129,8 @@ class _NightReader:
             newly_warned=bool(now.warned - (earlier.warned if earlier else frozenset())),
             stakes=self.stakes,
             other_changes=tuple(others),
+            limit_episodes=limits.open,
+            limit_changes=(*limits.changes, *(change for change in withdrawn if change.episode.book)),
         )
 
     def _judged(self, day: date) -> dict[int, list[Judged]]:

@@ -7,7 +7,18 @@ from datetime import date
 from typing import Literal
 
 from stadf.model.books import BookDay
-from stadf.model.episodes import ALERT, CRASH, LOSSES, MARKET_NAME, RALLY, SURGE, EpisodeChange, EpisodeState
+from stadf.model.episodes import (
+    ALERT,
+    CRASH,
+    LIMIT,
+    LOSSES,
+    MARKET_NAME,
+    RALLY,
+    SURGE,
+    EpisodeChange,
+    EpisodeState,
+    limit_name,
+)
 from stadf.model.night import AssetDay, Event, MarketNight, Move, Night
 from stadf.model.records import Status
 from stadf.model.stakes import Stakes
@@ -73,6 +84,7 @@ def snapshot_of(
     events: Iterable[Event],
     stakes: Stakes,
     books: Sequence[BookDay] = (),
+    limits: Iterable[EpisodeState] = (),
 ) -> ReportSnapshot:
     owners = {entry.asset: entry.episodes for entry in assets} | {
         MARKET_NAME: market.episodes if market else {}
@@ -85,7 +97,8 @@ def snapshot_of(
                 name: own[kind] for name, own in owners.items() if kind in own and stakes.concerns(name, kind)
             }
             for kind in KINDS
-        },
+        }
+        | {LIMIT: {limit_name(episode): episode for episode in limits}},
         market=market.status if market else None,
         unseen=frozenset(entry.asset for entry in assets if entry.flag and entry.result.close is None),
         events=frozenset((e.asset, e.kind) for e in events if e.day == day and e.kind not in _INFERRED),
@@ -234,6 +247,8 @@ def reason_to_mail(
         return "a held coin's prices broke"
     if kinds := {change.episode.kind for change in night.episode_changes if _is_urgent(change)}:
         return "a crash, rally or depeg" if kinds.intersection(LOSSES) else f"{min(kinds)}s changed"
+    if any(change.transition == "opened" for change in night.limit_changes):
+        return "a limit was breached"
     market = night.market
     if market and (any(map(_is_urgent, market.episode_changes)) or market.moved or market.revised_to):
         return "the market's verdict changed"

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, field_validator
 
 from stadf.settings.delivery import Chat, Recipients
 from stadf.settings.fields import Section, Upper, Word
+from stadf.settings.risk import RiskLimits
 
 # The one book of a home that has no [[books]].
 MAIN = "main"
@@ -25,6 +26,7 @@ class Holdings(Section):
     max_age: int = Field(7, ge=0)
     aliases: dict[str, str] = Field(default_factory=dict)
     snapshots: Annotated[Literal["refuse", "latest"], Word] = "refuse"
+    limits: RiskLimits = RiskLimits()
 
 
 def _as_chat(value: Any) -> Any:

@@ -26,7 +26,7 @@ LOOKALIKES = (FILE_NAME, f"{FILE_NAME}.txt", f"{FILE_NAME}.toml", f".{FILE_NAME}
 _SOURCES_EXAMPLE = '[{"exchange": "kraken", "symbols": ["BTC/USD"]}]'
 _SOURCES_REMEDY = f"Give all sources at once, as in {PREFIX}SOURCES='{_SOURCES_EXAMPLE}'"
 # No variable names one key of one item of these.
-_LISTS = ("sources.", "books.")
+_LISTS = ("sources.", "books.", "scenarios.")
 # Read elsewhere, but as easily misspelt.
 _OTHER_VARIABLES = ("CACHE_DIR",)
 
@@ -178,8 +178,9 @@ def _refuse_misspelt_variables() -> None:
             continue
         if key.startswith("HOLDINGS__ALIASES__"):
             continue
-        if key.startswith("BOOKS_"):
-            raise SettingsError(f"The variable {name} is not a setting. Give all books at once, as JSON.")
+        if key.startswith(("BOOKS_", "SCENARIOS_")):
+            listed = key.partition("_")[0].lower()
+            raise SettingsError(f"The variable {name} is not a setting. Give all {listed} at once, as JSON.")
         if key.startswith("SOURCES_"):
             raise SettingsError(f"The variable {name} is not a setting. {_SOURCES_REMEDY}.")
         misplaced = [known for known in valid if known.endswith(f"__{key}")]

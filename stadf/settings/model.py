@@ -5,12 +5,13 @@ import json
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, SecretStr, field_validator, model_validator
+from pydantic import AfterValidator, Field, SecretStr, ValidationInfo, field_validator, model_validator
 from pydantic_settings import NoDecode
 
 from stadf.settings.books import MAIN, BookSettings, Holdings, distinct_books
 from stadf.settings.delivery import Chat, Email, Schedule
 from stadf.settings.fields import Level, Listed, Section, Share, Word, web_address
+from stadf.settings.risk import Scenario, check_scenarios
 from stadf.settings.source import Source
 
 # Raise this when a correction changes stored figures: old results are kept and new ones computed.
@@ -161,6 +162,7 @@ class Settings(Section):
     losses: Losses = Losses()
     holdings: Holdings = Holdings()
     books: Annotated[tuple[BookSettings, ...], AfterValidator(distinct_books)] = ()
+    scenarios: tuple[Scenario, ...] = ()
     email: Email = Email()
     chat: Chat = Chat()
     schedule: Schedule = Schedule()
@@ -179,6 +181,13 @@ class Settings(Section):
             if addresses.setdefault(source.exchange, source.base_url) != source.base_url:
                 raise ValueError(f"give every {source.exchange} source the same base_url")
         return sources
+
+    @field_validator("scenarios")
+    @classmethod
+    def _of_known_books(cls, scenarios: tuple[Scenario, ...], info: ValidationInfo) -> tuple[Scenario, ...]:
+        if "books" in info.data:
+            check_scenarios(scenarios, [book.name for book in info.data["books"]] or [MAIN])
+        return scenarios
 
     @property
     def all_books(self) -> tuple[BookSettings, ...]:

@@ -90,3 +90,11 @@ def resolve_id(connection: Connection, episode_id: str) -> tuple[EpisodeSeries, 
     """What an id was given to and when that opened, even if the episode has been withdrawn since."""
     row = connection.execute(select(episode_ids).filter_by(id=episode_id)).mappings().first()
     return (EpisodeSeries._make(row[name] for name in EpisodeSeries._fields), row["opened"]) if row else None
+
+
+def subjects_by_book(connection: Connection, kind: str) -> dict[str, set[str]]:
+    """What each book has ever had an episode of that kind about."""
+    found: dict[str, set[str]] = {}
+    for book, subject in connection.execute(select(*episode_ids.c["book", "subject"]).filter_by(kind=kind)):
+        found.setdefault(book, set()).add(subject)
+    return found

@@ -85,6 +85,14 @@ def episodes_known_on(connection: Connection, config_id: int, day: date, *, sinc
     return _load(connection, _S.config_id == config_id, _known_on(day), _S.last_day > since)
 
 
+def book_episodes_known_on(
+    connection: Connection, config_id: int, day: date, *, since: date
+) -> list[EpisodeState]:
+    """Those of `episodes_known_on` that belong to a book."""
+    whose = _S.config_id == config_id, _I.asset_id.is_(None)
+    return _load(connection, *whose, _known_on(day), _S.last_day > since).get(None, [])
+
+
 def episodes_up_to(
     connection: Connection, config_id: int, day: date, asset_ids: Collection[int], windows: Collection[int]
 ) -> ByAsset:

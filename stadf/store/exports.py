@@ -17,12 +17,15 @@ from stadf.model.spans import Span, within
 from stadf.settings import Method
 from stadf.store.assets import MARKET, Asset
 from stadf.store.books.exports import HOLDINGS, holdings_rows
+from stadf.store.books.risk import RISK, risk_rows
 from stadf.store.episodes import EPISODES, IS_CURRENT, in_windows, lasting_into, to_episode
 from stadf.store.judged_days import JUDGED, WITH_CONFIG, behind_verdict, to_judged
 from stadf.store.market import load_market_days
 from stadf.store.tables import configs, episode_ids, episode_states, prices, profiles, verdicts
 
-Dataset = Literal["prices", "results", "profiles", "alerts", "surges", "market", "episodes", "holdings"]
+Dataset = Literal[
+    "prices", "results", "profiles", "alerts", "surges", "market", "episodes", "holdings", "risk"
+]
 Rows = Iterator[tuple[Any, ...]]
 
 _LEADING = (
@@ -45,6 +48,7 @@ COLUMNS: dict[Dataset, tuple[str, ...]] = {
     "surges": ("asset", *_SURGES, "settings_hash"),
     "episodes": (*_EPISODES, "settings_hash"),
     "holdings": HOLDINGS,
+    "risk": RISK,
     "market": ("day", "members", "index", "status", "p_live", "surging_share", "reason", "settings_hash"),
 }
 
@@ -68,7 +72,7 @@ class Selection:
 def export_rows(connection: Connection, dataset: Dataset, selection: Selection) -> Rows:
     """One asset is read at a time, which bounds memory and sorts the same on both engines."""
     export = _Export(connection, selection)
-    if dataset in ("market", "episodes", "holdings"):
+    if dataset in ("market", "episodes", "holdings", "risk"):
         yield from getattr(export, dataset)()
         return
     for asset in selection.assets:
@@ -137,6 +141,9 @@ class _Export:
     def holdings(self) -> Rows:
         coins = {coin_of(asset.name) for asset in self._selection.assets}
         return holdings_rows(self._connection, self._span, coins if self._selection.only_assets else None)
+
+    def risk(self) -> Rows:
+        return risk_rows(self._connection, self._span)
 
     def market(self) -> Rows:
         rows = [

@@ -496,3 +496,18 @@ book_positions = Table(
     Column("held_since", Date),
     sqlite_with_rowid=False,
 )
+
+# The risk of each revision in `book_nights`. `detail` has all of it as JSON.
+book_risks = Table(
+    "book_risks",
+    metadata,
+    Column("book", Text, primary_key=True),
+    Column("day", Date, primary_key=True),
+    Column("revision", Integer, primary_key=True),
+    *(Column(name, Double) for name in ("pnl", "var_95", "var_99", "shortfall_95", "var_95_30d")),
+    *(Column(name, Double) for name in ("burst_30", "burst_60")),
+    *(Column(name, Boolean) for name in ("breached_95", "breached_99")),
+    Column("left_out", Double, nullable=False),
+    Column("limits", JSON, nullable=False),
+    Column("detail", Text, nullable=False),
+)

@@ -9,10 +9,12 @@ from typing import NamedTuple
 from stadf.books.exposure import Exposure, Holding
 from stadf.model.books import FLAGGED, STANDINGS, Standing
 from stadf.model.episodes import CRASH, DEPEG, RALLY
+from stadf.model.risk import RiskDay
 from stadf.report.nightly.asset_view import LONGEST_NAME
 from stadf.report.nightly.coin_table import HIGH_ODDS, Badge, CoinLine, HeldAmount
 from stadf.report.nightly.coin_view import Coin
 from stadf.report.text.formats import joined, money, names, odds, one_line, percent
+from stadf.report.text.risk.sentences import most_at_stake
 
 _FLAGS = {"alert": "in alert", "surge": "in a surge", "watch": "on watch"}
 _LOSSES = {DEPEG: "off its peg", CRASH: "in a crash", RALLY: "short in a rally"}
@@ -52,6 +54,7 @@ def stake(holding: Holding, short: str = "short ") -> str:
 class BookView:
     exposure: Exposure
     coins: Sequence[Coin]
+    risk: RiskDay | None = None
 
     @property
     def currency(self) -> str:
@@ -126,6 +129,10 @@ class BookView:
         return " ".join(filter(None, told))
 
     def _largest(self) -> str:
+        """By their share of the risk. Without that figure, the flagged holdings by size."""
+        flags = {one.coin: str(one.standing) for one in self._having(*FLAGGED)}
+        if self.risk and (ranked := most_at_stake(self.risk, flags)):
+            return ranked
         if flagged := self._having(*FLAGGED):
             told = [f"{_name(one.coin)} ({self._share(one)}, {one.standing})" for one in flagged[:3]]
             more = f" and {len(flagged) - 3} more" if flagged[3:] else ""

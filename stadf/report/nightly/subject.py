@@ -14,6 +14,7 @@ from stadf.report.nightly.coin_changes import worst_first
 from stadf.report.nightly.coin_view import Coin
 from stadf.report.text.episodes import WORDS
 from stadf.report.text.formats import counted, one_line
+from stadf.report.text.risk.limits import breach_name
 
 # More names, or longer ones, would push the rest of the news out of a subject line.
 _MOST_NAMED = 3
@@ -79,7 +80,16 @@ class Headlines:
             clause.naming(worst_first(clause.coins, self.coins)[:_MOST_NAMED_LOSSES])
             for clause in found
             if clause.coins
+        ] + self._breaches
+
+    @property
+    def _breaches(self) -> list[str]:
+        changes, with_book = self.night.limit_changes, len(self.night.books) > 1
+        named = [
+            breach_name(one.episode, with_book=with_book) for one in changes if one.transition == "opened"
         ]
+        clause = Clause(f"{counted(len(named), 'limit')} breached", named, _NEW)
+        return [clause.naming(named[:_MOST_NAMED])] if named else []
 
     @cached_property
     def _clauses(self) -> list[Clause]:

@@ -16,6 +16,7 @@ from stadf.report.nightly import warnings as coverage
 from stadf.report.nightly.asset_changes import Moved, News, moved, news_items
 from stadf.report.nightly.asset_view import Row, short_names
 from stadf.report.nightly.books.firm_view import FirmView
+from stadf.report.nightly.books.risk_view import RiskView
 from stadf.report.nightly.coin_changes import NewsLine, Story, coin_news, event_lines, news_lines, stories_of
 from stadf.report.nightly.coin_table import KINDS, CoinLine, CoinTable, line_of, still_open
 from stadf.report.nightly.coin_view import Coin, by_coin, name_of
@@ -125,7 +126,13 @@ class View:
     def book(self) -> BookView | None:
         """None if there are no holdings, or they could not be read, or there are several books."""
         books = self.night.books
-        return BookView(self._exposure, self.coins) if len(books) == 1 and not books[0].problem else None
+        if len(books) != 1 or books[0].problem:
+            return None
+        return BookView(self._exposure, self.coins, books[0].risk)
+
+    @cached_property
+    def risk(self) -> RiskView:
+        return RiskView(self.night)
 
     @cached_property
     def books(self) -> FirmView | None:
@@ -172,7 +179,8 @@ class View:
     @cached_property
     def updates(self) -> list[NewsLine]:
         """All that is new, in short lines."""
-        return news_lines(self.night, self.coin_news, self.coins) + event_lines(self.night, self.names)
+        of_coins = news_lines(self.night, self.coin_news, self.coins)
+        return self.risk.news + of_coins + event_lines(self.night, self.names)
 
     @cached_property
     def legend(self) -> list[str]:

@@ -205,7 +205,7 @@ def book_risk(
         f"{listed([name])} ({share:.1%} of the book) has {_SHORTCOMINGS[lacking[name]]}"
         for name, share in left_out.items()
     )
-    if too_much_left_out(np.array([book[name] for name in lacking]), amounts):
+    if too_much_left_out(sum(left_out.values())):
         raise SampleError(
             f"Over a fifth of the book cannot be measured: {reasons}. "
             "Pass a longer history of successive days that runs up to the last row."

@@ -26,8 +26,8 @@ class Simulation:
     def __init__(self, coins: Mapping[Any, FilteredCoin], seed: int = 0) -> None:
         self.coins, self._seed = coins, seed
         ordered = [coins[name] for name in sorted(coins, key=str)]
-        self._lenders = [coin for coin in ordered if not coin.peg and coin.counts[-1] > 1] or ordered
-        self._standardised = np.array([coin.standardised for coin in self._lenders])
+        self.lenders = [coin for coin in ordered if not coin.peg and coin.counts[-1] > 1] or ordered
+        self._standardised = np.array([coin.standardised for coin in self.lenders])
         able = ~np.isnan(self._standardised.T)
         # Each day's lenders, one day after another.
         self._rows, self._counts = able.nonzero()[1], able.sum(axis=1)
@@ -66,7 +66,7 @@ class Simulation:
         for name, row in zip(names, returns, strict=True):
             coin, lacking = self.coins[name], np.isnan(row)
             lent = zip(self._lender_rows(coin, days[lacking]).tolist(), days[lacking].tolist(), strict=True)
-            row[lacking] = 0 if coin.peg else [self._lenders[lender].returns[at] for lender, at in lent]
+            row[lacking] = 0 if coin.peg else [self.lenders[lender].returns[at] for lender, at in lent]
         totals = np.pad(returns, ((0, 0), (1, 0))).cumsum(axis=1)
         return np.asarray(np.expm1(totals[:, horizon:] - totals[:, :-horizon]))
 

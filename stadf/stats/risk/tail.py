@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from stadf.stats.array_types import Floats
 
 # With more of a book's gross value left out, its figures would mislead.
@@ -36,7 +34,5 @@ def fewest_outcomes(level: float) -> int:
     return math.ceil(round(level / (1 - level), 6))
 
 
-def too_much_left_out(left_out: Floats, measured: Floats) -> bool:
-    """Each holds positions' values."""
-    missing = np.abs(left_out).sum()
-    return bool(missing > MOST_LEFT_OUT * (missing + np.abs(measured).sum()) * (1 + 1e-12))
+def too_much_left_out(share: float) -> bool:
+    return round(share, 9) > MOST_LEFT_OUT

@@ -45,7 +45,9 @@ def queue_if_due(connection: Connection, run: RunContext, night: Night, rendered
         _say(run.summary, audience, 'Nothing changed and email.send is "changes", so there is no mail.')
     else:
         queue_report(connection, run.settings, night, rendered, revision=night.revision)
-    snapshot = snapshot_of(night.day, night.assets, night.market, night.events, night.stakes, night.books)
+    snapshot = snapshot_of(
+        night.day, night.assets, night.market, night.events, night.stakes, night.books, night.limit_episodes
+    )
     record_report(connection, snapshot, night.revision, audience, mailed=reason is not None)
     return reason
 

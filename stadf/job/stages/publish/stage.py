@@ -8,6 +8,7 @@ from stadf.errors import InputError, StoreError
 from stadf.job.run.context import RunContext
 from stadf.job.run.summary import Summary
 from stadf.job.stages.judge import Judgement
+from stadf.job.stages.publish.assess_risk import assess_risk
 from stadf.job.stages.publish.move_books import move_books
 from stadf.job.stages.publish.pages import PageWriter, page_path
 from stadf.job.stages.publish.queue_mail import foreign_books, queue_if_due
@@ -54,7 +55,7 @@ def publish(run: RunContext, judgement: Judgement) -> Published:
     """Write each page, and queue each mail unless its readers have it already or want only changes."""
     settings, summary, day = run.settings, run.summary, judgement.span.last
     run.progress.start("Writing the report")
-    move_books(run, value_books(run, day))
+    assess_risk(run, day, move_books(run, value_books(run, day)))
     with run.database.begin() as connection:
         firm, *books = load_nights(
             connection, run.config.id, day, settings.analysis.windows, audiences(settings)

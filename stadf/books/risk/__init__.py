@@ -1,0 +1,1 @@
+"""What a book could lose: its figures, scenarios, limits and track record."""
