@@ -58,8 +58,8 @@ def test_each_row_is_shown_with_its_coin_flag_and_price(tmp_path, exchange, stad
 
 
 def test_a_file_can_be_tried_in_a_home_with_no_database(tmp_path, stadf):
-    file = tmp_path / "try.csv"
-    file.write_text("coin,quantity,Value (USD)\nXXBT,1.5,90000\n[red]\x1b[2J,1,5\nTotal,,90005\n")
+    file = tmp_path / "try\x1b[2J.csv"
+    file.write_text("coin,quantity,Value (USD)\nXXBT,1.5,90000\n[red],1,5\nTotal,,90005\n")
     status, out, err = stadf(file)
     assert (status, "\x1b" in out, "[red]" in out) == (0, False, True)
     assert "Gross 90,005 USD" in out

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from stadf.market.files.formats.grid import GridRow
 from stadf.market.files.layout.headings import folded
 from stadf.market.files.numbers import is_null, is_number, number
-from stadf.market.full_names import TICKERS
+from stadf.market.full_names import TICKERS, ticker_of
 from stadf.market.holdings.amounts import bare, currency_in
 from stadf.market.holdings.labels import SIDES, could_be_ticker, is_debt, is_total, says_debt
 from stadf.market.holdings.layout import Layout
@@ -60,7 +60,7 @@ def choose_columns(table: Layout) -> HoldingsColumns:
         reasons.append("amount-or-money")
     debts = [] if headings.all("net") or not held else _numeric(table, headings.all("debt"))[:1]
     sides = headings.all("side") or [column for column in table.unknown if _holds_sides(table, column)]
-    if held and held == headings.all("free")[:1] and not headings.all("debt"):
+    if table.body and held and held == headings.all("free")[:1] and not headings.all("debt"):
         reasons.append("free-only")
     # Under a heading such as position, words say what kind of position it is.
     worded = [column for column in headings.all("amount") if column not in (*held, value)]
@@ -89,9 +89,21 @@ def _names_and_currency(table: Layout) -> tuple[list[int], int | None]:
     if currency is not None and not headings.all("name"):
         codes = {cell.upper() for cell in table.words[currency] if cell.isalnum()}
         valued = headings.all("value", "price")
-        if not names or not all(map(is_quote if valued else is_currency, codes)):
+        if (
+            not names
+            or _name_one_coin(table, names[0], currency)
+            or not all(map(is_quote if valued else is_currency, codes))
+        ):
             return [currency, *names], next(iter(headings.all("currency")[1:]), None)
     return names, currency
+
+
+def _name_one_coin(table: Layout, name: int, currency: int) -> bool:
+    """As Bitcoin and BTC do. The currency is then the row's coin, and not that of its value."""
+    pairs = {(row.cell(name), row.cell(currency).upper()) for row in table.body[:_SAMPLE_ROWS]}
+    return any(
+        code in (ticker_of(label), *label.upper().split()) for label, code in pairs if not is_currency(code)
+    )
 
 
 def _held_and_value(table: Layout, name: int) -> tuple[list[int], int | None, list[DoubtReason]]:

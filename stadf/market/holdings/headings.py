@@ -13,7 +13,7 @@ from stadf.market.names import is_quote
 Role = Literal[
     "name", "label", "quantity", "contracts", "amount", "net", "free", "locked", "debt", "interest",
     "value", "price", "currency", "multiplier", "side", "kind", "book", "account",
-    "as-of", "date", "updated", "other-date", "trade", "fee", "margin", "term",
+    "as-of", "date", "updated", "other-date", "trade", "fee", "margin", "term", "decimals",
 ]  # fmt: skip
 
 # Within a role, an earlier heading wins over a later one.
@@ -51,7 +51,7 @@ _VOCABULARY: dict[Role, str] = {
     "multiplier": "contract size, ct val, multiplier, mult, contract multiplier",
     "side": "position side, pos side, hold side, side, direction, long short, long or short, l s",
     "kind": """type, category, kind, class, subclass, asset type, asset class, asset category, account type,
-        position type, balance type, instrument type, inst type, action, operation, activity, event, status,
+        position type, balance type, instrument type, inst type, action, activity, event, status,
         typ, tipo, art""",
     "book": "book, book name, fund, fund name, portfolio, portfolio name",
     "account": """account, account name, account id, sub account, venue, exchange, wallet, wallet name,
@@ -63,14 +63,16 @@ _VOCABULARY: dict[Role, str] = {
     "updated": "updated, last updated, updated at, update time, updated time, last update, price date",
     "other-date": """acquired, date acquired, acquisition date, purchase date, date purchased, purchased,
         buy date, bought, date added, added, entry date, opened, open date, open time, open date time, since,
-        created, created time, expiry, expiration, expiry date, maturity, unlock date, kaufdatum""",
+        entry time, created, created time, expiry, expiration, expiry date, maturity, unlock date, kaufdatum""",
     "trade": """txid, tx hash, txn hash, transaction hash, transaction id, transaction type, transaction kind,
         transaction date, trade id, trade type, trade price, trade time, order id, order no, order type,
         refid, proceeds, date sold, executed, filled, quantity transacted, sent amount, received amount,
-        sent quantity, received quantity, buy amount, sell amount, amount sent, amount received, debit""",
+        sent quantity, received quantity, buy amount, sell amount, amount sent, amount received, debit,
+        operation, exit, exit price, exit time, exit date, close time, closed at, date closed, sell date""",
     "fee": "fee, fees, fee amount, fee currency, fee coin, fee asset, commission, comm fee, gebühr, gebühren",
     "margin": """leverage, liquidation price, liq price, liq px, unrealized pnl, unrealised pnl,
         unrealized profit, upl, lever, margin mode, margin type, initial margin""",
+    "decimals": "decimals, token decimals, contract decimals",
     "term": "term, holding period, holding term, tax term",
 }
 _KNOWN = {

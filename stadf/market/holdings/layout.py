@@ -16,7 +16,7 @@ from stadf.market.files.formats.grid import GridRow, tidy
 from stadf.market.files.formats.xlsx import sheet_grids
 from stadf.market.files.layout.headings import folded
 from stadf.market.holdings.headings import Headings, read_headings
-from stadf.market.holdings.limits import check_size, check_text, check_workbook
+from stadf.market.holdings.limits import check_size, check_tables, check_text, check_workbook
 from stadf.market.holdings.records import HoldingsError, Skipped
 
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gb18030", "cp949")
@@ -79,6 +79,7 @@ def find_sheets(path: Path) -> list[Sheet]:
         sheets = list(islice(_text_sheets(data), 1))
     else:
         raise HoldingsError("it is empty. Give it the headings coin and quantity, or remove it.")
+    check_tables(sum(len(sheet.tables) for sheet in sheets))
     if not any(sheet.tables for sheet in sheets):
         raise HoldingsError(
             "no line has the headings that are needed. Head one column coin or asset, "
@@ -91,6 +92,8 @@ def _text_sheets(data: bytes) -> Iterator[Sheet]:
     """Every way to read the text in which the headings make sense, the likeliest first."""
     marked = decode_marked(data)
     for text in [marked[0]] if marked else (data.decode(page, "replace") for page in _CODE_PAGES):
+        if "\0" in text:
+            raise HoldingsError("it is not text, or is damaged. Save it again, as CSV or .xlsx.")
         for rows, separator in _splits(text):
             sheet = _sheet(rows, separator)
             for table in sheet.tables:
@@ -194,7 +197,7 @@ def _sections(rows: list[GridRow], separator: str | None) -> Sheet:
         if row.cell(1).casefold() == "header":
             table = Layout(row, found, separator) if (found := _headings(row)) else None
             tables += [table] if table else []
-        elif table and row.cells[0] == table.top.cells[0] and row.cell(1).casefold() != "notes":
+        elif table and row.cell(1).casefold() in ("data", "total", "subtotal"):
             table.body.append(row)
     tables = [one for one in tables if _HELD_SECTION.fullmatch(folded(one.top.cells[0]))] or tables
     used = {row.line for one in tables for row in (one.top, *one.body)}

@@ -1,4 +1,4 @@
-"""How large a file of holdings may be. Each limit is checked on the bytes, before any row is parsed."""
+"""How large a file of holdings may be. Its size is checked on the bytes, before any row is parsed."""
 
 import io
 import zipfile
@@ -9,6 +9,7 @@ from stadf.market.holdings.records import HoldingsError
 MAX_BYTES = 30_000_000
 MAX_ROWS = 200_000
 MAX_CELLS = 4_000_000
+MAX_TABLES = 50
 
 
 def check_size(size: int) -> None:
@@ -28,6 +29,10 @@ def check_workbook(data: bytes) -> None:
     except DAMAGE:
         raise HoldingsError("the workbook is damaged. Save it again, or save it as CSV.") from None
     _check_rows(sum(sheet.count(b"row>") for sheet in sheets))
+
+
+def check_tables(tables: int) -> None:
+    _check(tables, MAX_TABLES, f"{MAX_TABLES} tables")
 
 
 def _check_rows(rows: int) -> None:

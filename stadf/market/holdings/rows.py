@@ -22,6 +22,7 @@ from stadf.market.names import base_of, coin_of
 
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$|#+$)")
 _LONGEST_NAME = 100
+_FEWEST_RAW_DIGITS = 6
 
 
 class RowReader:
@@ -40,6 +41,7 @@ class RowReader:
         for row in table.body:
             self._place_of(row).append(row)
         self._refuse_shifted_rows()
+        self._refuse_smallest_units()
         self._mark = self._decimal_mark()
 
     def book_of(self, row: GridRow) -> str:
@@ -56,7 +58,11 @@ class RowReader:
     def position(self, row: GridRow) -> tuple[Position, DoubtReason | None]:
         """The name may be empty, since a total need have none. Raises HoldingsError."""
         columns, written = self._columns, self._written(row)
-        name = name_in(written) if len(written) <= _LONGEST_NAME else ""
+        if len(written) > _LONGEST_NAME or not written.isprintable():
+            raise HoldingsError(
+                f"line {row.line} names no coin. Give it one, such as BTC, or remove the line."
+            )
+        name = name_in(written)
         kinds = [row.cell(column).casefold() for column in columns.kinds]
         quantity, value = self._signed(row, written, kinds, *self._quantity_and_value(row, name))
         currency, price = self._currency_and_price(row)
@@ -109,6 +115,19 @@ class RowReader:
                     "or remove the extra cells."
                 )
 
+    def _refuse_smallest_units(self) -> None:
+        """A chain counts in whole numbers of a coin's smallest unit, and gives the decimals beside them."""
+        decimals = self._table.headings.first("decimals")
+        if decimals is None or not self._columns.held:
+            return
+        counts = [(row, row.cell(self._columns.held[0])) for row in self.holdings]
+        for row, count in [] if any("." in count or "," in count for _, count in counts) else counts:
+            if len(count) >= _FEWEST_RAW_DIGITS and row.cell(decimals).strip("0"):
+                raise HoldingsError(
+                    f"the quantity on line {row.line} may count the coin's smallest unit, as a column of "
+                    "decimals stands beside it. Give it in whole coins, and remove that column."
+                )
+
     def _decimal_mark(self) -> DecimalMark:
         columns, rows = self._columns, self.holdings
         counts = (
@@ -131,7 +150,9 @@ class RowReader:
     def _counts_in(self, row: GridRow, columns: list[int], name: str) -> list[float]:
         counts = []
         for column in columns:
-            if not is_null(cell := bare(row.cell(column), *_units(name))):
+            cell = bare(row.cell(column), *_units(name))
+            # Among the parts of a balance, a blank is nothing, but N/A is an amount that is not known.
+            if not is_null(cell) or (self._counts[1:] and any(map(str.isalpha, cell))):
                 counts.append(self._number(cell, "quantity", row))
         return counts
 

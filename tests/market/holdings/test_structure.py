@@ -30,6 +30,8 @@ SNAPSHOTS = """as of,fund,venue,coin,quantity
         "Richtung,Asset,Menge,Zeitpunkt\nEingang,BTC,777,2024-01-01 10:00\nAusgang,BTC,1,2024-01-03 10:00",
         "timestamp,coin,amount\n1741161600,BTC,777\n1741261600,ETH,1",
         "date,time,coin,amount\n2025-01-01,10:00,BTC,777\n2025-01-01,11:00,BTC,1",
+        "UTC_Time,Account,Operation,Coin,Change\n2024-01-01 00:00:00,Spot,Buy,ETH,777",
+        "Symbol,Side,Size,Entry Price,Exit Price\nBTCUSDT,long,777,60000,61000",
         "coin,quantity,status\nBTC,1,open\nETH,777,closed",
     ],
 )
@@ -65,6 +67,9 @@ def test_a_ledger_is_refused_without_an_amount(read_file, content, snapshots):
         "coin,amount,balance,price\nBTC,300,3,100",
         "name,currency,balance\nMy wallet,BTC,3",
         "name,amount\nBitcoin,3 BTC",
+        "name,currency,amount,value\nBTC wallet,BTC,3,180000",
+        "coin,balance,decimals\nBTC,3,8",
+        "POSITIONS,HEADER,COIN,QTY\nPositions,Data,BTC,3",
     ],
 )
 def test_balances_are_counted_once_and_debts_subtracted(read_file, content):
@@ -118,6 +123,11 @@ def test_a_reading_that_could_be_wrong_carries_a_doubt(read_file, content, line,
             "ambiguous",
         ),
         (SNAPSHOTS, "ambiguous"),
+        ("coin,free,locked\nBTC,#N/A,1", "quantity on line 2 is not a plain number"),
+        ("symbol,balance,decimals\nETH,1500000000000000000,18", "line 2 may count the coin's smallest unit"),
+        ("coin,quantity\n\x1b[32mBTC,1", "line 2 names no coin"),
+        ("coin,quantity,fund\nBTC,1,a\0", "it is not text"),
+        ("coin,qty\nBTC,1\nasset,qty\nETH,1\n" * 26, "more than 50 tables"),
     ],
 )
 def test_what_cannot_be_settled_is_refused(read_file, content, cause):
