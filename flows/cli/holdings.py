@@ -81,7 +81,7 @@ def _print_book(book: "ExplainedBook") -> None:
 
 
 def _cells(row: "ExplainedRow") -> tuple[object, ...]:
-    steps = [row.contract if step == "contract" else step for step in row.via]
+    steps = [row.contract if step == "contract" else step for step in dict.fromkeys(row.via)]
     if row.contract != "coin" and row.contract not in steps:
         steps.insert(0, row.contract)
     coin = f"{row.coin} ({', '.join(steps)})" if steps else row.coin
