@@ -71,6 +71,7 @@ nav:
       - operations.md
       - upgrading.md
       - mail.md
+      - webhooks.md
       - exchanges.md
       - files.md
       - database.md

@@ -36,11 +36,13 @@ def _secrets(settings: Settings) -> set[str]:
     found.add(os.environ.get("PREFECT_API_AUTH_STRING", "").partition(":")[2])
     found |= mail_secrets(settings.email)
     chats = [*settings.chat.urls, *(url for book in settings.books for url in book.chat.urls)]
-    for token_url in (settings.heartbeat_url, *chats):
-        if token_url:
-            found.add(token_url.get_secret_value())
-    if settings.heartbeat_url and len(path := urlsplit(settings.heartbeat_url.get_secret_value()).path) >= 8:
-        found.add(path)
+    found.update(url.get_secret_value() for url in chats)
+    for web_url in (settings.heartbeat_url, *(webhook.url for webhook in settings.webhooks)):
+        if web_url:
+            found.add(address := web_url.get_secret_value())
+            if len(path := urlsplit(address).path) >= 8:
+                found.add(path)
+    found.update(webhook.secret.get_secret_value().removeprefix("whsec_") for webhook in settings.webhooks)
     urls = [source.base_url or "" for source in settings.sources] + [os.environ.get("PREFECT_API_URL", "")]
     urls += [value for name, value in os.environ.items() if name.lower().endswith("_proxy")]
     for url in urls:

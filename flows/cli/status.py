@@ -1,5 +1,6 @@
 """`stadf status`."""
 
+from collections import Counter
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
@@ -86,6 +87,9 @@ def _print_health(health: "Health") -> None:
         print(f"Mail given up in the last {RECENT.days} days: {len(health.undelivered):,}.")
     for letter in health.undelivered:
         print(f'  "{letter.subject}": {one_line(letter.problem or "")}')
+    for state, posts in (("Waiting", health.unposted), ("Given up lately", health.dropped_posts)):
+        for (channel, problem), count in Counter((post.channel, post.problem) for post in posts).items():
+            print(f"{state}: {counted(count, f'{channel} message')}. {one_line(problem or 'Not tried yet.')}")
 
 
 def _utc(moment: datetime) -> str:

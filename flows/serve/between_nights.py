@@ -28,7 +28,7 @@ _CHECK_EVERY = timedelta(minutes=5)
 
 
 class Upkeep:
-    """Starts a missed night, retries unsent mail, and announces a night that hangs or never begins."""
+    """Starts a missed night, retries the outbox, and announces a night that hangs or never begins."""
 
     def __init__(self, settings: Settings, deployments: Deployments, say: Callable[[str], object]) -> None:
         """Make this before the runner starts, while every unfinished run is an earlier `serve`'s orphan."""
@@ -52,7 +52,7 @@ class Upkeep:
         for chore in (
             self._reload_settings,
             self._mark_orphans_crashed,
-            lambda: self._retry_mail(now),
+            lambda: self._retry_outbox(now),
             lambda: self._check_schedule(now),
         ):
             try:
@@ -83,7 +83,7 @@ class Upkeep:
             self._say(f"The run {run} was cut off when `stadf serve` last stopped, and is marked as crashed.")
         self._orphans = set()
 
-    def _retry_mail(self, now: datetime) -> None:
+    def _retry_outbox(self, now: datetime) -> None:
         lines, report_sent = self._retrier.retry(self._settings, now)
         self._say_all(lines)
         if report_sent and read_health(self._settings, now).failed:

@@ -10,13 +10,15 @@ from stadf.commands.check_books import Caution, book_checks
 from stadf.errors import StadfError
 from stadf.job.run.error_boundary import guarded
 from stadf.market.exchanges import BANS_FILE, probe
-from stadf.model.audience import Audience, addressed_to
+from stadf.model.audience import FIRM, Audience, addressed_to
 from stadf.notify import chat
 from stadf.notify.mail import smtp
 from stadf.notify.mail.errors import recipients_error
 from stadf.notify.mail.mime import TRIAL_SUBJECT, TRIAL_TEXT, trial_message
-from stadf.notify.outbox import outbox_file
+from stadf.notify.mail.sender import outbox_file
+from stadf.notify.webhooks.endpoint import post_trial
 from stadf.settings import Settings
+from stadf.settings.webhooks import Webhook
 from stadf.store.assets import list_assets
 from stadf.store.db.connection import open_database
 
@@ -36,8 +38,9 @@ def run_checks(
         ),
         *book_checks(settings),
         ("mail", partial(_send_mail, settings) if send else partial(smtp.probe, settings.email)),
-        ("chat", partial(_check_chat, settings, send=send)),
+        ("chat", partial(_check_chat, settings, FIRM, send=send)),
         *_readers_checks(settings, send=send),
+        *((f"webhook {hook.name}", partial(_check_webhook, hook, send=send)) for hook in settings.webhooks),
         *more.items(),
     ]
     for name, check in checks:
@@ -58,7 +61,7 @@ def _readers_checks(settings: Settings, *, send: bool) -> Iterator[tuple[str, Ch
             yield f"mail of {book.name}", lambda: Caution("it has no recipients, so only the firm is mailed")
         elif own.email.host and send:
             yield f"mail of {book.name}", partial(_send_mail, own)
-        yield f"chat of {book.name}", partial(_check_chat, own, send=send)
+        yield f"chat of {book.name}", partial(_check_chat, settings, Audience.of(book.name), send=send)
 
 
 def _check_home(settings: Settings) -> None:
@@ -95,11 +98,21 @@ def _send_mail(settings: Settings) -> str:
     return sent
 
 
-def _check_chat(settings: Settings, *, send: bool) -> str | None:
-    if not settings.chat.urls:
+def _check_chat(settings: Settings, audience: Audience, *, send: bool) -> str | None:
+    own = addressed_to(settings, audience).chat
+    if not own.urls:
         return None
     if not send:
-        return chat.probe(settings.chat)
-    if problems := chat.notify(settings.chat, TRIAL_SUBJECT, TRIAL_TEXT):
+        return chat.probe(own, audience)
+    if problems := chat.notify(own, TRIAL_SUBJECT, TRIAL_TEXT, audience):
         raise StadfError(" ".join(problems))
     return "each address took a test notice"
+
+
+def _check_webhook(webhook: Webhook, *, send: bool) -> str:
+    books = f"the books {', '.join(webhook.books)}" if webhook.books else "no book"
+    scope = f"it gets {books}, {'with' if webhook.amounts else 'without'} amounts"
+    if not send:
+        return f"{scope}; --send posts a test event"
+    post_trial(webhook)
+    return f"it took a test event; {scope}"

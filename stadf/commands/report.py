@@ -37,7 +37,7 @@ def report_again(settings: Settings, day: date | None, *, send: bool, book: str 
             for night, rendered in due:
                 with database.begin() as connection:
                     queue_report(connection, settings, night, rendered, revision=None)
-            delivery = send_report(database, settings, day, page)
+            delivery = send_report(database, settings, day, page, readers[0])
         summary.mail += delivery.notes
         summary.problems += delivery.problems
     return summary

@@ -13,7 +13,6 @@ from stadf.job.run.summary import Summary
 from stadf.market.exchanges import check_exchanges
 from stadf.model.closed_days import closed_day
 from stadf.model.spans import Span
-from stadf.notify import chat
 from stadf.notify.failures import announce_failure
 from stadf.notify.mail.smtp import MailError
 from stadf.settings import Settings
@@ -53,10 +52,8 @@ def run_night(
                     )
                     publish_and_deliver(run, runner, compute_verdicts(run, runner))
             return summary
-    except MailError as error:
-        # A second mail would only queue behind the first.
-        for line in chat.notify(settings.chat, f"{day}: the stadf report could not be mailed", str(error)):
-            progress.say(line)
+    except MailError:
+        # Chat has been told, and no notice would get through by mail.
         raise
     except StadfError as error:
         for line in () if silent else announce_failure(settings, day, str(error)):

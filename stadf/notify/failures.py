@@ -6,19 +6,22 @@ Each `announce_*` function returns lines for the operator that say what was done
 import logging
 import re
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import UTC, date, datetime
-from functools import partial
+from email.message import EmailMessage
 from pathlib import Path
 from uuid import uuid4
 
 from stadf.atomic_write import write_whole
 from stadf.errors import InputError, SettingsError, StadfError, StoreError
+from stadf.model.audience import Audience, addressed_to, audiences
 from stadf.model.closed_days import yesterday
 from stadf.notify import chat
-from stadf.notify.incidents import Incident, has_open_incident, resolve_incidents
+from stadf.notify.incidents import CHANNELS, Channel, Incident, has_open_incident, resolve_incidents
 from stadf.notify.mail import smtp
 from stadf.notify.mail.mime import failure_message
-from stadf.notify.outbox import outbox_file, send_pending
+from stadf.notify.mail.sender import outbox_file
+from stadf.notify.outbox import send_pending
 from stadf.notify.retry import with_retries
 from stadf.queries.health import read_health
 from stadf.settings import Settings, load_settings
@@ -27,6 +30,9 @@ from stadf.store import outbox
 from stadf.store.db.connection import migrate_database, open_database
 
 log = logging.getLogger(__name__)
+
+# The cause may name another book, or a coin that only another holds.
+_FOR_A_BOOK = "This book is not being watched until the fault is mended. The firm's risk team has the cause."
 
 
 def load_or_announce(home: Path | str | None, *, stopped: bool = False) -> Settings:
@@ -78,45 +84,109 @@ def announce_incident(
 
     `stopped` says that the schedule is not running. `directly` mails it without opening the database.
     """
-    lines: list[str] = []
-    if settings.chat.urls and not incident.was_announced("chat"):
-        what = "schedule is not running" if stopped else "run failed"
-        lines += chat.notify(settings.chat, f"{incident.day}: the stadf {what}", problem)
-        if len(lines) < len(settings.chat.urls):
-            incident.mark_announced("chat")
-    compose = partial(
-        failure_message, incident.day, problem, settings.email, home=settings.home, stopped=stopped
-    )
+    what = "schedule is not running" if stopped else "run failed"
+    notices = [
+        _Notice(
+            audience=audience,
+            settings=addressed_to(settings, audience),
+            incident=incident,
+            title=f"{incident.day}: the stadf {what}",
+            problem=problem if audience.is_firm else _FOR_A_BOOK,
+            stopped=stopped,
+        )
+        for audience in audiences(settings)
+    ]
     if not directly:
         with suppress(StoreError, InputError, OSError):
-            return lines + _mail_through_outbox(settings, incident, compose)
-    # The database is out of reach, so this notice cannot wait in it.
-    return lines if incident.was_announced("mail") else lines + _mail_directly(settings, incident, compose)
+            return _send_through_outbox(settings, incident, notices)
+    # The database is out of reach, so these notices cannot wait in it.
+    has_chat = any(notice.settings.chat.urls for notice in notices)
+    lines = _send_directly(incident, "chat", notices) if has_chat else []
+    return lines + _send_directly(incident, "mail", notices)
 
 
-def _mail_through_outbox(settings: Settings, incident: Incident, compose: outbox.Compose) -> list[str]:
-    name = incident.notice_name
+@dataclass(frozen=True, kw_only=True)
+class _Notice:
+    """What one audience is told of an incident. `settings` are addressed to that audience."""
+
+    audience: Audience
+    settings: Settings
+    incident: Incident
+    title: str
+    problem: str
+    stopped: bool
+
+    @property
+    def name(self) -> str:
+        return self.incident.notice_name + outbox.name_suffix(self.audience)
+
+    @property
+    def is_mailed(self) -> bool:
+        return self.audience.is_firm or bool(self.settings.email.recipients)
+
+    def compose(self, message_id: str) -> EmailMessage:
+        day, email, home = self.incident.day, self.settings.email, self.settings.home
+        return failure_message(day, self.problem, email, message_id, home, stopped=self.stopped)
+
+
+def _send_through_outbox(settings: Settings, incident: Incident, notices: list[_Notice]) -> list[str]:
+    day = incident.day
     with open_database(settings, "write", wait=False) as database:
         with database.begin() as connection:
-            if not (incident.was_announced("mail") or outbox.is_queued(connection, name)):
-                outbox.queue(connection, name, compose, kind="failure", day=incident.day)
-        delivery = send_pending(database, settings)
-    incident.mark_announced("mail")
+            for notice in notices:
+                name, audience = notice.name, notice.audience
+                if not incident.was_announced("chat"):
+                    chat.queue_notice(
+                        connection,
+                        settings,
+                        notice.title,
+                        notice.problem,
+                        day=day,
+                        audience=audience,
+                        name=name,
+                    )
+                if notice.is_mailed and not (
+                    incident.was_announced("mail") or outbox.is_queued(connection, name)
+                ):
+                    outbox.queue(connection, name, notice.compose, kind="failure", day=day, audience=audience)
+        delivery = send_pending(database, settings, CHANNELS)
+    for channel in CHANNELS:
+        incident.mark_announced(channel)
     return [*delivery.notes, *delivery.problems]
 
 
-def _mail_directly(settings: Settings, incident: Incident, compose: outbox.Compose) -> list[str]:
-    email, name, lines = settings.email, incident.notice_name, []
-    raw = compose(f"<{name}.{uuid4().hex}@stadf.invalid>").as_bytes()
+def _send_directly(incident: Incident, channel: Channel, notices: list[_Notice]) -> list[str]:
+    """Until the firm's notice gets through, each start tries again, so the books are told only then."""
+    if incident.was_announced(channel):
+        return []
+    send = _mail_directly if channel == "mail" else _chat_directly
+    got_through, lines = send(notices[0])
+    if got_through:
+        incident.mark_announced(channel)
+        lines += [line for notice in notices[1:] for line in send(notice)[1]]
+    return lines
+
+
+def _chat_directly(notice: _Notice) -> tuple[bool, list[str]]:
+    problems = chat.notify(notice.settings.chat, notice.title, notice.problem, notice.audience)
+    return not problems or len(problems) < len(notice.settings.chat.urls), problems
+
+
+def _mail_directly(notice: _Notice) -> tuple[bool, list[str]]:
+    if not notice.is_mailed:
+        return True, []
+    email, lines = notice.settings.email, []
+    raw = notice.compose(f"<{notice.name}.{uuid4().hex}@stadf.invalid>").as_bytes()
     if email.host:
         try:
             refused = with_retries(lambda: smtp.send(raw, email.recipients, email), email)
         except smtp.MailError as error:
             lines.append(f"The failure notice could not be mailed. {error}")
         else:
-            incident.mark_announced("mail")
             missed = [f"The mail server refused {who} ({why.reason})." for who, why in refused.items()]
-            return ["Mailed a failure notice.", *missed]
+            return True, ["Mailed a failure notice.", *missed]
     with suppress(OSError):
-        lines.append(f"The failure notice is in {write_whole(outbox_file(settings, name), raw)}")
-    return lines
+        lines.append(
+            f"The failure notice is in {write_whole(outbox_file(notice.settings, notice.name), raw)}"
+        )
+    return False, lines

@@ -1,71 +1,47 @@
-"""Send what waits in the outbox: over SMTP, or into the outbox folder when no server is set."""
+"""Send what waits in the outbox: the mail, then the chat notices, then the webhooks' events."""
 
-import logging
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Collection
 from datetime import date
-from functools import partial
 from pathlib import Path
 
-from stadf.atomic_write import write_whole
-from stadf.model.audience import Audience, addressed_to
-from stadf.model.closed_days import yesterday
-from stadf.model.messages import Route
+from stadf.model.audience import FIRM, Audience
 from stadf.notify import chat
+from stadf.notify.delivery import Delivery
 from stadf.notify.incidents import resolve_incidents
-from stadf.notify.mail import smtp
-from stadf.notify.mail.errors import MailError, recipients_error
-from stadf.notify.mail.mime import failure_message, readdressed
-from stadf.notify.retry import with_retries
+from stadf.notify.mail.errors import MailError
+from stadf.notify.mail.sender import send_mail
+from stadf.notify.posting import post_pending
+from stadf.notify.webhooks import endpoint
 from stadf.settings import Settings
 from stadf.store import outbox
 from stadf.store.db.connection import Database
-from stadf.store.outbox import QueuedMessage
-from stadf.store.record.messages import add_delivery
-
-log = logging.getLogger(__name__)
+from stadf.store.outbox import CHANNELS, Channel
 
 
-@dataclass(kw_only=True)
-class Delivery:
-    """What came of sending the outbox, in sentences for the operator."""
+def send_report(
+    database: Database, settings: Settings, day: date, page: Path, audience: Audience = FIRM
+) -> Delivery:
+    """Send the outbox, and raise MailError if this audience's report of the day reaches nobody.
 
-    # What was sent, and to whom.
-    notes: list[str] = field(default_factory=list)
-    # By a message's id: why it has reached nobody, or only some of its recipients.
-    unsent: dict[int, str] = field(default_factory=dict)
-    partly_sent: dict[int, str] = field(default_factory=dict)
-    # By a message's id: the recipients whom the server refused for good.
-    bounces: dict[int, list[str]] = field(default_factory=dict)
-    chat_problems: list[str] = field(default_factory=list)
-    # Whether a message is left that the server asked us to try later.
-    deferred: bool = False
-
-    @property
-    def bounced(self) -> list[str]:
-        return [problem for problems in self.bounces.values() for problem in problems]
-
-    @property
-    def problems(self) -> list[str]:
-        found = [*self.bounced, *self.partly_sent.values(), *self.chat_problems, *self.unsent.values()]
-        return list(dict.fromkeys(found))
-
-
-def outbox_file(settings: Settings, name: str) -> Path:
-    return settings.home / "outbox" / f"{name}.eml"
-
-
-def send_report(database: Database, settings: Settings, day: date, page: Path) -> Delivery:
-    """Send the outbox, and raise MailError if the day's report reaches nobody.
-
-    An older message that cannot be sent is only one of the delivery's problems.
+    Any other message that cannot be sent is only one of the delivery's problems.
     """
     with database.begin() as connection:
-        report = outbox.latest_report(connection, day)
-    delivery = send_pending(database, settings, caller_announces=report.id if report else None)
-    if report and report.id in delivery.unsent:
-        raise MailError(f"{delivery.unsent[report.id]} The report is at {page}")
+        report = outbox.latest_report(connection, day, audience)
+    delivery = send_mail(database, settings, retry=True, caller_announces=report.id if report else None)
+    problem = (
+        f"{delivery.unsent[report.id]} The report is at {page}"
+        if report and report.id in delivery.unsent
+        else ""
+    )
+    if problem:
+        # A second mail would only queue behind the first.
+        with database.begin() as connection:
+            chat.queue_notice(
+                connection, settings, f"{day}: the stadf report could not be mailed", problem, day=day
+            )
+    delivery.post_problems += _post(database, settings, CHANNELS, retry=True)
+    if problem:
+        raise MailError(" ".join([*delivery.post_problems, problem]))
     if report and report.given_up_at:
         advice = f"This day's mail was given up. `stadf report --as-of {day} --send` tries it again."
         delivery.notes.insert(0, advice)
@@ -73,132 +49,23 @@ def send_report(database: Database, settings: Settings, day: date, page: Path) -
     return delivery
 
 
-def send_pending(database: Database, settings: Settings, *, caller_announces: int | None = None) -> Delivery:
-    """Send every pending message, oldest first. Each is marked as sent once the server has it.
-
-    A report that is given up is announced in chat, unless its id is `caller_announces`.
-    """
-    sender = _OutboxSender(database, settings)
-    delivery = sender.delivery
-    try:
-        with_retries(sender.try_all, settings.email)
-    except MailError:
-        delivery.deferred = True
-    for message, problem in sender.given_up:
-        if message.kind == "report" and message.id != caller_announces:
-            title = f"{message.day}: a stadf mail was given up"
-            delivery.chat_problems += chat.notify(settings.chat, title, problem)
+def send_pending(
+    database: Database, settings: Settings, channels: Collection[Channel] = CHANNELS, *, retry: bool = True
+) -> Delivery:
+    """Send every pending message of these channels. Without `retry`, each is tried once."""
+    delivery = (
+        send_mail(database, settings, retry=retry, caller_announces=None)
+        if "mail" in channels
+        else Delivery()
+    )
+    delivery.post_problems += _post(database, settings, channels, retry=retry)
     return delivery
 
 
-class _OutboxSender:
-    """One run's attempts at the pending messages."""
-
-    def __init__(self, database: Database, settings: Settings) -> None:
-        self.database, self.settings = database, settings
-        self.delivery = Delivery()
-        self.given_up: list[tuple[QueuedMessage, str]] = []
-        self._not_to_retry: set[int] = set()
-
-    def try_all(self) -> None:
-        """Try each message once, and then raise the first error that is worth a retry."""
-        transient: list[MailError] = []
-        server_down: MailError | None = None
-        last_id = 0
-        while message := self._next(last_id):
-            last_id = message.id
-            error = self._try(message, server_down)
-            server_down = error if error and error.server_down else None
-            if error and error.transient:
-                transient.append(error)
-            else:
-                self._not_to_retry.add(message.id)
-        if transient:
-            raise transient[0]
-
-    def _next(self, last_id: int) -> QueuedMessage | None:
-        # Asked each time, since giving a report up queues a notice.
-        with self.database.begin() as connection:
-            pending = outbox.unsent(connection)
-        return next((one for one in pending if one.id > last_id and one.id not in self._not_to_retry), None)
-
-    def _try(self, message: QueuedMessage, server_down: MailError | None) -> MailError | None:
-        with self.database.begin() as connection:
-            raw = outbox.content(connection, message)
-        path = outbox_file(self.settings, message.name)
-        done, error = set(message.done_recipients), None
-        if not self.settings.email.host:
-            self.delivery.notes.append(f"No mail server is set, so the mail is in {write_whole(path, raw)}")
-            addressed = addressed_to(self.settings, Audience.of(message.audience)).email.recipients
-            self._keep_delivery(message, addressed, "folder")
-        else:
-            error = _misdated(message) or server_down or self._send(message, raw, done)
-            # The copy is for the operator to read or forward; the database holds the one that is sent.
-            with suppress(OSError):
-                write_whole(path, raw) if error else path.unlink(missing_ok=True)
-        self._record(message, done, error, path)
-        return error
-
-    def _send(self, message: QueuedMessage, raw: bytes, done: set[str]) -> MailError | None:
-        """Mail the recipients who are not `done`, and add them to it. Returns why any are still pending."""
-        email = addressed_to(self.settings, Audience.of(message.audience)).email
-        if not email.recipients:
-            cause = f"A message is for the book {message.audience}, which is gone or has no recipients."
-            return MailError(cause, server_down=False, cure="none")
-        pending = [recipient for recipient in email.recipients if recipient not in done]
-        try:
-            refused = smtp.send(readdressed(raw, email), pending, email) if pending else {}
-        except MailError as error:
-            # While nobody has it, a refused address may be a slip in the settings, so the message waits.
-            if not (done and error.refused):
-                return error
-            refused = error.refused
-        if reached := [recipient for recipient in pending if recipient not in refused]:
-            self.delivery.notes.append(f'Mailed "{message.subject}" to {", ".join(reached)}.')
-            self._keep_delivery(message, reached, "smtp")
-        bounced = {recipient: refusal for recipient, refusal in refused.items() if refusal.permanent}
-        done.update(reached, bounced)
-        for recipient, refusal in bounced.items():
-            setting = f"the recipients of {message.audience}" if message.audience else "email.recipients"
-            problem = f"The mail server refused {recipient} ({refusal.reason}). Check {setting}."
-            self.delivery.bounces.setdefault(message.id, []).append(problem)
-        deferred = {recipient: refusal for recipient, refusal in refused.items() if not refusal.permanent}
-        return recipients_error(deferred, email) if deferred else None
-
-    def _keep_delivery(self, message: QueuedMessage, reached: Sequence[str], route: Route) -> None:
-        with self.database.begin() as connection:
-            add_delivery(connection, message.name, reached, route)
-
-    def _record(self, message: QueuedMessage, done: set[str], error: MailError | None, path: Path) -> None:
-        problem = ""
-        if error and error.permanent:
-            carried = " The next report will carry its news." * (message.kind == "report" and not done)
-            problem = f'{error} "{message.subject}" was given up; a copy is in {path}.{carried}'
-            log.error("%s", problem)
-            self.given_up.append((message, problem))
-        elif error:
-            problem = f"{error} The message stays in the outbox, for `stadf serve` or the next run."
-        self.delivery.unsent.pop(message.id, None)
-        self.delivery.partly_sent.pop(message.id, None)
-        if problem:
-            (self.delivery.partly_sent if done else self.delivery.unsent)[message.id] = problem
-        stored = " ".join([*self.delivery.bounces.get(message.id, ()), problem]).strip() or None
-        with self.database.begin() as connection:
-            outbox.record_attempt(connection, message, done, stored, sent=error is None)
-            if error and error.permanent:
-                outbox.give_up(connection, message)
-                audience = Audience.of(message.audience)
-                is_newest_report = outbox.last_queued(connection, audience) == (message.id, "report")
-                if is_newest_report and not done and not _misdated(message):
-                    # A filter that stops a report with its attachments may well pass a few lines of text.
-                    day, settings = message.day, addressed_to(self.settings, audience)
-                    notice = partial(failure_message, day, problem, settings.email, home=settings.home)
-                    name = f"{day}-failure-refused-{message.id}"
-                    outbox.queue(connection, name, notice, kind="failure", day=day, audience=audience)
-
-
-def _misdated(message: QueuedMessage) -> MailError | None:
-    if message.day <= yesterday():
-        return None
-    cause = f"A message is dated {message.day}, which has not closed yet. Check this machine's clock."
-    return MailError(cause, server_down=False, cure="none")
+def _post(database: Database, settings: Settings, channels: Collection[Channel], *, retry: bool) -> list[str]:
+    problems = []
+    if "chat" in channels:
+        problems += post_pending(database, "chat", chat.receivers(settings), retry=retry)
+    if "webhook" in channels:
+        problems += post_pending(database, "webhook", endpoint.receivers(settings), retry=retry)
+    return problems

@@ -19,6 +19,7 @@ from stadf.store.settings_sets import find_config
 GRACE = timedelta(hours=2)
 # Mail that will never arrive is listed for this long.
 RECENT = timedelta(days=7)
+_POSTED: tuple[outbox.Channel, ...] = ("chat", "webhook")
 
 
 class Trouble(StrEnum):
@@ -46,6 +47,9 @@ class Health:
     alerts: list[tuple[str, EpisodeState]]
     unsent: list[outbox.QueuedMessage]
     undelivered: list[outbox.QueuedMessage]
+    # The same for chat notices and webhook events.
+    unposted: list[outbox.QueuedMessage]
+    dropped_posts: list[outbox.QueuedMessage]
     failed: bool
     dying: bool
     future: date | None
@@ -68,6 +72,12 @@ def read_health(settings: Settings, now: datetime, grace: timedelta = GRACE) -> 
             episodes = open_episodes(connection, [config], settings.analysis.windows)
             unsent = outbox.unsent(connection)
             undelivered = outbox.undelivered(connection, now - RECENT, now + GRACE)
+            unposted = [one for channel in _POSTED for one in outbox.unsent(connection, channel)]
+            dropped = [
+                one
+                for channel in _POSTED
+                for one in outbox.undelivered(connection, now - RECENT, now + GRACE, channel)
+            ]
     runs, night = [_with_state(run, dead) for run in runs], night and _with_state(night, dead)
     due = due_day(settings.schedule.cron, now, grace)
     named = [
@@ -85,6 +95,8 @@ def read_health(settings: Settings, now: datetime, grace: timedelta = GRACE) -> 
         alerts=named,
         unsent=unsent,
         undelivered=undelivered,
+        unposted=unposted,
+        dropped_posts=dropped,
         failed=night is not None and night.state == "failed" and night.last_day >= due,
         dying=[(run.kind, run.state) for run in runs[:2]] == [("nightly", "crashed")] * 2,
         future=future,

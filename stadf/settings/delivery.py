@@ -84,6 +84,8 @@ class Chat(Section):
     """Apprise addresses for short notices. They hold tokens, so they are secrets."""
 
     urls: Annotated[tuple[SecretStr, ...], BeforeValidator(_one_url_each), Listed, NoDecode] = ()
+    retries: int = Field(2, ge=0, le=12)
+    backoff: float = Field(1, ge=0, le=600)
 
 
 def _is_cron(fields: list[str]) -> bool:

@@ -21,12 +21,12 @@ from stadf.settings.model import Settings
 PREFIX = "STADF_"
 FILE_NAME = "stadf.toml"
 
-_ADDRESSES = ("heartbeat_url", "base_url")
+_ADDRESSES = ("heartbeat_url", "base_url", "webhooks.url")
 LOOKALIKES = (FILE_NAME, f"{FILE_NAME}.txt", f"{FILE_NAME}.toml", f".{FILE_NAME}", "stadf.tml")
 _SOURCES_EXAMPLE = '[{"exchange": "kraken", "symbols": ["BTC/USD"]}]'
 _SOURCES_REMEDY = f"Give all sources at once, as in {PREFIX}SOURCES='{_SOURCES_EXAMPLE}'"
 # No variable names one key of one item of these.
-_LISTS = ("sources.", "books.", "scenarios.")
+_LISTS = ("sources.", "books.", "scenarios.", "webhooks.")
 # Read elsewhere, but as easily misspelt.
 _OTHER_VARIABLES = ("CACHE_DIR",)
 
@@ -178,7 +178,7 @@ def _refuse_misspelt_variables() -> None:
             continue
         if key.startswith("HOLDINGS__ALIASES__"):
             continue
-        if key.startswith(("BOOKS_", "SCENARIOS_")):
+        if key.startswith(("BOOKS_", "SCENARIOS_", "WEBHOOKS_")):
             listed = key.partition("_")[0].lower()
             raise SettingsError(f"The variable {name} is not a setting. Give all {listed} at once, as JSON.")
         if key.startswith("SOURCES_"):

@@ -13,6 +13,7 @@ from stadf.settings.delivery import Chat, Email, Schedule
 from stadf.settings.fields import Level, Listed, Section, Share, Word, web_address
 from stadf.settings.risk import Scenario, check_scenarios
 from stadf.settings.source import Source
+from stadf.settings.webhooks import Webhook, check_webhooks
 
 # Raise this when a correction changes stored figures: old results are kept and new ones computed.
 METHOD_VERSION = 1
@@ -165,6 +166,7 @@ class Settings(Section):
     scenarios: tuple[Scenario, ...] = ()
     email: Email = Email()
     chat: Chat = Chat()
+    webhooks: tuple[Webhook, ...] = ()
     schedule: Schedule = Schedule()
     compute: Compute = Compute()
 
@@ -188,6 +190,13 @@ class Settings(Section):
         if "books" in info.data:
             check_scenarios(scenarios, [book.name for book in info.data["books"]] or [MAIN])
         return scenarios
+
+    @field_validator("webhooks")
+    @classmethod
+    def _for_known_books(cls, webhooks: tuple[Webhook, ...], info: ValidationInfo) -> tuple[Webhook, ...]:
+        if "books" in info.data:
+            check_webhooks(webhooks, [book.name for book in info.data["books"]] or [MAIN])
+        return webhooks
 
     @property
     def all_books(self) -> tuple[BookSettings, ...]:

@@ -130,6 +130,19 @@ def load_versions(
     )
 
 
+def states_up_to(
+    connection: Connection, config_id: int, ids: Collection[str], day: date
+) -> dict[str, list[EpisodeState]]:
+    """By id, the states of each episode up to `day`, oldest first. One that did not stand then has none."""
+    whose = _S.config_id == config_id, _S.episode_id.in_(ids)
+    standing = set(connection.scalars(select(_S.episode_id).where(*whose, _known_on(day))))
+    found = defaultdict(list)
+    for row in connection.execute(EPISODES.where(*whose, _S.known_from <= day).order_by(_S.known_from)):
+        if row.id in standing:
+            found[row.id].append(to_episode(row))
+    return dict(found)
+
+
 def falsely_ended(connection: Connection, config_id: int, day: date) -> set[str]:
     """The ids of the episodes that seemed on `day` to have ended, until a bad print was found out."""
     undone = _S.config_id == config_id, _known_on(day), _S.closed.is_not(None), ~IS_CURRENT

@@ -1,4 +1,4 @@
-"""Mail is stored before it is sent and marked after, so a crash may repeat a message but not lose one."""
+"""A message is stored before it is sent and marked after, so a crash may repeat one but not lose it."""
 
 from collections.abc import Callable, Collection
 from datetime import UTC, date, datetime
@@ -12,7 +12,10 @@ from stadf.model.messages import MessageBasis
 from stadf.store.record.messages import keep_message
 from stadf.store.tables import instance, outbox, reports
 
-Kind = Literal["report", "failure"]
+Channel = Literal["mail", "chat", "webhook"]
+# In the order in which they are sent, so that no other holds up the mail.
+CHANNELS: tuple[Channel, ...] = ("mail", "chat", "webhook")
+Kind = Literal["report", "failure", "event"]
 # Writes a message, given its Message-ID.
 Compose = Callable[[str], EmailMessage]
 
@@ -34,11 +37,20 @@ class QueuedMessage(NamedTuple):
     given_up_at: datetime | None
     # The `key` of the audience that it belongs to.
     audience: str
+    channel: Channel
+    # The name of the webhook that an event is for. The messages of one `thread` are sent in order.
+    endpoint: str | None
+    thread: str | None
 
 
 def instance_id(connection: Connection) -> str:
     """An id that no other database has."""
     return str(connection.scalar(select(instance.c.id)))
+
+
+def name_suffix(audience: Audience) -> str:
+    """What ends the names of a book's messages. A name is part of a Message-ID, which takes no space."""
+    return "" if audience.is_firm else f"-book-{audience.key.replace(' ', '+')}"
 
 
 def queue(
@@ -52,7 +64,7 @@ def queue(
     audience: Audience = FIRM,
     basis: MessageBasis | None = None,
 ) -> None:
-    """Store a message for sending, and keep it in the record with its `basis`.
+    """Store a mail for sending, and keep it in the record with its `basis`.
 
     `revision` is that of the day's report, if the message carries one.
     """
@@ -61,29 +73,55 @@ def queue(
     message = compose(message_id)
     row = insert(outbox).values(name=name, message_id=message_id, kind=kind, day=day, revision=revision)
     row = row.values(audience=audience.key, subject=str(message["Subject"]), message=message.as_bytes())
-    connection.execute(row.values(done_recipients=[], attempts=0, queued_at=datetime.now(UTC)))
+    connection.execute(row.values(channel="mail", **_untried()))
     basis = basis or MessageBasis()
     keep_message(connection, name, message, basis, kind=kind, day=day, revision=revision, audience=audience)
+
+
+def queue_post(
+    connection: Connection,
+    channel: Channel,
+    name: str,
+    subject: str,
+    body: bytes,
+    *,
+    kind: Kind,
+    day: date,
+    audience: Audience,
+    endpoint: str | None = None,
+    thread: str | None = None,
+) -> None:
+    """Store a chat notice or a webhook's event for sending. No other message has its `name`."""
+    row = insert(outbox).values(channel=channel, name=name, message_id=name, subject=subject, message=body)
+    row = row.values(kind=kind, day=day, audience=audience.key, endpoint=endpoint, thread=thread)
+    connection.execute(row.values(_untried()))
+
+
+def _untried() -> dict[str, object]:
+    return {"done_recipients": [], "attempts": 0, "queued_at": datetime.now(UTC)}
 
 
 def is_queued(connection: Connection, name: str) -> bool:
     return bool(_messages(connection, outbox.c.name == name))
 
 
-def unsent(connection: Connection) -> list[QueuedMessage]:
+def unsent(connection: Connection, channel: Channel = "mail") -> list[QueuedMessage]:
     """The messages that are still to be tried, oldest first."""
-    return _messages(connection, outbox.c.sent_at.is_(None), outbox.c.given_up_at.is_(None))
+    waiting = outbox.c.sent_at.is_(None) & outbox.c.given_up_at.is_(None)
+    return _messages(connection, waiting, outbox.c.channel == channel)
 
 
-def undelivered(connection: Connection, since: datetime, until: datetime) -> list[QueuedMessage]:
+def undelivered(
+    connection: Connection, since: datetime, until: datetime, channel: Channel = "mail"
+) -> list[QueuedMessage]:
     """The messages that some or all of their recipients will never get, by when they were last tried."""
     ended = outbox.c.sent_at.is_not(None) | outbox.c.given_up_at.is_not(None)
     recent = outbox.c.tried_at.between(since, until)
-    return _messages(connection, ended, recent, outbox.c.problem.is_not(None))
+    return _messages(connection, ended, recent, outbox.c.problem.is_not(None), outbox.c.channel == channel)
 
 
 def latest_report(connection: Connection, day: date, audience: Audience = FIRM) -> QueuedMessage | None:
-    own = outbox.c.audience == audience.key
+    own = (outbox.c.audience == audience.key) & (outbox.c.channel == "mail")
     messages = _messages(connection, outbox.c.kind == "report", outbox.c.day == day, own)
     return messages[-1] if messages else None
 
@@ -125,6 +163,7 @@ def give_up(connection: Connection, message: QueuedMessage) -> None:
 
 
 def last_queued(connection: Connection, audience: Audience = FIRM) -> tuple[int, Kind] | None:
-    query = select(outbox.c.id, outbox.c.kind).filter_by(audience=audience.key)
+    """The id and kind of the audience's latest mail."""
+    query = select(outbox.c.id, outbox.c.kind).filter_by(channel="mail", audience=audience.key)
     row = connection.execute(query.order_by(outbox.c.id.desc()).limit(1)).first()
     return (row.id, row.kind) if row else None

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter
-from sqlalchemy import Connection, Row, select, update
+from sqlalchemy import Connection, Row, select
 
 from stadf.model.audience import FIRM, Audience
 from stadf.model.episodes import CRASH, EpisodeState
@@ -21,7 +21,6 @@ class StoredReport(NamedTuple):
     revision: int
     mailed: bool
     snapshot: ReportSnapshot
-    chat_pending: bool
 
 
 def record_report(
@@ -45,11 +44,7 @@ def record_report(
         "warned": sorted(snapshot.warned),
     }
     row = {"day": snapshot.day, "revision": revision, "digest": snapshot.digest, "mailed": mailed}
-    upsert(connection, reports, [{**row, "audience": audience.key, "verdicts": said, "chat_pending": mailed}])
-
-
-def record_chat(connection: Connection, day: date, audience: Audience) -> None:
-    connection.execute(update(reports).filter_by(day=day, audience=audience.key).values(chat_pending=False))
+    upsert(connection, reports, [{**row, "audience": audience.key, "verdicts": said}])
 
 
 def _as_json(episode: EpisodeState) -> dict[str, Any]:
@@ -89,4 +84,4 @@ def _to_report(row: Row[Any]) -> StoredReport:
         books=said.get("books"),
         warned=frozenset(map(tuple, said.get("warned", ()))),
     )
-    return StoredReport(row.revision, row.mailed, snapshot, row.chat_pending)
+    return StoredReport(row.revision, row.mailed, snapshot)

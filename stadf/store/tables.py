@@ -413,7 +413,6 @@ reports = Table(
     Column("digest", Text, nullable=False),
     Column("verdicts", JSON, nullable=False),
     Column("mailed", Boolean, nullable=False),
-    Column("chat_pending", Boolean, nullable=False),
 )
 
 outbox = Table(
@@ -439,6 +438,30 @@ outbox = Table(
     Column("revision", Integer),
     # As in `reports`. It goes to that audience's recipients of the day on which it is sent.
     Column("audience", Text, nullable=False),
+    # "mail", "chat" or "webhook".
+    Column("channel", Text, nullable=False),
+    # A webhook's event has its endpoint's name, and its episode's id as the thread that is sent in order.
+    Column("endpoint", Text),
+    Column("thread", Text),
+    Index("ix_outbox_sent_at", "sent_at"),
+)
+
+# How far each webhook's events have been queued. An endpoint is stored by its name, never by its address.
+webhook_progress = Table(
+    "webhook_progress",
+    metadata,
+    Column("endpoint", Text, primary_key=True),
+    Column("first_day", Date, nullable=False),
+    Column("day", Date, nullable=False),
+    Column("steps", JSON, nullable=False),
+)
+
+# The decisions that need no further event. The highest id would not do, as ids may commit out of order.
+webhook_decisions = Table(
+    "webhook_decisions",
+    metadata,
+    Column("endpoint", Text, primary_key=True),
+    Column("decision_id", Integer, primary_key=True),
 )
 
 # The rows of each distinct file, which most nights share with the night before.

@@ -7,12 +7,15 @@ from contextlib import contextmanager
 import pytest
 from sqlalchemy import Engine, event
 
+from stadf.commands.ack import decide
 from stadf.job.stages import deliver
 from stadf.job.stages.publish import pages
 from stadf.market.practice import ROLES
 from stadf.notify import chat
-from stadf.notify import outbox as mailing
-from tests.support.http_receivers import Hook
+from stadf.notify.mail import sender as mailing
+from stadf.notify.webhooks import endpoint
+from stadf.store.db.connection import open_database
+from tests.support.http_receivers import Hook, WebhookReceiver
 from tests.support.site import ago, body, monitoring
 
 
@@ -57,7 +60,8 @@ def counting(points):
 
     steps = [(smtplib.SMTP, name) for name in ("connect", "mail", "rcpt", "data")]
     steps += [
-        (chat, "notify"),
+        (chat, "_post"),
+        (endpoint, "_post"),
         (deliver, "send_heartbeat"),
         (pages, "write_whole"),
         (mailing, "write_whole"),
@@ -87,14 +91,19 @@ def test_a_run_stopped_at_each_point_ends_with_the_same_rows_and_mail(
     site.watch(symbols=symbols).configure(
         database_url=database_url, analysis={"windows": [120]}, compute={"workers": 1}
     )
-    with Hook() as chatting, monitoring() as monitor:
+    with Hook() as chatting, WebhookReceiver() as receiver, monitoring() as monitor:
+        receiver.refuses = lambda event: 503 if len(receiver.bodies) % 3 == 1 else None
+        site.configure(webhooks=[receiver.settings()])
         site.mail_to(mail).configure(chat=chatting.chat, heartbeat_url=monitor.url).night(ago(2))
+        decide_on = next(row["id"] for row in site.rows("episodes") if not row["closed"])
+        with open_database(site.settings, "write") as database, database.begin() as connection:
+            decide(connection, site.settings, decide_on, by="Ann", text="Hold")
         candles = exchange.market[ROLES["bubble"]]
         candles[-3] = candles[-3]._replace(close=round(candles[-3].close * 1.01, 4))
 
         def attempt(stop_at):
             copy = copied(site, request)
-            for heard in (mail.messages, chatting.bodies, monitor.requests):
+            for heard in (mail.messages, chatting.bodies, monitor.requests, receiver.events, receiver.bodies):
                 heard.clear()
             run = copy.night if kind == "night" else lambda: copy.backfill(ago(4))
             with counting(points := Points(stop_at)):
@@ -106,11 +115,14 @@ def test_a_run_stopped_at_each_point_ends_with_the_same_rows_and_mail(
             if stop_at is not None:
                 assert run().exit_status == 0
             told = {(message["Message-ID"], body(message)) for message in mail.messages}
-            return points.passed, (copy.everything(), told, bool(chatting.notices), bool(monitor.requests))
+            posted = bool(chatting.notices), bool(monitor.requests), receiver.stories()
+            return points.passed, (copy.everything(), told, *posted)
 
         points, undisturbed = attempt(None)
         assert points.count("commit") > 12
         assert ("after data" in points) == (kind == "night") == (len(undisturbed[1]) == 1) == undisturbed[2]
+        types = {event_type for story in undisturbed[4].values() for event_type, _ in story}
+        assert (types >= {"decision.recorded", "episode.ended"}) == (kind == "night")
         for stop_at, point in enumerate(points):
             assert attempt(stop_at)[1] == undisturbed, f"stopped at point {stop_at}, {point}"
     print(f"{len(points)} points, {points.count('commit')} of them commits")

@@ -87,3 +87,15 @@ def test_a_run_under_cron_tells_of_two_killed_nights_but_not_of_two_tries_at_one
         announce_killed_nights(site.settings, on_two_days=True)
     (notice,) = mail.messages
     assert "last two nights' processes were stopped" in body(notice)
+
+
+@pytest.mark.parametrize("directly", [False, True])
+def test_a_books_readers_hear_of_a_failed_night_but_not_its_cause(site, mail, chat, directly):
+    with Hook() as own:
+        alpha = {"name": "alpha", "file": "a.csv", "recipients": ["alpha@example.com"], "chat": own.chat}
+        site.configure(books=[alpha, {"name": "beta", "file": "b.csv"}])
+        for _ in range(2):
+            announce_failure(site.settings, DAY, "No price for beta's PEPE.", directly=directly)
+    assert [envelope.rcpt_tos for envelope in mail.envelopes] == [["risk@example.com"], ["alpha@example.com"]]
+    told = [*map(body, mail.messages), *chat.notices, *own.notices]
+    assert ["PEPE" in text for text in told] == [True, False, True, False]

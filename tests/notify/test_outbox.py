@@ -127,3 +127,14 @@ def test_chat_gets_one_notice_for_each_report(site, monitor):
     site.night()
     site.night()
     assert monitor.calls == ["/hook"]
+
+
+def test_a_report_that_microsoft_365_will_not_send_waits_for_the_right_sender(site, mail):
+    mail.refuse_message = "554 5.2.252 SendAsDenied; a@example.com not allowed to send as stadf@example.com"
+    with pytest.raises(StadfError, match=r"email\.sender.*stays in the outbox"):
+        site.night()
+    mail.refuse_message = None
+    site.mail_to(mail, sender="a@example.com").night()
+    assert [(message["From"], message["Subject"][:10]) for message in mail.messages] == [
+        ("a@example.com", str(DAY))
+    ]

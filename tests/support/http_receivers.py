@@ -5,15 +5,17 @@ import select
 import socket
 import socketserver
 import threading
-from base64 import b64decode
+from base64 import b64decode, b64encode
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qsl
+
+import standardwebhooks
 
 
 class Hook:
     """Keeps each body in `.bodies`, and answers with `.status` and `.reply`."""
 
-    tls = None
+    tls, reply_headers = None, ()
 
     def __init__(self):
         self.bodies, self.status, self.reply = [], 200, {}
@@ -38,6 +40,8 @@ class Hook:
                 hook.bodies.append(body := self.rfile.read(int(self.headers["Content-Length"])).decode())
                 status, reply = hook.answer(self.headers, body)
                 self.send_response(status)
+                for header in hook.reply_headers:
+                    self.send_header(*header)
                 self.end_headers()
                 self.wfile.write((reply if isinstance(reply, str) else json.dumps(reply)).encode())
 
@@ -54,6 +58,41 @@ class Hook:
     def __exit__(self, *error):
         self._server.shutdown()
         self._server.server_close()
+
+
+class WebhookReceiver(Hook):
+    """Keeps in `.events`, by id, each event that it has verified and taken.
+
+    `refuses` gets each event, and gives the status to refuse it with, if any.
+    """
+
+    SECRET = f"whsec_{b64encode(b'hush' * 8).decode()}"
+
+    def __init__(self):
+        super().__init__()
+        self.events, self.refuses = {}, lambda event: None
+
+    def settings(self, **changes):
+        url = f"http://127.0.0.1:{self.port}/hush-path?token=hush-token"
+        return {"url": url, "secret": self.SECRET, "backoff": 0} | changes
+
+    def answer(self, headers, body):
+        try:
+            event = standardwebhooks.Webhook(self.SECRET).verify(body, dict(headers))
+        except standardwebhooks.WebhookVerificationError:
+            return 401, ""
+        if status := self.refuses(event):
+            return status, ""
+        self.events.setdefault(headers["webhook-id"], event)
+        return 200, ""
+
+    def stories(self):
+        """By episode, the type and day of each event, in the order of their arrival."""
+        found = {}
+        for event in self.events.values():
+            data = event["data"]
+            found.setdefault(data["episode"]["id"], []).append((event["type"], data["day"]))
+        return found
 
 
 class TokenEndpoint(Hook):

@@ -148,8 +148,15 @@ def test_revisions_and_a_pending_chat_notice_move_from_strings_to_columns(old):
         said = connection.scalar(text(f"SELECT CAST(verdicts AS TEXT) FROM reports WHERE day = '{ago(1)}'"))
         change = text(f"UPDATE reports SET verdicts = :said WHERE day = '{ago(1)}'")
         connection.execute(change, {"said": json.dumps(json.loads(said) | {"chat_owed": True})})
-    assert old.sql("SELECT CAST(day AS TEXT) FROM reports WHERE chat_pending") == [(str(ago(1)),)]
-    assert old.sql("SELECT revision FROM outbox ORDER BY id") == [(0,), (0,), (1,), (0,), (None,), (0,)]
+    assert old.sql("SELECT CAST(day AS TEXT) FROM outbox WHERE channel = 'chat'") == [(str(ago(1)),)]
+    assert old.sql("SELECT revision FROM outbox WHERE channel = 'mail' ORDER BY id") == [
+        (0,),
+        (0,),
+        (1,),
+        (0,),
+        (None,),
+        (0,),
+    ]
 
 
 @on_sqlite

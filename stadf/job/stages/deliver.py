@@ -1,15 +1,13 @@
-"""The deliver stage: the chat notice, the outbox, and then the heartbeat."""
+"""The deliver stage: queue the webhooks' events, send the outbox, and then call the heartbeat."""
 
 from dataclasses import dataclass
 
 from stadf.job.run.context import RunContext
 from stadf.job.stages.publish.stage import Published
-from stadf.model.audience import addressed_to
-from stadf.notify import chat
 from stadf.notify.heartbeat import send_heartbeat
 from stadf.notify.outbox import send_report
+from stadf.notify.webhooks.feed import queue_events
 from stadf.report.text.formats import counted
-from stadf.store.reports import record_chat
 
 
 @dataclass(frozen=True)
@@ -24,12 +22,9 @@ def deliver(run: RunContext, published: Published) -> Delivered:
     if run.silent:
         return Delivered(0)
     summary = run.summary
-    for report in published.reports:
-        if report.chat_pending:
-            own = addressed_to(run.settings, report.audience).chat
-            summary.problems += chat.notify(own, report.subject, report.chat_text)
-            with run.database.begin() as connection:
-                record_chat(connection, published.day, report.audience)
+    if run.is_latest:
+        with run.database.begin() as connection:
+            queue_events(connection, run.settings, run.config.id, published.day)
     delivery = send_report(run.database, run.settings, published.day, published.reports[0].page)
     summary.mail += delivery.notes
     summary.problems += delivery.problems

@@ -11,7 +11,21 @@ from stadf.store.db.schema_objects import inventory
 from stadf.store.db.upgrade_guard import UpgradePlan, conflicts, losses, refuse, rehearse, users_objects
 
 # Every revision in sql/versions, oldest first. Listed here so that a current database needs no Alembic.
-REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008", "0009", "0010", "0011", "0012")
+REVISIONS = (
+    "0001",
+    "0002",
+    "0003",
+    "0004",
+    "0005",
+    "0006",
+    "0007",
+    "0008",
+    "0009",
+    "0010",
+    "0011",
+    "0012",
+    "0013",
+)
 # Each view in sql/views, with the revision that brought it. In an older database, that name is the user's.
 VIEWS = {
     "data_freshness": "0001",

@@ -1,4 +1,4 @@
-"""Decide whether an audience is mailed, record what it was told, and queue the message."""
+"""Decide whether an audience is mailed, record what it was told, and queue its mail and chat notice."""
 
 from datetime import date
 from functools import partial
@@ -10,6 +10,7 @@ from stadf.job.run.summary import Summary
 from stadf.job.stages.read_holdings import origin_of, read_book_files
 from stadf.model.audience import Audience, addressed_to
 from stadf.model.night import Night
+from stadf.notify import chat
 from stadf.notify.mail.mime import report_message
 from stadf.report.nightly.render import Rendered
 from stadf.rules.changes import reason_to_mail, snapshot_of
@@ -45,6 +46,10 @@ def queue_if_due(connection: Connection, run: RunContext, night: Night, rendered
         _say(run.summary, audience, 'Nothing changed and email.send is "changes", so there is no mail.')
     else:
         queue_report(connection, run.settings, night, rendered, revision=night.revision)
+        title, text = rendered.subject, rendered.summary
+        chat.queue_notice(
+            connection, run.settings, title, text, day=night.day, kind="report", audience=audience
+        )
     snapshot = snapshot_of(
         night.day, night.assets, night.market, night.events, night.stakes, night.books, night.limit_episodes
     )
@@ -63,9 +68,7 @@ def queue_report(
     if revision is None:
         last = outbox.last_queued(connection, audience)
         name += f"-copy-{last[0] + 1 if last else 1}"
-    if not audience.is_firm:
-        # The name is also the Message-ID's, which takes no space.
-        name += f"-book-{audience.key.replace(' ', '+')}"
+    name += outbox.name_suffix(audience)
     compose = partial(report_message, rendered, email)
     outbox.queue(
         connection, name, compose, kind="report", day=night.day, revision=revision, audience=audience

@@ -21,7 +21,6 @@ from stadf.report.nightly.render import Rendered
 from stadf.report.nightly.wording import word_night
 from stadf.report.text.formats import counted
 from stadf.store.books.nights import is_past
-from stadf.store.reports import reports_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,10 +29,7 @@ class PublishedReport:
 
     audience: Audience
     page: Path
-    subject: str
-    chat_text: str
     mailed: str | None
-    chat_pending: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,21 +88,13 @@ def _publish_night(run: RunContext, night: Night, pages: PageWriter, *, mail: bo
         if (problem := f"{error} The built-in templates were used instead.") not in summary.problems:
             summary.problems.append(problem)
         rendered = pages.write(night, None)
-    page, reason, chat_pending = page_path(settings, night.day, audience), None, False
+    page, reason = page_path(settings, night.day, audience), None
     if audience.is_firm:
         note_report(summary, night, rendered, page)
     if mail and not run.silent:
         with run.database.begin() as connection:
             reason = queue_if_due(connection, run, night, rendered)
-            chat_pending = reports_of(connection, night.day, audience)[-1].chat_pending
-    return PublishedReport(
-        audience=audience,
-        page=page,
-        subject=rendered.subject,
-        chat_text=rendered.summary,
-        mailed=reason,
-        chat_pending=chat_pending,
-    )
+    return PublishedReport(audience=audience, page=page, mailed=reason)
 
 
 def _book_failed(audience: Audience, error: Exception) -> str:

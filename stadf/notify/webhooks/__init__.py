@@ -1,0 +1,1 @@
+"""Events for other systems, as signed JSON by the Standard Webhooks specification."""
