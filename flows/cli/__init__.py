@@ -26,6 +26,7 @@ from . import (
     risk,
     runs,
     serve,
+    show,
     status,
 )
 from .terminal import TerminalLog
@@ -50,6 +51,7 @@ _COMMANDS: dict[str, Callable[..., int]] = {
     "report": runs.report,
     "history": history.history,
     "risk": risk.risk,
+    "show": show.show,
     "ack": record.ack,
     "status": status.status,
     "holdings": holdings.holdings,

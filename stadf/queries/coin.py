@@ -1,25 +1,46 @@
 """One coin on one day, on every source that lists it, whether or not it is flagged."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from difflib import get_close_matches
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
 from stadf.market.names import coin_of
+from stadf.market.other_names import CoinMatcher
+from stadf.model.audience import FIRM, Audience
+from stadf.model.books import BookPosition
 from stadf.model.episodes import EpisodeState
 from stadf.model.night import AssetDay
-from stadf.model.spans import Span
+from stadf.model.spans import Span, holds
 from stadf.model.stakes import Stakes
 from stadf.queries.asset_day import AssetReader
+from stadf.queries.book import read_books
 from stadf.queries.errors import NotStoredError
 from stadf.queries.night import choose_day
-from stadf.settings import Settings
-from stadf.store.assets import list_assets
+from stadf.queries.private_assets import hidden_assets
+from stadf.rules.episodes.depegs import depeg_lookback
+from stadf.rules.episodes.triggers import Trigger, triggers
+from stadf.rules.fall_odds import ranks_by_odds
+from stadf.settings import Method, Settings
+from stadf.store.assets import Asset, list_assets
 from stadf.store.episodes import episodes_up_to
-from stadf.store.judged_days import judged_in, stored_windows
+from stadf.store.judged_days import Judged, judged_in, stored_windows
+from stadf.store.prices import load_prices
 from stadf.store.settings_sets import load_config
+from stadf.store.universe import load_held, load_universe
+
+# Longer names are nobody's, and would only make the search for the nearest slow.
+_LONGEST_NAME = 100
+
+
+class OddsRank(NamedTuple):
+    """A coin's `place` by the odds of a fall, from 1 for the highest, `among` those that have odds."""
+
+    place: int
+    among: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,36 +48,85 @@ class CoinDay:
     """`assets` are those with a verdict that day, each with its `detail`.
 
     `episodes` has, by asset, every episode up to that day as it was then known, oldest first.
+    `triggers` has, by asset, the closes that would open, worsen or burst one the next day.
+    `positions` has each book that was read that day, with none if it does not hold the coin.
     """
 
     coin: str
     day: date
+    method: Method
     assets: tuple[AssetDay, ...]
     episodes: Mapping[str, Sequence[EpisodeState]]
+    triggers: Mapping[str, Sequence[Trigger]]
+    odds_rank: OddsRank | None
+    positions: Mapping[str, Sequence[BookPosition]]
+    unread_books: tuple[str, ...]
 
 
-def read_coin(connection: Connection, settings: Settings, name: str, day: date | None = None) -> CoinDay:
-    """`name` is the coin or any of its assets, in any case. The day is by default the latest."""
-    known = list_assets(connection).values()
-    wanted = coin_of(name.strip().upper()).casefold()
-    assets = [asset for asset in known if coin_of(asset.name).casefold() == wanted]
-    if not assets:
-        coins = {coin_of(asset.name) for asset in known}
-        raise NotStoredError("coin", name=name, nearest=get_close_matches(name.upper(), coins, 1, 0))
+def read_coin(
+    connection: Connection, settings: Settings, name: str, day: date | None = None, audience: Audience = FIRM
+) -> CoinDay:
+    """`name` is any name of the coin or of its assets, in any case. The day is by default the latest.
+
+    A coin that is fetched only for another audience's book is refused as one that never was.
+    """
     config_id, day = choose_day(connection, settings, day)
+    hidden, books = hidden_assets(connection, audience, day), read_books(connection, audience, day)
+    known = {asset.id: asset for asset in list_assets(connection).values() if asset.id not in hidden}
+    coins = {id_: coin_of(asset.name) for id_, asset in known.items()}
+    coin = _coin_named(name, {*coins.values()}.union(*(book.coins for book in books)))
+    assets = {asset.name: asset for id_, asset in known.items() if coins[id_].casefold() == coin.casefold()}
     config, method = load_config(connection, config_id)
     rows = judged_in(connection, config, settings.analysis.windows, Span(day, day))
     rows = rows or judged_in(connection, config, stored_windows(connection, config), Span(day, day))
-    reader = AssetReader(connection, config, method, day, None, Stakes())
-    windows = {row.window for row in rows}
-    episodes = episodes_up_to(connection, config_id, day, [asset.id for asset in assets], windows)
-    return CoinDay(
-        coin=coin_of(assets[0].name),
-        day=day,
-        assets=tuple(
-            reader.of(asset, own, charted=True).entry
-            for asset in assets
-            if (own := [row for row in rows if row.asset_id == asset.id])
-        ),
-        episodes={asset.name: episodes[asset.id] for asset in assets if asset.id in episodes},
+    # As its holder's report would, the charts reach back to the start of any crash or rally.
+    reader = AssetReader(connection, config, method, day, None, Stakes(frozenset([coin]), frozenset([coin])))
+    entries = tuple(
+        reader.of(asset, own, charted=True).entry
+        for asset in assets.values()
+        if (own := [row for row in rows if row.asset_id == asset.id])
     )
+    ids, windows = [asset.id for asset in assets.values()], {row.window for row in rows}
+    episodes = episodes_up_to(connection, config_id, day, ids, windows)
+    return CoinDay(
+        coin=coin,
+        day=day,
+        method=method,
+        assets=entries,
+        episodes={asset.name: episodes[asset.id] for asset in assets.values() if asset.id in episodes},
+        triggers={e.asset: _triggers(connection, assets[e.asset], e, method) for e in entries},
+        odds_rank=_odds_rank(connection, coin, day, rows, coins),
+        positions={
+            book.name: [position for position in book.positions if position.coin == coin]
+            for book in books
+            if not book.problem
+        },
+        unread_books=tuple(book.name for book in books if book.problem),
+    )
+
+
+def _coin_named(name: str, coins: Collection[str]) -> str:
+    typed, spellings = name.strip()[:_LONGEST_NAME], {coin.upper(): coin for coin in sorted(coins)}
+    for reading in (typed, coin_of(typed), CoinMatcher(coins).match(typed).coin):
+        if found := reading if reading in coins else spellings.get(reading.upper()):
+            return found
+    nearest = get_close_matches(typed.upper(), spellings, 1, 0)
+    raise NotStoredError("coin", name=typed, nearest=[spellings[near] for near in nearest])
+
+
+def _triggers(connection: Connection, asset: Asset, entry: AssetDay, method: Method) -> tuple[Trigger, ...]:
+    day = entry.result.day
+    first = min([day - timedelta(depeg_lookback(method)), *(e.opened for e in entry.episodes.values())])
+    prices = load_prices(connection, asset.id, first, day, asset.listing_events)
+    return triggers(asset.name, prices, day, entry.episodes, method)
+
+
+def _odds_rank(
+    connection: Connection, coin: str, day: date, rows: Iterable[Judged], coins: Mapping[int, str]
+) -> OddsRank | None:
+    """Among the coins of that day's report."""
+    universe = load_universe(connection)
+    members = universe.on(day) | load_held(connection).on(day) if holds(universe.recorded, day) else coins
+    shown = (row for row in rows if row.asset_id in members and row.asset_id in coins)
+    ranks = ranks_by_odds((coins[row.asset_id], row.verdict.fall_odds) for row in shown)
+    return OddsRank(ranks[coin], len(ranks)) if coin in ranks else None

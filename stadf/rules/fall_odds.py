@@ -1,5 +1,6 @@
 """Each day's odds of a fall, or why there are none."""
 
+from collections.abc import Iterable
 from datetime import date
 
 import numpy as np
@@ -30,6 +31,18 @@ def odds_by_day(
     rows = inputs_by_day(prices, max_gap, first)
     causes, odds = rows[:, 0].astype(np.int64).tolist(), odds_of(rows[:, 1:]).tolist()
     return {day: _CAUSES[cause] or value for day, cause, value in zip(days, causes, odds, strict=True)}
+
+
+def ranks_by_odds(odds: Iterable[tuple[str, float | None]]) -> dict[str, int]:
+    """Each coin's place by the odds of a fall, from 1 for the highest. A coin counts by its highest odds."""
+    highest: dict[str, float] = {}
+    for coin, chance in odds:
+        if chance is not None:
+            highest[coin] = max(chance, highest.get(coin, 0))
+    places: dict[float, int] = {}
+    for place, chance in enumerate(sorted(highest.values(), reverse=True), 1):
+        places.setdefault(chance, place)
+    return {coin: places[chance] for coin, chance in highest.items()}
 
 
 def inputs_by_day(prices: Prices, max_gap: int, first: date) -> Floats:

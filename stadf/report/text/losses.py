@@ -1,6 +1,8 @@
 """Crashes, rallies and depegs in plain words."""
 
+from stadf.market.names import quote_of
 from stadf.model.episodes import CRASH, DEPEG, EpisodeState
+from stadf.model.night import AssetDay
 from stadf.report.text.formats import counted, level, percent, price, spoken_day
 from stadf.rules.episodes.depegs import RECOVERY_CLOSES, recovery_band
 from stadf.settings import Method
@@ -27,3 +29,11 @@ def why_ended(episode: EpisodeState, method: Method) -> str:
         return f"after {RECOVERY_CLOSES} closes within {level(recovery_band(method.losses))} of its peg"
     extreme = "low" if episode.kind == CRASH else "high"
     return f"after {counted(method.losses.days, 'day')} without a new {extreme}"
+
+
+def which_peg(entry: AssetDay) -> str:
+    """What to add to the depeg of a pair of two pegs, unless its own coin is known to have moved."""
+    coin, quote = entry.coin, quote_of(entry.asset)
+    if entry.moved_peg is None:
+        return f"Either {coin} or {quote} may have moved: no third watched price tells which."
+    return "" if entry.moved_peg == coin else f"Other prices show that {quote} has moved, and not {coin}."

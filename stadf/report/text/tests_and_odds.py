@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from stadf.model.night import AssetDay
 from stadf.model.records import Cause, Result, Status
 from stadf.report.text.formats import odds, p_equals
+from stadf.rules.fall_odds import ranks_by_odds
 from stadf.settings import Method
 from stadf.stats.fall_odds import FALL, HORIZON, USUAL_RATE
 
@@ -45,15 +46,7 @@ def odds_sentence(entry: AssetDay) -> str:
 
 
 def odds_ranks(assets: Iterable[AssetDay]) -> dict[str, int]:
-    """Each coin's place by the odds of a fall, from 1 for the highest. A coin counts by its highest odds."""
-    highest: dict[str, float] = {}
-    for entry in assets:
-        if entry.fall_odds is not None:
-            highest[entry.coin] = max(entry.fall_odds, highest.get(entry.coin, 0))
-    places: dict[float, int] = {}
-    for place, chance in enumerate(sorted(highest.values(), reverse=True), 1):
-        places.setdefault(chance, place)
-    return {coin: places[chance] for coin, chance in highest.items()}
+    return ranks_by_odds((entry.coin, entry.fall_odds) for entry in assets)
 
 
 def is_borderline(p: float, level: float) -> bool:

@@ -41,7 +41,7 @@ class _Mover:
 
     def moves_of(self, book: BookDay) -> dict[Baseline, BookMove]:
         previous = self._own(book, last_readable(self._connection, book.name, self._day - DAY))
-        nightly = previous and book_move(previous, *self._market)
+        nightly = book_move(previous, *self._market) if previous else None
         moves: dict[Baseline, BookMove | None] = {"night": nightly or first_move(book, *self._market)}
         for audience in (FIRM, Audience.of(book.name)):
             if told := self._own(book, self._last_told(book.name, audience, previous)):
