@@ -44,6 +44,7 @@ test-live: .venv/.dev
 
 bench: .venv/.peer
 	$(BIN)/python -m benchmarks.stats_speed
+	$(BIN)/python -m benchmarks.risk_speed
 
 bench-pipeline: .venv/.peer
 	$(BIN)/python -m benchmarks.pipeline_backfill $(if $(PRICES),--prices $(PRICES))

@@ -27,7 +27,7 @@ class PriceHistory:
     ) -> None:
         self.first = min((own.days[0].item() for own in prices.values() if len(own.days)), default=day)
         self.today, self.lenders = self.position_of(day), lenders
-        self._closes = {asset: self._on_calendar(own, max_gap) for asset, own in prices.items()}
+        self._prices, self._max_gap = prices, max_gap
         self._filtered: dict[tuple[tuple[Leg, ...], bool], FilteredCoin] = {}
 
     def position_of(self, day: date) -> int:
@@ -40,16 +40,16 @@ class PriceHistory:
         """The price that the first leg gives, converted on each day by the others."""
         key = tuple(route), peg
         if key not in self._filtered:
-            closes = self._closes[route[0].asset] ** route[0].power
+            closes = self._closes(route[0].asset) ** route[0].power
             for asset, power in route[1:]:
-                closes *= _as_rate(self._closes[asset]) ** power
+                closes *= _as_rate(self._closes(asset)) ** power
             self._filtered[key] = filter_closes(closes, peg=peg)
         return self._filtered[key]
 
-    def _on_calendar(self, prices: Prices, max_gap: int) -> Floats:
+    def _closes(self, asset: str) -> Floats:
         """Without bad prints, and without the closes before a change of unit, which may be another coin's."""
         closes = np.full(self.today + 1, np.nan)
-        for part in CleanPrices(prices, max_gap).in_one_unit()[-1:]:
+        for part in CleanPrices(self._prices[asset], self._max_gap).in_one_unit()[-1:]:
             closes[(part.days - np.datetime64(self.first)).astype(np.int64)] = part.closes
         return closes
 

@@ -34,7 +34,7 @@ def read_limits(book: BookDay, figures: RiskFigures | None, limits: RiskLimits) 
         ranked = sorted(sizes.items(), key=lambda pair: -pair[1])
         near = [(coin, share) for coin, share in ranked if share >= SLACK * limit] or ranked[:1]
         found += [LimitReading(coin, share, limit) for coin, share in near]
-        unvalued = {one.coin for one in book.positions if one.side and one.value is None}
+        unvalued = {one.coin for one in book.positions if one.side} - sizes.keys() - {book.currency}
         found += [LimitReading(coin, None, limit) for coin in sorted(unvalued - dict(near).keys())]
         # A book with no coin still reads the limit, which ends the breach of a coin that was sold.
         found += [] if near or unvalued else [LimitReading(NO_COIN, 0.0, limit)]

@@ -31,6 +31,11 @@ def test_a_book_that_cannot_be_valued_is_unknown_and_an_empty_one_is_within_its_
     assert [one.share for one in risk_of(book_of(), **limits).limits] == [0] * 3
 
 
+def test_a_coin_that_cannot_be_added_to_the_book_is_unknown_and_not_within_its_limit():
+    risk = risk_of(book_of(held("BTC", 100), held("A", 500, currency="EUR")), coin=0.3)
+    assert {one.subject: one.share for one in risk.limits} == {"BTC": 1, "A": None}
+
+
 def test_a_share_that_hovers_at_the_limit_is_one_breach():
     assert episodes(*var(0.1, 0.101, 0.095, 0.12, 0.091, 0.089, 0.099, 0.11)) == [
         ("var", day(1), day(5), "recovered", 0.12),

@@ -108,8 +108,7 @@ def scenarios_table(risk: RiskDay) -> RiskTable:
         notes.append("A negative loss is a gain.")
     if risk.past_from:
         notes.append(
-            f"The stored past goes back to {spoken_day(risk.past_from)}, and worse may have come before it. "
-            "`stadf backfill` extends it."
+            f"The stored past goes back to {spoken_day(risk.past_from)}, and worse may have come before it."
         )
     return RiskTable(title="Scenarios", headings=_loss_headings("Scenario", risk), rows=rows, notes=notes)
 
@@ -124,6 +123,7 @@ def limits_table(risk: RiskDay) -> RiskTable:
     notes = [f"A breach ends when the share is below {level(SLACK)} of its limit."] * bool(breaches)
     if rows and risk.left_out:
         notes.append(f"The value-at-risk leaves out {left_out_list(risk.left_out, _MOST_NAMES)}.")
+        notes.append("A position with no value in the book's currency counts in no share.")
     return RiskTable(
         title="Limits", headings=("Of the gross value", "Tonight", "Limit"), rows=rows, notes=notes
     )
