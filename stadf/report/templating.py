@@ -14,8 +14,8 @@ from markupsafe import Markup
 from stadf.decoding import decode_marked
 from stadf.errors import InputError
 from stadf.report.charts.svg import svg
+from stadf.report.nightly.books.holdings_view import stake
 from stadf.report.nightly.doubling_time import doubling
-from stadf.report.nightly.holdings_view import stake
 from stadf.report.pages.index import day_rows, index_rows
 from stadf.report.text import formats
 from stadf.report.text.tests_and_odds import odds_sentence

@@ -7,7 +7,7 @@ import pytest
 from stadf.model.night import DayCount
 from stadf.model.records import Status
 from stadf.report.nightly.render import render_index, render_night
-from tests.support.made_up_nights import DAY, asset, booming, night, opening, surging
+from tests.support.made_up_nights import DAY, asset, booming, crowded, night, opening, surging
 
 SIDEWAYS = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
@@ -33,6 +33,10 @@ def show(browser, tmp_path):
     return opened
 
 
+def unfold(page, section="table"):
+    page.locator(f"#{section} > details > summary").click()
+
+
 def listed(page):
     return [name.partition("/")[0] for name in page.locator("#assets tbody th:visible").all_inner_texts()]
 
@@ -40,9 +44,10 @@ def listed(page):
 @pytest.mark.parametrize("width", [390, 1280])
 def test_the_table_sorts_and_filters(show, busy, width):
     with show(busy.page, width) as page:
+        unfold(page)
         assert listed(page) == ["NEWA", "TINY", "OLD", "WARM", "DROP", "POP", "WILD", "GONE", "CALM"]
         assert page.evaluate(SIDEWAYS) == 0
-        assert page.locator(".scroll").evaluate("box => box.scrollWidth - box.clientWidth") == 0
+        assert page.locator("#table .scroll").evaluate("box => box.scrollWidth - box.clientWidth") == 0
         if width == 390:
             page.get_by_label("Show every column").check()
         close = page.get_by_role("button", name="Close")
@@ -53,7 +58,7 @@ def test_the_table_sorts_and_filters(show, busy, width):
         page.get_by_role("button", name="Live p").click()
         assert listed(page)[-3:] == ["CALM", "DROP", "GONE"]
         page.get_by_role("button", name="Asset").click()
-        page.get_by_label("Find an asset").fill("w")
+        page.get_by_label("Find a coin").fill("w")
         assert listed(page) == ["NEWA", "WARM", "WILD"]
         page.get_by_role("combobox").select_option("alert")
         assert listed(page) == ["NEWA"]
@@ -61,17 +66,50 @@ def test_the_table_sorts_and_filters(show, busy, width):
         assert page.evaluate(SIDEWAYS) == 0
 
 
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [("b", ["BTC"]), ("XTZUSDT", ["XTZ"]), (" xtz-usdt", ["XTZ"]), ("usdt", []), ("binance:x", ["XTZ"])],
+)
+def test_the_search_goes_by_coin(show, text, found):
+    assets = [asset(f"{coin}/USDT", source="binance") for coin in ("BTC", "XTZ", "ETH")]
+    with show(render_night(night(*assets), None).page) as page:
+        unfold(page)
+        page.get_by_label("Find a coin").fill(text)
+        assert listed(page) == found
+
+
+def test_a_page_is_short_until_a_link_opens_something(show):
+    with show(render_night(crowded(60), None).page) as page:
+        assert page.evaluate("document.documentElement.scrollHeight") < 3 * 800
+        page.locator(".coins a").first.click()
+        assert page.locator("article:visible").count() == 1
+        assert 0 < page.locator("article:visible").bounding_box()["y"] < 200
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+def test_the_table_shows_the_odds_and_keeps_its_headings_in_sight(show, width):
+    with show(render_night(crowded(60, ["clear"]), None).page, width) as page:
+        unfold(page)
+        page.locator("#assets tbody tr").last.scroll_into_view_if_needed()
+        assert 0 < page.get_by_role("button", name="Odds").bounding_box()["y"] < 100
+        assert page.evaluate(SIDEWAYS) == 0
+
+
 def test_the_untested_filter_finds_an_untested_alert(show):
     stale = asset("STALE/USD", "alert", cause="stale")
     with show(render_night(night(stale, asset("CALM/USD")), None).page) as page:
+        unfold(page)
         page.get_by_role("combobox").select_option("untested")
         assert listed(page) == ["STALE"]
 
 
 def test_the_page_is_whole_without_javascript(show, busy):
     with show(busy.page, java_script_enabled=False) as page:
+        unfold(page)
         assert len(listed(page)) == 9
-        assert page.locator("svg[role=img]:visible").count() == 22
+        unfold(page, "alerts")
+        page.locator("#alerts .asset > summary").first.click()
+        assert page.locator("svg[role=img]:visible").count() == 3
         assert not page.locator("#controls").is_visible()
         page.get_by_label("Show every column").check()
         assert page.get_by_role("columnheader", name="GSTADF p").is_visible()
@@ -80,7 +118,8 @@ def test_the_page_is_whole_without_javascript(show, busy):
 def test_print_shows_every_column_within_an_a4_sheet(show, busy):
     with show(busy.page, width=703) as page:
         page.emulate_media(media="print")
-        assert page.locator("#assets th[scope=col]:visible").count() == 13
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert page.locator("#assets th[scope=col]:visible").count() == 16
         assert page.evaluate(SIDEWAYS) == 0
 
 
@@ -102,7 +141,7 @@ def boom():
 def test_a_phones_first_screen_has_the_market_the_news_and_the_holdings(show, boom):
     for html in (boom.page, boom.html.replace("src=", "data-src=")):
         with show(html, color_scheme="dark") as page:
-            marks = ("In a bubble alert since", "Surge burst", "is flagged:", "Survives the volatility")
+            marks = ("In a bubble alert since", "Surge burst", "is flagged:", "very strong")
             boxes = [
                 page.locator(f":is(b, td):visible:text('{mark}')").first.bounding_box() for mark in marks
             ]

@@ -75,7 +75,7 @@ def test_the_listed_filters_exist(tmp_path, name):
 
 def test_the_listed_attributes_of_a_night_exist(tmp_path):
     override(tmp_path, "summary.txt", probe("The nightly templates"))
-    nights = (made_up_nights.busy(), made_up_nights.booming())
+    nights = (made_up_nights.busy(), made_up_nights.booming(), made_up_nights.crashing())
     seen = found("".join(render_night(night, tmp_path).summary for night in nights))
     assert seen == promised("The nightly templates")
 

@@ -10,6 +10,7 @@ from stadf.books.netting import value_book
 from stadf.books.price_board import PriceBoard, Quote
 from stadf.books.valuation import Valuer
 from stadf.market.holdings import Book, Position
+from stadf.model.book_move import BookMove, PositionMove
 from stadf.model.episodes import ALERT, SURGE, EpisodeChange, EpisodeState, Outcome
 from stadf.model.night import (
     AssetDay,
@@ -174,6 +175,42 @@ def holding(plain, currency=None, **books):
         for name, book in books.items()
     )
     return replace(plain, books=valued, stakes=Stakes.of(valued))
+
+
+def with_move(plain, amount, **fields):
+    """Each book has moved by `amount`, out of a gross of 1,000,000 USD. LUNA made nearly all of it."""
+    parts = (
+        PositionMove(coin="LUNA", amount=amount - 50, change=-0.9),
+        PositionMove(coin="CALM", amount=50, change=0.1),
+    )
+    move = BookMove(since=ago(1), currency="USD", amount=amount, gross=1e6, net=9e5, parts=parts, **fields)
+    return replace(plain, books=tuple(replace(book, move=move, nightly_move=move) for book in plain.books))
+
+
+def losing(symbol, kind="crash", start=1000.0, day=-0.2, opened=0, **fields):
+    """An asset in a crash, a rally or a depeg, which closes at 450."""
+    item = replace(asset(symbol, **fields), detail=asset(symbol, "explained").detail)
+    episode = EpisodeState(kind, ago(opened), ago(20), start, DAY, 450.0)
+    return moved_by(replace(item, episodes={kind: episode}, moved_peg=item.coin), 450 / start - 1, day)
+
+
+def loss_change(item, transition="opened"):
+    [episode] = item.episodes.values()
+    return EpisodeChange(item.asset, transition, DAY, episode)
+
+
+def crashing():
+    """Each kind of loss hurts the book, and the market has crashed."""
+    luna, doge = losing("LUNA/USD", opened=9), losing("DOGE/USD", "rally", start=100.0)
+    peg = losing("PEG/USD", "depeg", start=500.0, status="untested", cause="pegged")
+    crash = EpisodeState("crash", DAY, ago(20), 900.0, DAY, 450.0)
+    index = market(
+        "clear", episodes={"crash": crash}, episode_changes=(EpisodeChange("market", "opened", DAY, crash),)
+    )
+    changes = (loss_change(luna, "worsened"), loss_change(doge), loss_change(peg))
+    book = Book((Position("LUNA", 9), Position("DOGE", -2), Position("PEG", 1)))
+    plain = night(asset("CALM/USD"), luna, doge, peg, episode_changes=changes, market=index, book=book)
+    return with_move(plain, -412_345, large_loss=True)
 
 
 def busy():

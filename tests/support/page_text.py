@@ -1,5 +1,6 @@
 """What a reader sees of a page, without a browser."""
 
+import re
 from html.parser import HTMLParser
 
 _INLINE = {"a", "b", "i", "span", "code", "wbr"}
@@ -33,3 +34,10 @@ class Page(HTMLParser):
 def everywhere(rendered):
     """The words of the page, the HTML mail and the text mail."""
     return Page(rendered.page).text, Page(rendered.html).text, " ".join(rendered.text.split())
+
+
+def table_rows(html, name):
+    """The words of each cell of the first table of that class, row by row."""
+    table = re.search(rf'(?s)<table class="[^"]*\b{name}\b.*?</table>', html)[0]
+    rows = re.findall(r"(?s)<tr.*?</tr>", table)
+    return [[Page(cell).text for cell in re.findall(r"(?s)<t[dh][ >].*?</t[dh]>", row)] for row in rows]

@@ -13,7 +13,7 @@ from stadf.model.records import Status
 from stadf.notify.mail.mime import failure_message
 from stadf.report.nightly.render import render_index, render_night
 from stadf.settings import Email
-from tests.support.made_up_nights import DAY, booming, busy
+from tests.support.made_up_nights import DAY, booming, busy, crashing
 from tests.support.made_up_series import dated, rise, walk
 from tests.support.page_text import Page
 from tests.support.releases import RELEASES
@@ -43,6 +43,8 @@ def copy_templates(release, home, pattern="*"):
 def assert_a_night_renders(home):
     rendered = render_night(NIGHT, home)
     assert all("NEWA" in text for text in (rendered.page, rendered.html, rendered.text, rendered.summary))
+    losses = render_night(crashing(), home)
+    assert all("LUNA" in text and "down 41%" in text for text in (losses.page, losses.html, losses.summary))
     assert "2021-02-20.html" in render_index([DayCount(DAY, {Status.ALERT: 1})], home, history=True)
 
 

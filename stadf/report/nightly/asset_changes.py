@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple, get_args
 
+from stadf.market.names import quote_of
 from stadf.model.episode_views import Change, SurgeChange, alert_changes, surge_changes
-from stadf.model.episodes import ALERT, FLAGS, LOSSES, EpisodeChange, Transition
+from stadf.model.episodes import ALERT, CRASH, DEPEG, FLAGS, LOSSES, EpisodeChange, Transition
 from stadf.model.night import AssetDay, Night
 from stadf.model.records import Status
 from stadf.report.charts.shapes import Drawing
-from stadf.report.nightly.asset_view import Row, shaded
-from stadf.report.text import episodes
+from stadf.report.nightly.asset_view import LONGEST_NAME, Row, shaded
+from stadf.report.text import episodes, losses
+from stadf.report.text.formats import one_line
 
 TRANSITIONS = get_args(Transition)
 MOVES: dict[Status | None, str] = {
@@ -62,6 +64,14 @@ class News:
     def is_loss(self) -> bool:
         """Whether a crash, a rally or a depeg opened or worsened."""
         return self.what in LOSSES and self.transition in ("opened", "worsened")
+
+    @property
+    def moved_coin(self) -> str:
+        """In the depeg of a pair of two pegs, the side that moved, unless that is the pair's own coin."""
+        entry = self.row.entry if self.row and self.what == DEPEG and self.is_loss else None
+        if entry is None or DEPEG not in entry.episodes or entry.moved_peg == entry.coin:
+            return ""
+        return one_line(entry.moved_peg or f"{entry.coin} or {quote_of(entry.asset)}", LONGEST_NAME)
 
     @property
     def badge(self) -> str:
@@ -140,14 +150,19 @@ def news_items(night: Night, rows: Mapping[str, Row], names: Mapping[str, str]) 
         if change.transition == change.episode.outcome:
             label = f"Opened and {change.transition}" if change.key in brief else label
             text += f" Another {kind} on it is open." if row and kind in row.entry.episodes else ""
+        if row and kind == DEPEG and kind in row.entry.episodes:
+            text = f"{text} {losses.which_peg(row.entry)}".strip()
         if restored:
             label, text = "Open again", f"The close that seemed to end it was a bad print. {text}"
         items[change.key, change.transition] = News(
             name=names[change.asset], label=label, sentence=text, source=change, row=row, restored=restored
         )
+    # A peg that fails crashes too, and is told once.
+    depegged = {item.source.asset for item in items.values() if item.is_loss and item.what == DEPEG}
+    told = [i for i in items.values() if not (i.is_loss and i.what == CRASH and i.source.asset in depegged)]
     kinds, rank = list(episodes.WORDS), {asset: place for place, asset in enumerate(rows)}
     return sorted(
-        items.values(),
+        told,
         key=lambda item: (
             kinds.index(item.what),
             TRANSITIONS.index(item.transition),

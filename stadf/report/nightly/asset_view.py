@@ -22,7 +22,7 @@ from stadf.report.text.episodes import Close
 from stadf.report.text.formats import one_line, percent, sentence, spoken_day
 from stadf.report.text.reasons import in_words
 from stadf.rules.prices.unbroken import unbroken_around
-from stadf.rules.status import RANK
+from stadf.rules.status import RANK, is_rising
 from stadf.settings import Method
 
 LONGEST_NAME = 48
@@ -253,8 +253,7 @@ class Row:
     @property
     def rising(self) -> bool:
         """Whether the live test sees a run-up tonight, and the price is still near its top."""
-        result, floor = self.result, 1 - self.method.alerts.near_peak
-        return self._live and (result.close or 0) >= floor * (result.peak_close or 0)
+        return is_rising(self.result, self.method)
 
     @property
     def _live(self) -> bool:

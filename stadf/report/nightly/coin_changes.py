@@ -15,6 +15,7 @@ from stadf.report.text.formats import counted, joined
 # A restored alert or surge is told by its opening, and a lost one by the warning.
 _EVENTS = {
     "found": ("Prices are back", ""),
+    "corrected": ("Close corrected", "A wrong close had seemed to worsen a loss."),
     "listed": ("Now watched", ""),
     "halted": ("Trading halted", "Tests resume when trading does."),
     "resumed": ("Trading again", ""),
@@ -93,7 +94,7 @@ def news_lines(night: Night, news: Mapping[str, list[News]], coins: Sequence[Coi
         for label in dict.fromkeys(item.full_label for item in items):
             same = [item for item in items if item.full_label == label]
             key = _place(same[0].source), same[0].restored, _kind(same[0].source), label
-            lines[key].append(_where(name, same, by_name.get(name)))
+            lines[key].append(same[0].moved_coin or _where(name, same, by_name.get(name)))
     found = [
         NewsLine(kind, label, names, "A bad print had seemed to end it." if restored else "")
         for (_, restored, kind, label), names in sorted(lines.items())

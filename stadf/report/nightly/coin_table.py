@@ -135,6 +135,8 @@ def _badges(coin: Coin, news: Sequence[News]) -> list[Badge]:
     new = {item.what for item in news if item.transition == "opened" and not item.restored}
     # A crash is shown whoever holds the coin, so that no falling coin looks calm.
     shown = {*coin.losses, *coin.kinds.intersection((CRASH, ALERT, SURGE))}
+    if DEPEG in shown:
+        shown.discard(CRASH)
     found = []
     for kind in (kind for kind in KINDS if kind in shown):
         if coin.is_past(kind):

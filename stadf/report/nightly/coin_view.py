@@ -159,13 +159,15 @@ def _some(venues: list[str]) -> str:
     return joined([*venues[:3], f"{len(venues) - 3} more"] if venues[4:] else venues)
 
 
-def by_coin(rows: Sequence[Row], holdings: Sequence[Holding], make: type[Coin]) -> list[Coin]:
-    """The most money at stake first. Then alerts and surges, the new and the fastest of late first."""
+def by_coin(
+    rows: Sequence[Row], largest: Sequence[str], holdings: Sequence[Holding], make: type[Coin]
+) -> list[Coin]:
+    """The `largest` held coins first. Then alerts and surges, the new and the fastest of late first."""
     groups = defaultdict(list)
     for row in rows:
         groups[coin_of(row.asset)].append(row)
     held = {one.coin: one for one in holdings if one.unvalued or any(one.values.values())}
-    places = {coin: place for place, coin in enumerate(held)}
+    places = {coin: place for place, coin in enumerate(largest)}
 
     def importance(item: tuple[str, Coin]) -> tuple[int, bool, bool, float]:
         key, coin = item

@@ -10,6 +10,7 @@ from stadf.model.night import Night
 from stadf.model.records import Status
 from stadf.report.nightly.asset_changes import TRANSITIONS, News
 from stadf.report.nightly.asset_view import Row, is_tested
+from stadf.report.nightly.books.move_view import loss_clauses
 from stadf.report.nightly.coin_changes import worst_first
 from stadf.report.nightly.coin_view import Coin
 from stadf.report.text.episodes import WORDS
@@ -69,18 +70,18 @@ class Headlines:
     @cached_property
     def _losses(self) -> list[str]:
         """Each names its own coins, whatever else the night has to say."""
-        found = []
+        found, books = [], self.night.books
         for kind in LOSSES:
             opened, worsened = self._having("opened", kind), self._having("worsened", kind)
             found.append(Clause(counted(len(opened), f"new {kind}"), opened, _NEW))
             found.append(Clause(f"{counted(len(worsened), kind)} worsened", worsened, _NEW))
-        unpriced = [coin.name for coin in self.coins if coin.is_unpriced and self._is_held(coin)]
+        unpriced = list(
+            dict.fromkeys(coin for book in books for coin in book.stopped_coins + book.broken_coins)
+        )
         found.append(Clause(f"no price for {counted(len(unpriced), 'held coin')}", unpriced, _NEW))
-        return [
-            clause.naming(worst_first(clause.coins, self.coins)[:_MOST_NAMED_LOSSES])
-            for clause in found
-            if clause.coins
-        ] + self._breaches
+        named = [(c, worst_first(c.coins, self.coins)[:_MOST_NAMED_LOSSES]) for c in found if c.coins]
+        told = {coin for _, coins in named for coin in coins}
+        return [clause.naming(coins) for clause, coins in named] + loss_clauses(books, told) + self._breaches
 
     @property
     def _breaches(self) -> list[str]:
@@ -110,7 +111,7 @@ class Headlines:
                 found.append(Clause(f"{count} {transition}", named, _ENDED))
         still = any(clause.coins for clause in found)
         for kind in (*FLAGS, *LOSSES):
-            words, told = WORDS[kind], {*opened[kind], *again[kind]}
+            words, told = WORDS[kind], self._opened(kind)
             coins = [
                 coin for coin in self.coins if kind in (coin.kinds if kind in FLAGS else coin.present_losses)
             ]
@@ -127,14 +128,19 @@ class Headlines:
 
     def _having(self, transition: str, kind: str, restored: bool = False) -> list[str]:
         wanted = transition, kind, restored
-        return [
-            name
+        found = (
+            item.moved_coin or name
             for name, items in self.news.items()
-            if any((item.transition, item.what, item.restored) == wanted for item in items)
-        ]
+            for item in items
+            if (item.transition, item.what, item.restored) == wanted
+        )
+        return list(dict.fromkeys(found))
 
-    def _is_held(self, coin: Coin) -> bool:
-        return bool(coin.holding) or self.night.stakes.holds(coin.lead.asset)
+    def _opened(self, kind: str) -> set[str]:
+        wanted = "opened", kind
+        return {
+            name for name, items in self.news.items() if any((i.transition, i.what) == wanted for i in items)
+        }
 
     def _summed_up(self, texts: list[str]) -> str:
         alarms = [*filter(None, [self.market]), *texts]

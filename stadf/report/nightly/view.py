@@ -16,16 +16,19 @@ from stadf.report.nightly import warnings as coverage
 from stadf.report.nightly.asset_changes import Moved, News, moved, news_items
 from stadf.report.nightly.asset_view import Row, short_names
 from stadf.report.nightly.books.firm_view import FirmView
+from stadf.report.nightly.books.held_coins import HeldCoins
+from stadf.report.nightly.books.holdings_view import BookView
+from stadf.report.nightly.books.move_view import MoveLine, loss_news, move_line
 from stadf.report.nightly.books.risk_view import RiskView
 from stadf.report.nightly.coin_changes import NewsLine, Story, coin_news, event_lines, news_lines, stories_of
 from stadf.report.nightly.coin_table import KINDS, CoinLine, CoinTable, line_of, still_open
 from stadf.report.nightly.coin_view import Coin, by_coin, name_of
-from stadf.report.nightly.holdings_view import BookView
 from stadf.report.nightly.market_view import MarketView
 from stadf.report.nightly.shared_work import SharedWork
 from stadf.report.nightly.subject import Headlines, chance_line
 from stadf.report.pages.links import DeskLinks
 from stadf.report.text import tests_and_odds
+from stadf.report.text.books import book_notes
 from stadf.report.text.formats import counted, sentence, spoken_day
 from stadf.report.text.reasons import in_words
 from stadf.rules.status import ORDER
@@ -68,7 +71,7 @@ class View:
     @cached_property
     def coins(self) -> list[Coin]:
         """Every coin, the most important first."""
-        return by_coin(self.rows, self._exposure.holdings, self.coin_type)
+        return by_coin(self.rows, list(self._held.amounts), self._exposure.holdings, self.coin_type)
 
     @cached_property
     def flagged(self) -> list[Coin]:
@@ -83,18 +86,18 @@ class View:
     @cached_property
     def table(self) -> CoinTable:
         """The coins that are held or have news."""
-        held = self.book.amounts if self.book else {}
+        held = self._held.amounts
         lines = {
             coin.key: line_of(coin, self.coin_news.get(coin.name, ()), held.get(coin.key), self.ranks)
             for coin in self.coins
             if coin.key in held or coin.name in self.coin_news
         }
-        unwatched = self.book.unwatched_lines if self.book else {}
+        unwatched = self._held.unwatched_lines(lines)
         every: dict[str, CoinLine] = unwatched | lines
         return CoinTable(
-            lines=[every[key] for key in dict.fromkeys([*held, *lines])],
+            lines=[every[key] for key in dict.fromkeys([*held, *lines]) if key in every],
             ranked=len(self.ranks),
-            currency=self.book.currency if self.book else "",
+            currency=self._held.currency,
         )
 
     @cached_property
@@ -128,7 +131,16 @@ class View:
         books = self.night.books
         if len(books) != 1 or books[0].problem:
             return None
-        return BookView(self._exposure, self.coins, books[0].risk)
+        return BookView(self._exposure, self.coins, books[0].risk, book_notes(books[0]))
+
+    @cached_property
+    def move(self) -> MoveLine | None:
+        """That of the readers' only book. It is known even if tonight's file could not be read."""
+        return move_line(self.night.books[0]) if len(self.night.books) == 1 else None
+
+    @cached_property
+    def _held(self) -> HeldCoins:
+        return HeldCoins(self.night)
 
     @cached_property
     def risk(self) -> RiskView:
@@ -180,7 +192,7 @@ class View:
     def updates(self) -> list[NewsLine]:
         """All that is new, in short lines."""
         of_coins = news_lines(self.night, self.coin_news, self.coins)
-        return self.risk.news + of_coins + event_lines(self.night, self.names)
+        return loss_news(self.night.books) + self.risk.news + of_coins + event_lines(self.night, self.names)
 
     @cached_property
     def legend(self) -> list[str]:

@@ -54,7 +54,8 @@ def expected(rows: Sequence[Row]) -> str:
     """Such as "Not tested, as expected: USDC/USDT (pegged); NEW/USDT (too little history)"."""
     groups = defaultdict(list)
     for row in rows:
-        if not row.tested and not row.failed:
+        # A peg that has failed is news, and must not read as expected.
+        if not row.tested and not row.failed and not row.losses:
             groups[_AFRESH if row.starts_afresh else tests_and_odds.in_words(row.entry)].append(row.name)
     told = "; ".join(f"{names(assets, 3)} ({why})" for why, assets in groups.items())
     return told and f"Not tested, as expected: {told}."

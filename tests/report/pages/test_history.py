@@ -197,14 +197,14 @@ def test_it_works_offline_on_a_phone_and_names_stay_text(past, history, browser)
     page.goto(address)
     page.get_by_label("Order").select_option("name")
     assert page.locator("summary").first.text_content().startswith(f"{HOSTILE} file")
-    page.get_by_label("Find an asset").fill("IMG")
+    page.get_by_label("Find a coin").fill("IMG")
     assert page.locator("#shown").inner_text() == "Showing 1 of 8"
     page.locator("summary:visible").click()
     assert page.locator("h3:visible").inner_text() == f"file:{HOSTILE}"
     chart = page.locator("details:visible .plot > svg")
     chart.hover(position={"x": chart.bounding_box()["width"] * 40.5 / 45, "y": 50})
     assert page.locator("#readout").inner_text().startswith("26 Jun 2024: alert")
-    page.get_by_label("Find an asset").fill("")
+    page.get_by_label("Find a coin").fill("")
     page.evaluate("document.querySelectorAll('details').forEach(row => row.open = true)")
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     assert (problems, requests, page.locator("img").count()) == ([], [address], 0)

@@ -10,9 +10,10 @@ from stadf.books.exposure import exposure_of
 from stadf.books.sides import Sides, sides_by_coin
 from stadf.model.books import FLAGGED, BookDay
 from stadf.report.nightly.asset_view import LONGEST_NAME
+from stadf.report.nightly.books.holdings_view import BookView, stake
+from stadf.report.nightly.books.move_view import move_line
 from stadf.report.nightly.coin_table import Badge
 from stadf.report.nightly.coin_view import Coin
-from stadf.report.nightly.holdings_view import BookView, stake
 from stadf.report.text.books import book_notes
 from stadf.report.text.formats import joined, money, one_line
 
@@ -34,9 +35,12 @@ class BookLine:
 
     @property
     def totals(self) -> str:
+        """Its move, and how much of it is flagged."""
+        told = list(move_line(self.book) or ())
         if self.view is None:
-            return "Could not be read, so its risk is unknown."
-        return " ".join(" ".join(total).strip() for total in self.view.totals)
+            told.append("Could not be read, so its risk is unknown.")
+        told += [text for total in (self.view.totals if self.view else ()) for text in total]
+        return " ".join(filter(None, told))
 
     @property
     def details(self) -> str:
@@ -77,7 +81,7 @@ class FirmView:
         for line in self.lines:
             for holding in line.view.exposure.holdings if line.view else ():
                 stakes[holding.coin].append(f"{line.name} {stake(holding)}")
-        losses = {coin.key: coin.losses for coin in self.coins}
+        losses = {coin.key: coin.present_losses for coin in self.coins}
         return [
             _sides_line(sides, losses.get(sides.coin, ()), stakes[sides.coin])
             for sides in sides_by_coin(self.books)

@@ -3,15 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from stadf.books.exposure import Exposure, Holding
-from stadf.model.books import FLAGGED, STANDINGS, Standing
+from stadf.model.books import FLAGGED, Standing
 from stadf.model.episodes import CRASH, DEPEG, RALLY
 from stadf.model.risk import RiskDay
 from stadf.report.nightly.asset_view import LONGEST_NAME
-from stadf.report.nightly.coin_table import HIGH_ODDS, Badge, CoinLine, HeldAmount
+from stadf.report.nightly.coin_table import HIGH_ODDS
 from stadf.report.nightly.coin_view import Coin
 from stadf.report.text.formats import joined, money, names, odds, one_line, percent
 from stadf.report.text.risk.sentences import most_at_stake
@@ -55,32 +54,7 @@ class BookView:
     exposure: Exposure
     coins: Sequence[Coin]
     risk: RiskDay | None = None
-
-    @property
-    def currency(self) -> str:
-        """That of every amount, if they share one."""
-        currencies = self.exposure.currencies
-        return one_line(currencies[0], 12) if len(currencies) == 1 else ""
-
-    @cached_property
-    def amounts(self) -> dict[str, HeldAmount]:
-        """By coin, the largest first."""
-        found = {}
-        for one in self._having(*STANDINGS):
-            values = [value for value in one.values.values() if value]
-            bare = money(values[0]) if len(values) == 1 and not one.unvalued else stake(one, short="-")
-            found[one.coin] = HeldAmount(stake(one, short="-"), bare, bool(values) and max(values) < 0)
-        return found
-
-    @property
-    def unwatched_lines(self) -> dict[str, CoinLine]:
-        """The table's lines for the held coins that no asset stands for."""
-        watched, found = {coin.key for coin in self.coins}, {}
-        for one in self._having(*STANDINGS):
-            if one.coin not in watched:
-                badges = [] if one.standing == "pegged" else [Badge("untested", "Not watched")]
-                found[one.coin] = CoinLine(name=_name(one.coin), badges=badges, held=self.amounts[one.coin])
-        return found
+    valuation_notes: Sequence[str] = ()
 
     @property
     def totals(self) -> list[Total]:
@@ -99,27 +73,32 @@ class BookView:
         parts = [f"{percent(share)} {_FLAGS[standing]}" for standing, share in shares.items() if share]
         unknown = book.gross(currency, _UNKNOWN) / whole
         gap = f" {percent(unknown)} has no verdict." if unknown else ""
-        flagged = f"{percent(sum(shares.values()))} is flagged: {', '.join(parts)}." if parts else ""
-        if hurt := self._hurt(currency):
-            # No flag on a coin that is crashing must not read as good news.
-            return Total(joined(hurt).replace(" ", f" of {held} is ", 1) + ".", f"{flagged}{gap}".strip())
+        hurt, flagged = self._hurt(currency), sum(shares.values())
+        losses = joined([f"{percent(share)} {_LOSSES[kind]}" for kind, share in hurt.items()])
+        # No flag on a coin that is crashing must not read as good news.
+        if sum(hurt.values()) > flagged:
+            rest = f"{percent(flagged)} is flagged: {', '.join(parts)}." if parts else ""
+            return Total(losses.replace(" ", f" of {held} is ", 1) + ".", f"{rest}{gap}".strip())
+        if losses:
+            gap = f" {losses.replace(' ', ' is ', 1)}.{gap}"
         if parts[1:]:
-            lead = f"{percent(sum(shares.values()))} of {held} is flagged:"
-            return Total(lead, f"{', '.join(parts)}.{gap}")
+            return Total(f"{percent(flagged)} of {held} is flagged:", f"{', '.join(parts)}.{gap}")
         if parts:
             return Total(parts[0].replace(" ", f" of {held} is ", 1) + ".", gap.strip())
         if unknown == 1:
             return Total(f"There is no verdict on {held}.", "")
         return Total(f"No bubble flag on {f'{percent(1 - unknown)} of ' * bool(gap)}{held}.", gap.strip())
 
-    def _hurt(self, currency: str) -> list[str]:
+    def _hurt(self, currency: str) -> dict[str, float]:
         """The shares of the book that are in each kind of loss. A coin counts once."""
         sums: defaultdict[str, float] = defaultdict(float)
         for coin in self.coins:
-            if coin.holding and coin.present_losses:
-                sums[coin.present_losses[0]] += abs(coin.holding.values.get(currency, 0))
+            value = coin.holding.values.get(currency, 0) if coin.holding else 0
+            # The firm sees the losses of both sides, and this book is on one of them.
+            if kinds := [kind for kind in coin.present_losses if kind != (RALLY if value > 0 else CRASH)]:
+                sums[kinds[0]] += abs(value)
         whole = self.exposure.gross(currency)
-        return [f"{percent(sums[kind] / whole)} {words}" for kind, words in _LOSSES.items() if sums[kind]]
+        return {kind: sums[kind] / whole for kind in _LOSSES if sums[kind]}
 
     @property
     def at_stake(self) -> str:
@@ -140,7 +119,7 @@ class BookView:
         return ""
 
     def _high_odds(self) -> str:
-        longs = [coin for coin in self.coins if coin.holding and not self.amounts[coin.key].is_short]
+        longs = [coin for coin in self.coins if coin.holding and not _is_short(coin.holding)]
         found = [coin for coin in longs if not coin.flagged and (coin.fall_odds or 0) >= HIGH_ODDS]
         told = [f"{c.name} {odds(c.fall_odds)}" for c in sorted(found, key=lambda c: -(c.fall_odds or 0))]
         return f"High odds of a fall, with no alert or surge: {names(told, 3)}." if told else ""
@@ -181,10 +160,7 @@ class BookView:
             found.append("Rows of one coin are netted, and shares are of longs plus shorts.")
         if book.currencies[1:]:
             found.append("Each currency is counted by itself.")
-        if book.assumed:
-            found.append(f"Values that name no currency are taken to be in {_name(book.assumed)}.")
-        if proxies := [name for one in book.holdings for name in one.proxies]:
-            found.append(f"Valued one for one with another form of the coin: {_some(proxies)}.")
+        found += self.valuation_notes
         if forms := [
             name for one in book.holdings for name, why in one.unvalued.items() if why == "other-form"
         ]:
@@ -195,7 +171,7 @@ class BookView:
 
     @property
     def lines(self) -> list[Line]:
-        shorts = {coin for coin, amount in self.amounts.items() if amount.is_short}
+        shorts = {one.coin for one in self.exposure.holdings if _is_short(one)}
         chances = {coin.name: coin.fall_odds for coin in self.coins if coin.key not in shorts}
         wholes = {currency: self.exposure.gross(currency) for currency in self.exposure.currencies}
         found = []
@@ -217,6 +193,10 @@ class BookView:
     def _having(self, *standings: Standing) -> list[Holding]:
         held = [one for one in self.exposure.holdings if one.unvalued or any(one.values.values())]
         return [one for one in held if one.standing in standings]
+
+
+def _is_short(holding: Holding) -> bool:
+    return max(holding.values.values(), default=0) < 0
 
 
 def _name(text: str) -> str:
