@@ -53,6 +53,7 @@ _COMMANDS: dict[str, Callable[..., int]] = {
     "risk": risk.risk,
     "show": show.show,
     "ack": record.ack,
+    "messages": record.messages,
     "status": status.status,
     "holdings": holdings.holdings,
     "assets": assets.list_assets,

@@ -17,7 +17,17 @@ from .terminal import warn
 
 def export(
     dataset: Literal[
-        "prices", "results", "profiles", "alerts", "surges", "market", "episodes", "holdings", "risk"
+        "prices",
+        "results",
+        "profiles",
+        "alerts",
+        "surges",
+        "market",
+        "episodes",
+        "holdings",
+        "risk",
+        "decisions",
+        "messages",
     ],
     /,
     *,
@@ -62,11 +72,7 @@ def export(
     with guarded(settings), open_database(settings, "read") as database, database.begin() as connection:
         known = list_assets(connection)
         chosen = [known[name] for name in (stored_assets(assets, known) if assets else known)]
-        if (
-            digest
-            and dataset not in ("prices", "holdings", "risk")
-            and count_configs(connection, other_than=digest)
-        ):
+        if digest and "settings_hash" in COLUMNS[dataset] and count_configs(connection, other_than=digest):
             warn("What was computed under other settings is left out; --all-settings includes it.")
         selection = Selection(
             chosen, span.first, span.last, windows, digest, lead_in, only_assets=bool(assets)

@@ -5,11 +5,14 @@ from datetime import date
 from sqlalchemy import Connection
 
 from stadf.errors import InputError
+from stadf.market.names import coin_of
 from stadf.model.audience import FIRM, Audience
 from stadf.model.decisions import LONGEST_DECISION, LONGEST_NAME, Decision
 from stadf.queries.episode import EpisodeLife, read_episode
+from stadf.queries.private_assets import last_books
 from stadf.report.text.formats import names
 from stadf.report.text.not_stored import explaining_not_stored
+from stadf.rules.acknowledged import amount_held
 from stadf.settings import Settings
 from stadf.store.db.connection import migrate_database, open_database
 from stadf.store.record.decisions import add_decision
@@ -64,8 +67,18 @@ def decide(
             f"{until} has passed: the latest night is {day}. Give a later day to hold until, or none.",
         )
     step = next((v.state.step for v in reversed(life.versions) if v.known_from <= day), 0)
+    held = last_books(connection, Audience.of(book), day)
+    quantities = {one.name: amount_held(one, coin_of(life.asset)) for one in held} if life.asset else {}
     return add_decision(
-        connection, life.line.id, book=book, by=by, text=text, until=until, day=day, step=step, quantities={}
+        connection,
+        life.line.id,
+        book=book,
+        by=by,
+        text=text,
+        until=until,
+        day=day,
+        step=step,
+        quantities=quantities,
     )
 
 

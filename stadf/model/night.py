@@ -13,6 +13,7 @@ from stadf.market.names import coin_of
 from stadf.model import episode_views as views
 from stadf.model.audience import FIRM, Audience
 from stadf.model.books import BookDay
+from stadf.model.decisions import DecisionStatus
 from stadf.model.episodes import ALERT, CRASH, DEPEG, RALLY, SURGE, EpisodeChange, EpisodeState
 from stadf.model.records import Cause, Explanation, Prices, Result, Returns, Status
 from stadf.model.stakes import Stakes
@@ -212,6 +213,8 @@ class Night:
     other_changes: tuple[EpisodeChange, ...] = ()
     limit_episodes: tuple[EpisodeState, ...] = ()
     limit_changes: tuple[EpisodeChange, ...] = ()
+    # Empty until the home has recorded a decision.
+    decision_statuses: tuple[DecisionStatus, ...] = ()
 
     @property
     def changes(self) -> tuple[views.Change, ...]:

@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 from stadf.model.audience import Audience
 from stadf.model.books import FIRM_WARNINGS, BookDay
 from stadf.queries.errors import NotStoredError
+from stadf.settings import Settings
 from stadf.store.books.moves import with_moves
 from stadf.store.books.nights import book_days, load_book, load_books
 from stadf.store.books.risk import load_risk
@@ -37,6 +38,16 @@ def read_book(
     if book is None:
         raise NotStoredError("book-day", name=name, day=day or latest[name], last=latest[name])
     return _as_seen(connection, book, audience)
+
+
+def stored_book_name(connection: Connection, settings: Settings, audience: Audience, typed: str) -> str:
+    """The book that a user means, in any letter case. One that has left the settings keeps its past."""
+    configured = (book.name for book in settings.all_books if audience.sees(book.name))
+    known = list(dict.fromkeys([*configured, *book_days(connection, audience)]))
+    for name in known:
+        if name.casefold() == typed.strip().casefold():
+            return name
+    raise NotStoredError("book", name=typed[:64], books=known)
 
 
 def _as_seen(connection: Connection, book: BookDay, audience: Audience) -> BookDay:

@@ -1,6 +1,8 @@
 """Episodes: one with its life and its decisions, and the list of them a page at a time."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from datetime import date
 from difflib import get_close_matches
 
 from sqlalchemy import Connection
@@ -12,6 +14,7 @@ from stadf.model.episodes import EpisodeState, EpisodeVersion
 from stadf.model.messages import Telling
 from stadf.model.spans import Span
 from stadf.queries.errors import NotStoredError
+from stadf.queries.private_assets import hidden_assets, last_books
 from stadf.settings import Settings
 from stadf.store.assets import MARKET, list_assets
 from stadf.store.episodes import load_versions
@@ -82,9 +85,12 @@ def read_episodes(
     config_id, visible = config_in_force(connection, settings), visible_to(connection, audience)
     chosen = replace(visible, kind=kind, is_open=is_open, span=span, windows=settings.analysis.windows)
     if book is not None:
-        chosen = replace(chosen, book=book)
+        held = last_books(connection, Audience.of(book), date.max) if audience.sees(book) else []
+        chosen = replace(
+            chosen, book=book, asset_ids=assets_of(connection, [c for one in held for c in one.coins])
+        )
     if coin is not None:
-        own = _assets_of(connection, coin)
+        own = assets_of(connection, [coin])
         chosen = replace(chosen, book=None, asset_ids=own & set(chosen.asset_ids or ()) if book else own)
     last = None if after is None else _find(connection, config_id, visible, after)
     lines = list_episodes(connection, config_id, chosen, after=last, limit=limit + 1)
@@ -99,7 +105,7 @@ def config_in_force(connection: Connection, settings: Settings) -> int | None:
 
 def visible_to(connection: Connection, audience: Audience) -> EpisodeFilter:
     """A filter that takes every episode that these readers may see."""
-    return EpisodeFilter(audience=audience)
+    return EpisodeFilter(audience=audience, hidden_assets=hidden_assets(connection, audience))
 
 
 def _find(connection: Connection, config_id: int | None, visible: EpisodeFilter, typed: str) -> EpisodeLine:
@@ -109,7 +115,7 @@ def _find(connection: Connection, config_id: int | None, visible: EpisodeFilter,
     if found := list_episodes(connection, config_id, replace(visible, ids=ids)):
         return found[0]
     still_open = replace(visible, is_open=True)
-    of_coin = replace(still_open, asset_ids=_assets_of(connection, typed))
+    of_coin = replace(still_open, asset_ids=assets_of(connection, [typed]))
     if on_coin := list_episodes(connection, config_id, of_coin):
         raise NotStoredError("episode", id=typed, on_coin=on_coin)
     lines = {line.id: line for line in list_episodes(connection, config_id, still_open)}
@@ -118,8 +124,8 @@ def _find(connection: Connection, config_id: int | None, visible: EpisodeFilter,
     )
 
 
-def _assets_of(connection: Connection, name: str) -> set[int]:
-    """`name` is a coin or any of its assets, in any case."""
-    wanted = coin_of(name.strip().upper()).casefold()
+def assets_of(connection: Connection, coins: Iterable[str]) -> set[int]:
+    """The ids of some coins' assets. A coin is named by itself or by any of its assets, in any case."""
+    wanted = {coin_of(name.strip().upper()).casefold() for name in coins}
     known = (MARKET, *list_assets(connection).values())
-    return {asset.id for asset in known if coin_of(asset.name).casefold() == wanted}
+    return {asset.id for asset in known if coin_of(asset.name).casefold() in wanted}

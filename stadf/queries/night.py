@@ -13,11 +13,13 @@ from stadf.market.names import is_simulated
 from stadf.model.audience import FIRM, Audience
 from stadf.model.books import BookDay
 from stadf.model.closed_days import yesterday
+from stadf.model.decisions import DecisionStatus
 from stadf.model.episodes import SURGE
 from stadf.model.night import AssetDay, Event, MarketNight, Night
 from stadf.model.records import Status
 from stadf.model.spans import DAY, Span, holds
 from stadf.model.stakes import Stakes
+from stadf.queries.awaiting import decision_statuses
 from stadf.queries.book import read_books
 from stadf.queries.errors import NotStoredError
 from stadf.queries.limit_news import read_limit_news
@@ -30,6 +32,7 @@ from stadf.store.assets import MARKET
 from stadf.store.books.nights import last_readable
 from stadf.store.judged_days import Judged, judged_in
 from stadf.store.market import counts_by_day, load_market_days
+from stadf.store.record.decisions import has_decisions
 from stadf.store.reports import last_mailed_before, reports_of
 from stadf.store.settings_sets import find_config
 from stadf.store.universe import load_universe
@@ -80,6 +83,7 @@ class _NightReader:
             last_readable(self.connection, book.name, self.day) or book if book.problem else book
             for book in self.books
         ]
+        self.held = held
         self.stakes, self.coins = Stakes.of(held), coins_of_interest(held)
         self.earlier = last_mailed_before(self.connection, self.day, audience)
         self.reader = stored.asset_reader.for_readers(self.earlier, self.stakes)
@@ -131,6 +135,7 @@ class _NightReader:
             other_changes=tuple(others),
             limit_episodes=limits.open,
             limit_changes=(*limits.changes, *(change for change in withdrawn if change.episode.book)),
+            decision_statuses=self._decision_statuses(today),
         )
 
     def _judged(self, day: date) -> dict[int, list[Judged]]:
@@ -146,6 +151,22 @@ class _NightReader:
         held = (entry for entry in entries if entry.coin in self.coins)
         board = PriceBoard(self.day, (Quote.of(e.asset, e.result, surge=SURGE in e.episodes) for e in held))
         return tuple(reflagged(book, board) for book in self.books)
+
+    def _decision_statuses(self, today: Collection[int]) -> tuple[DecisionStatus, ...]:
+        stored, connection = self.stored, self.connection
+        if not has_decisions(connection, self.day):
+            return ()
+        names = {id_: stored.assets[id_].name for id_ in today}
+        return decision_statuses(
+            connection,
+            stored.config.id,
+            self.day,
+            stored.windows,
+            self.audience,
+            names=names,
+            books=self.held,
+            since=self.since,
+        )
 
     def _statuses(self, day: date) -> dict[str, Status]:
         return {

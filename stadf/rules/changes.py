@@ -252,6 +252,8 @@ def reason_to_mail(
     market = night.market
     if market and (any(map(_is_urgent, market.episode_changes)) or market.moved or market.revised_to):
         return "the market's verdict changed"
+    if any(status.is_news for status in night.decision_statuses):
+        return "a decision no longer holds"
     if night.events:
         return "an asset's state changed"
     expected = {e.asset for e in night.assets if e.result.cause and not any(map(e.is_failure, e.results))}

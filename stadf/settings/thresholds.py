@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from pydantic import ValidationError
 
 from stadf.errors import SettingsError
+from stadf.settings.fields import Section
 from stadf.settings.model import AlertRule, Analysis, LossRule, Settings, SurgeRule
 
-_RULES = {"alerts": AlertRule, "surges": SurgeRule, "losses": LossRule}
+_RULES: dict[str, type[Section]] = {"alerts": AlertRule, "surges": SurgeRule, "losses": LossRule}
 THRESHOLD_KEYS = (
     "analysis.level",
     *(f"{section}.{name}" for section, rule in _RULES.items() for name in rule.model_fields),

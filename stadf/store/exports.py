@@ -21,10 +21,23 @@ from stadf.store.books.risk import RISK, risk_rows
 from stadf.store.episodes import EPISODES, IS_CURRENT, in_windows, lasting_into, to_episode
 from stadf.store.judged_days import JUDGED, WITH_CONFIG, behind_verdict, to_judged
 from stadf.store.market import load_market_days
+from stadf.store.record.episode_list import EpisodeFilter, list_episodes
+from stadf.store.record.exports import DECISION_COLUMNS, MESSAGE_COLUMNS, decision_rows, message_rows
+from stadf.store.runs import latest_runs
 from stadf.store.tables import configs, episode_ids, episode_states, prices, profiles, verdicts
 
 Dataset = Literal[
-    "prices", "results", "profiles", "alerts", "surges", "market", "episodes", "holdings", "risk"
+    "prices",
+    "results",
+    "profiles",
+    "alerts",
+    "surges",
+    "market",
+    "episodes",
+    "holdings",
+    "risk",
+    "decisions",
+    "messages",
 ]
 Rows = Iterator[tuple[Any, ...]]
 
@@ -49,6 +62,8 @@ COLUMNS: dict[Dataset, tuple[str, ...]] = {
     "episodes": (*_EPISODES, "settings_hash"),
     "holdings": HOLDINGS,
     "risk": RISK,
+    "decisions": DECISION_COLUMNS,
+    "messages": MESSAGE_COLUMNS,
     "market": ("day", "members", "index", "status", "p_live", "surging_share", "reason", "settings_hash"),
 }
 
@@ -72,7 +87,7 @@ class Selection:
 def export_rows(connection: Connection, dataset: Dataset, selection: Selection) -> Rows:
     """One asset is read at a time, which bounds memory and sorts the same on both engines."""
     export = _Export(connection, selection)
-    if dataset in ("market", "episodes", "holdings", "risk"):
+    if dataset in ("market", "episodes", "holdings", "risk", "decisions", "messages"):
         yield from getattr(export, dataset)()
         return
     for asset in selection.assets:
@@ -137,6 +152,27 @@ class _Export:
                     "outcome": episode.outcome and episode.outcome.value,
                 }
                 yield *(fields[name] for name in _EPISODES), digest
+        if (config := self._config_in_force()) in self._digests:
+            windows = self._selection.windows or None
+            gone = EpisodeFilter(
+                is_withdrawn=True, asset_ids=self._asset_ids(), span=self._span, windows=windows
+            )
+            for line in reversed(list_episodes(self._connection, config, gone)):
+                yield *line, self._digests[config]
+
+    def decisions(self) -> Rows:
+        return decision_rows(self._connection, self._config_in_force(), self._span, self._asset_ids())
+
+    def messages(self) -> Rows:
+        return message_rows(self._connection, self._span)
+
+    def _config_in_force(self) -> int:
+        """The chosen settings or, if they are several or have never run, the latest run's."""
+        chosen = list(self._digests) if len(self._digests) == 1 else []
+        return next(iter(chosen or [run.config_id for run in latest_runs(self._connection, 1)]), 0)
+
+    def _asset_ids(self) -> list[int] | None:
+        return [asset.id for asset in self._selection.assets] if self._selection.only_assets else None
 
     def holdings(self) -> Rows:
         coins = {coin_of(asset.name) for asset in self._selection.assets}

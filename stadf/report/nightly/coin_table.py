@@ -1,6 +1,6 @@
 """The one table of a report: the coins that have news or are held, each once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,6 +15,8 @@ KINDS = (*LOSSES, ALERT, SURGE)
 # From here up, a held coin's odds are worth a mention without any flag.
 HIGH_ODDS = 0.4
 _MOST_NAMES = 12
+# The name of the coin and the kind of each acknowledged episode.
+Quiet = Container[tuple[str, str]]
 
 
 class Badge(NamedTuple):
@@ -116,10 +118,14 @@ def _cells(line: CoinLine, *, bare: bool) -> tuple[str, str, str, str, str, str,
     return line.name, flags, evidence, day, month, line.odds, line.place, held
 
 
-def line_of(coin: Coin, news: Sequence[News], held: HeldAmount | None, ranks: Mapping[str, int]) -> CoinLine:
+def line_of(
+    coin: Coin, news: Sequence[News], held: HeldAmount | None, ranks: Mapping[str, int], quiet: Quiet
+) -> CoinLine:
     return CoinLine(
         name=coin.name,
-        badges=_badges(coin, news),
+        badges=[
+            _muted(badge) if (coin.name, badge.kind) in quiet else badge for badge in _badges(coin, news)
+        ],
         anchor=next((row.anchor for row in coin.rows if row.has_card), ""),
         evidence=next((row.evidence for row in coin.rows if row.evidence), ""),
         returns=coin.returns,
@@ -128,6 +134,10 @@ def line_of(coin: Coin, news: Sequence[News], held: HeldAmount | None, ranks: Ma
         held=held,
         is_news=bool(news),
     )
+
+
+def _muted(badge: Badge) -> Badge:
+    return Badge("none", f"Decided {badge.kind}")
 
 
 def _badges(coin: Coin, news: Sequence[News]) -> list[Badge]:
@@ -157,10 +167,10 @@ def _badges(coin: Coin, news: Sequence[News]) -> list[Badge]:
     return [Badge("watch", "Watch")] * is_watched + found
 
 
-def still_open(coins: Sequence[Coin]) -> str:
+def still_open(coins: Sequence[Coin], quiet: Quiet) -> str:
     """One line for the flags of coins that have no line in the table."""
     parts = []
     for kind in (DEPEG, ALERT, SURGE):
-        if found := [coin.name for coin in coins if kind in coin.kinds]:
+        if found := [coin.name for coin in coins if kind in coin.kinds and (coin.name, kind) not in quiet]:
             parts.append(f"{plural(kind) if found[1:] else kind} on {names(found, _MOST_NAMES)}")
     return f"Also open: {'; '.join(parts)}." if parts else ""

@@ -10,6 +10,7 @@ from stadf.model.night import Night
 from stadf.model.records import Status
 from stadf.report.nightly.asset_changes import TRANSITIONS, News
 from stadf.report.nightly.asset_view import Row, is_tested
+from stadf.report.nightly.books.decisions_view import DecisionsView
 from stadf.report.nightly.books.move_view import loss_clauses
 from stadf.report.nightly.coin_changes import worst_first
 from stadf.report.nightly.coin_view import Coin
@@ -24,8 +25,8 @@ _NAMED_LENGTH = 26
 _LONGEST_SUBJECT = 165
 # Times the level: once for the live test, and a half for the corrected one, which must also point up.
 CHANCE_FLAGS = 1.5
-# The order in which clauses have their coins named.
-_NEW, _OPEN, _ENDED = range(3)
+# The order in which clauses have their coins named. What is acknowledged is only counted.
+_NEW, _OPEN, _ENDED, _QUIET = range(4)
 
 
 class Clause(NamedTuple):
@@ -50,11 +51,14 @@ class Headlines:
     coins: Sequence[Coin]
     rows: Sequence[Row]
     market: str
+    decisions: DecisionsView
 
     @property
     def subject(self) -> str:
         """On a night of losses, what merely stays open is left to the mail."""
-        clauses = [clause for clause in self._clauses if not (self._losses and clause.tier == _OPEN)]
+        clauses = [
+            clause for clause in self._clauses if not (self._losses and clause.tier in (_OPEN, _QUIET))
+        ]
         text = self._summed_up(_with_names(clauses, self.coins))
         # The end of a long subject is cut off, and that is where a gap in the coverage stands.
         while len(text) > _LONGEST_SUBJECT and clauses and clauses[-1].tier != _NEW:
@@ -102,6 +106,7 @@ class Headlines:
         again = {kind: self._having("opened", kind, restored=True) for kind in WORDS}
         reopened = list(dict.fromkeys(name for names in again.values() for name in names))
         found.append(Clause(f"{len(reopened)} open again", reopened, _NEW))
+        found += [Clause(words, coins, _NEW) for words, coins in self.decisions.woken.items()]
         for kind, words in WORDS.items():
             for transition in TRANSITIONS[2:]:
                 # That a crash or a rally has run its course is no headline.
@@ -115,7 +120,8 @@ class Headlines:
             coins = [
                 coin for coin in self.coins if kind in (coin.kinds if kind in FLAGS else coin.present_losses)
             ]
-            older = [coin.name for coin in coins if coin.name not in told]
+            quiet = [coin.name for coin in coins if (coin.name, kind) in self.decisions.quiet]
+            older = [coin.name for coin in coins if coin.name not in told and coin.name not in quiet]
             text = (
                 f"{counted(len(older), kind)} still open"
                 if still
@@ -124,6 +130,7 @@ class Headlines:
             if kind in LOSSES and kind != DEPEG:
                 text = f"{counted(len(older), 'held coin' if kind == CRASH else 'short')} in a {kind}"
             found.append(Clause(text, older, _OPEN))
+            found.append(Clause(f"{counted(len(quiet), words.noun)} acknowledged", quiet, _QUIET))
         return [clause for clause in found if clause.coins]
 
     def _having(self, transition: str, kind: str, restored: bool = False) -> list[str]:
@@ -168,6 +175,7 @@ def _with_names(found: Sequence[Clause], coins: Sequence[Coin]) -> list[str]:
         (clause.tier, places.get(name, len(places)), name, number)
         for number, clause in enumerate(found)
         for name in clause.coins
+        if clause.tier != _QUIET
     )
     chosen: dict[str, int] = {}
     for *_, name, number in ranked:

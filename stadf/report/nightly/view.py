@@ -15,6 +15,7 @@ from stadf.report.charts.shapes import Drawing
 from stadf.report.nightly import warnings as coverage
 from stadf.report.nightly.asset_changes import Moved, News, moved, news_items
 from stadf.report.nightly.asset_view import Row, short_names
+from stadf.report.nightly.books.decisions_view import DecisionsView
 from stadf.report.nightly.books.firm_view import FirmView
 from stadf.report.nightly.books.held_coins import HeldCoins
 from stadf.report.nightly.books.holdings_view import BookView
@@ -88,7 +89,9 @@ class View:
         """The coins that are held or have news."""
         held = self._held.amounts
         lines = {
-            coin.key: line_of(coin, self.coin_news.get(coin.name, ()), held.get(coin.key), self.ranks)
+            coin.key: line_of(
+                coin, self.coin_news.get(coin.name, ()), held.get(coin.key), self.ranks, self.decisions.quiet
+            )
             for coin in self.coins
             if coin.key in held or coin.name in self.coin_news
         }
@@ -104,7 +107,7 @@ class View:
     def also_open(self) -> str:
         """The flags that are neither held nor news."""
         listed = {line.name for line in self.table.lines}
-        return still_open([coin for coin in self.coins if coin.name not in listed])
+        return still_open([coin for coin in self.coins if coin.name not in listed], self.decisions.quiet)
 
     @property
     def _speaks_of_bubbles(self) -> bool:
@@ -120,6 +123,10 @@ class View:
 
     def coins_in(self, kind: str) -> list[Coin]:
         return [coin for coin in self.coins if kind in coin.kinds]
+
+    @cached_property
+    def decisions(self) -> DecisionsView:
+        return DecisionsView(self.night)
 
     @cached_property
     def market(self) -> MarketView:
@@ -192,7 +199,13 @@ class View:
     def updates(self) -> list[NewsLine]:
         """All that is new, in short lines."""
         of_coins = news_lines(self.night, self.coin_news, self.coins)
-        return loss_news(self.night.books) + self.risk.news + of_coins + event_lines(self.night, self.names)
+        return (
+            loss_news(self.night.books)
+            + self.risk.news
+            + of_coins
+            + self.decisions.updates
+            + event_lines(self.night, self.names)
+        )
 
     @cached_property
     def legend(self) -> list[str]:
@@ -230,7 +243,7 @@ class View:
 
     @cached_property
     def _headlines(self) -> Headlines:
-        return Headlines(self.night, self.coin_news, self.coins, self.rows, self.market.news)
+        return Headlines(self.night, self.coin_news, self.coins, self.rows, self.market.news, self.decisions)
 
     @cached_property
     def warnings(self) -> list[str]:

@@ -1,12 +1,10 @@
 """CSV cells that neither a spreadsheet nor a terminal will run."""
 
 import math
-import re
 import unicodedata
 from numbers import Integral, Real
 
-# An export is often read in a terminal, which would obey these.
-_CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
+from stadf.report.text.formats import printable
 
 
 def csv_cell(value: object) -> str:
@@ -23,5 +21,5 @@ def csv_cell(value: object) -> str:
     # Spreadsheets skip leading blanks, and some read the full-width signs as the plain ones.
     first = next((char for char in text if char.isprintable() and not char.isspace()), "")
     formula = unicodedata.normalize("NFKC", first) in ("=", "+", "-", "@")
-    text = _CONTROLS.sub("\N{REPLACEMENT CHARACTER}", text)
+    text = printable(text)
     return f"'{text}" if formula or text.startswith(("\t", "\r", "\n")) else text

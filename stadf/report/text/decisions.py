@@ -2,14 +2,21 @@
 
 from stadf.model.decisions import Decision
 from stadf.report.text.formats import one_line, spoken_day
+from stadf.report.text.risk.limits import limit_subject
 from stadf.store.record.episode_list import EpisodeLine
+
+# Why an acknowledged episode speaks again, other than by news of its own.
+WOKEN = {"doubled": "position doubled", "lapsed": "decision lapsed"}
+
+
+def episode_owner(line: EpisodeLine) -> str:
+    """Its asset, or else what a book's limit is on."""
+    return one_line(line.asset) if line.asset else f"{limit_subject(line.subject)} in {line.book}"
 
 
 def episode_title(line: EpisodeLine) -> str:
     """As in "the alert of 3 May 2021 on binance:BTC/USDT"."""
-    return (
-        f"the {line.kind} of {spoken_day(line.opened)} on {one_line(line.asset or f'the book {line.book}')}"
-    )
+    return f"the {line.kind} of {spoken_day(line.opened)} on {episode_owner(line)}"
 
 
 def for_whom(decision: Decision) -> str:

@@ -10,6 +10,7 @@ MISSING = "\N{EN DASH}"
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _ISO_DAY = re.compile(r"(?<= )(\d{4})-(0[1-9]|1[0-2])-(\d\d)(?=[.,]?(?: |$))")
 _LOOSE = re.compile(rf"(?: p)? [=<] | \([+-]|\d (?:{'|'.join(MONTHS)}) ")
+_CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 _USUAL_LEVELS = (0.01, 0.05, 0.1)
 
 
@@ -112,6 +113,11 @@ def one_line(text: str, limit: int | None = None) -> str:
         text = "".join(" " if unicodedata.category(char) in ("Cc", "Cf", "Cs") else char for char in text)
     text = " ".join(text.split())
     return text if limit is None or len(text) <= limit else text[: limit - 1] + "…"
+
+
+def printable(text: str) -> str:
+    """Foreign text with its lines and spacing, but with no control that a terminal would obey."""
+    return _CONTROLS.sub("\N{REPLACEMENT CHARACTER}", text)
 
 
 def glued(text: str) -> str:

@@ -6,12 +6,15 @@ from typing import Any
 from sqlalchemy import Connection
 
 from stadf.model.decisions import Decision
+from stadf.model.messages import MessageLine
 from stadf.model.spans import Span
 from stadf.store.record.decisions import DECISIONS, to_decision
 from stadf.store.record.episode_list import WITHDRAWN, EpisodeFilter, list_episodes
+from stadf.store.record.messages import MessageFilter, message_texts
 from stadf.store.tables import decision_log
 
 DECISION_COLUMNS = (*Decision._fields, "kind", "asset", "withdrawn")
+MESSAGE_COLUMNS = (*MessageLine._fields[:7], "text", *MessageLine._fields[7:])
 
 
 def decision_rows(
@@ -26,3 +29,14 @@ def decision_rows(
         if line := lines.get(decision.episode):
             fields = decision._asdict() | {"at": decision.at.isoformat()}
             yield *fields.values(), line.kind, line.asset, line.outcome == WITHDRAWN
+
+
+def message_rows(connection: Connection, span: Span) -> Iterator[tuple[Any, ...]]:
+    """The messages about the days of `span`, oldest first."""
+    for line, text in message_texts(connection, MessageFilter(span=span)):
+        times = {
+            "sent_at": line.sent_at and line.sent_at.isoformat(),
+            "queued_at": line.queued_at.isoformat(),
+        }
+        fields = line._asdict() | times | {"text": text}
+        yield tuple(fields[name] for name in MESSAGE_COLUMNS)

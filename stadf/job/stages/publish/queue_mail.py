@@ -7,6 +7,7 @@ from sqlalchemy import Connection
 
 from stadf.job.run.context import RunContext
 from stadf.job.run.summary import Summary
+from stadf.job.stages.publish.basis import basis_of
 from stadf.job.stages.read_holdings import origin_of, read_book_files
 from stadf.model.audience import Audience, addressed_to
 from stadf.model.night import Night
@@ -69,9 +70,16 @@ def queue_report(
         last = outbox.last_queued(connection, audience)
         name += f"-copy-{last[0] + 1 if last else 1}"
     name += outbox.name_suffix(audience)
-    compose = partial(report_message, rendered, email)
+    compose, basis = partial(report_message, rendered, email), basis_of(night, settings)
     outbox.queue(
-        connection, name, compose, kind="report", day=night.day, revision=revision, audience=audience
+        connection,
+        name,
+        compose,
+        kind="report",
+        day=night.day,
+        revision=revision,
+        audience=audience,
+        basis=basis,
     )
 
 

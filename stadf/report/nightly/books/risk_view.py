@@ -113,8 +113,9 @@ class RiskView:
 
     @property
     def still_breached(self) -> str:
-        """The breaches that are open and no longer news."""
+        """The breaches that are open, and neither news nor acknowledged."""
         told = {change.episode.id for change in self.night.limit_changes}
+        told |= {status.episode.id for status in self.night.decision_statuses if status.is_quiet}
         older = [
             still_breached(episode, with_book=self.is_side_by_side)
             for episode in self.night.limit_episodes
