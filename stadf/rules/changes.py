@@ -221,7 +221,7 @@ def moves(before: Mapping[str, Status], after: Mapping[str, Status]) -> tuple[Mo
     )
 
 
-def _is_urgent(change: EpisodeChange) -> bool:
+def is_urgent(change: EpisodeChange) -> bool:
     """That a crash or a rally has run its course can wait for the next mail."""
     return not (change.transition == "faded" and change.episode.kind in (CRASH, RALLY))
 
@@ -245,12 +245,12 @@ def reason_to_mail(
         return "a large loss"
     if any(book.broken_coins for book in night.books):
         return "a held coin's prices broke"
-    if kinds := {change.episode.kind for change in night.episode_changes if _is_urgent(change)}:
+    if kinds := {change.episode.kind for change in night.episode_changes if is_urgent(change)}:
         return "a crash, rally or depeg" if kinds.intersection(LOSSES) else f"{min(kinds)}s changed"
     if any(change.transition == "opened" for change in night.limit_changes):
         return "a limit was breached"
     market = night.market
-    if market and (any(map(_is_urgent, market.episode_changes)) or market.moved or market.revised_to):
+    if market and (any(map(is_urgent, market.episode_changes)) or market.moved or market.revised_to):
         return "the market's verdict changed"
     if any(status.is_news for status in night.decision_statuses):
         return "a decision no longer holds"

@@ -15,7 +15,7 @@ from stadf.rules.measure.sample_tests import second_opinions, untested
 from stadf.rules.measure.series import crashed, measure_sample
 from stadf.rules.prices.listing_events import days_of, life_on
 from stadf.rules.prices.peg_levels import pegged_days
-from stadf.rules.status import judge
+from stadf.rules.status import is_rising, judge
 from stadf.rules.worker_messages import LEAD_IN_DAYS, JudgeInput, JudgeOutput, Measured
 
 
@@ -25,11 +25,14 @@ def judge_series(job: JudgeInput) -> JudgeOutput:
 
 
 class SeriesTrial(NamedTuple):
-    """What one set of thresholds finds in a series. `causes` says why a day was not tested."""
+    """What one set of thresholds finds in a series.
+
+    On a `notable` day the status is news if it is new: a watch for a live rise, or a failure to test.
+    """
 
     episodes: list[EpisodeReplay]
     statuses: dict[date, Status]
-    causes: dict[date, Cause]
+    notable: set[date]
 
 
 def try_series(job: JudgeInput) -> SeriesTrial:
@@ -78,12 +81,15 @@ class _SeriesJudge:
 
     def trial(self) -> SeriesTrial:
         days, alerts, logs = self._replay()
-        level, shown = self.job.method.level, [day for day in days if day in self.shown]
-        return SeriesTrial(
-            episodes=self._episodes(days, alerts, logs),
-            statuses={day: judge(self.seen[day], alerts.open_on.get(day), level)[0] for day in shown},
-            causes={day: cause for day in shown if (cause := self.seen[day].cause)},
-        )
+        method, statuses, notable = self.job.method, {}, set()
+        for day in self.shown.intersection(days):
+            found = self.seen[day]
+            status = statuses[day] = judge(found, alerts.open_on.get(day), method.level)[0]
+            if (status is Status.WATCH and is_rising(found, method)) or (
+                status is Status.UNTESTED and found.cause not in (Cause.SHORT, Cause.PEGGED)
+            ):
+                notable.add(day)
+        return SeriesTrial(self._episodes(days, alerts, logs), statuses, notable)
 
     def output(self) -> JudgeOutput:
         job = self.job

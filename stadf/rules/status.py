@@ -66,7 +66,7 @@ def _by_tables(*rejects: bool) -> tuple[Status, Reason]:
     return Status.CLEAR, Reason("clear")
 
 
-def is_rising(result: Result, method: Method) -> bool:
+def is_rising(result: Result | Measurement, method: Method) -> bool:
     """Whether the live test sees a run-up, and the price is still near its top. Any other watch is stale."""
     if result.p_live is None or result.p_live > method.level:
         return False

@@ -34,8 +34,9 @@ class EpisodePair(NamedTuple):
         return "same" if (before.closed, before.outcome) == (after.closed, after.outcome) else "ending"
 
     def touches(self, span: Span) -> bool:
-        """Whether it opens within the span under either set of thresholds."""
-        return any(episode and episode.opened in span for episode in (self.before, self.after))
+        """Whether it is open on a day of the span under either set of thresholds."""
+        sides = filter(None, (self.before, self.after))
+        return any(one.opened <= span.last and span.first <= (one.closed or date.max) for one in sides)
 
 
 def paired(
