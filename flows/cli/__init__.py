@@ -55,6 +55,7 @@ _COMMANDS: dict[str, Callable[..., int]] = {
     "show": show.show,
     "ack": record.ack,
     "messages": record.messages,
+    "review": record.review,
     "compare": compare.compare,
     "status": status.status,
     "holdings": holdings.holdings,

@@ -11,17 +11,33 @@ SHOWN = "shown"
 Route = Literal["smtp", "folder"]
 
 
+class BookTotals(NamedTuple):
+    """A book's main figures on one night. They mean nothing unless it `is_read`."""
+
+    book: str
+    day: date
+    is_read: bool
+    currency: str
+    gross: float
+    net: float
+    pnl: float | None = None
+    var_95: float | None = None
+    var_99: float | None = None
+    shortfall_95: float | None = None
+    breached_95: bool | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class MessageBasis:
     """What a report rested on, in JSON's own types, so that it still reads after stadf's records change.
 
-    `book` is None for the firm's report on several. `books` has each book's positions and risk figures.
+    `book` is None for the firm's report on several. `books` has each book's totals, and all its figures.
     `news` has the id and the transition of each episode that changed, and `shown` the ids of the open ones.
     """
 
     book: str | None = None
     settings: Mapping[str, Any] | None = None
-    books: Sequence[Mapping[str, Any]] = field(default=(), repr=False)
+    books: Sequence[tuple[BookTotals, Mapping[str, Any]]] = field(default=(), repr=False)
     news: Sequence[tuple[str, str]] = ()
     shown: Sequence[str] = ()
 

@@ -37,6 +37,7 @@ _FILTERS = (
     formats.percent,
     formats.plural,
     formats.price,
+    formats.printable,
     formats.pvalue,
     formats.sentence,
     formats.spoken_day,

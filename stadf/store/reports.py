@@ -10,6 +10,7 @@ from sqlalchemy import Connection, Row, select
 from stadf.model.audience import FIRM, Audience
 from stadf.model.episodes import CRASH, EpisodeState
 from stadf.model.records import Status
+from stadf.model.spans import Span
 from stadf.rules.changes import ReportSnapshot
 from stadf.store.db.bulk_insert import upsert
 from stadf.store.tables import reports
@@ -67,6 +68,13 @@ def last_mailed_before(connection: Connection, day: date, audience: Audience = F
     since = select(*reports.c["day", "verdicts"]).filter_by(audience=audience.key)
     unmailed = connection.execute(since.where(reports.c.day >= row.day, reports.c.day < day))
     return replace(snapshot, losses_after=max(on for on, said in unmailed if CRASH not in said["episodes"]))
+
+
+def reported_markets(connection: Connection, span: Span, audience: Audience) -> dict[date, Status | None]:
+    """Each day that has a report, with the market's status in its last revision."""
+    query = select(reports.c.day, reports.c.verdicts["market"].as_string()).filter_by(audience=audience.key)
+    query = query.where(reports.c.day.between(span.first, span.last)).order_by(reports.c.revision)
+    return {day: Status(status) if status else None for day, status in connection.execute(query)}
 
 
 def _to_report(row: Row[Any]) -> StoredReport:

@@ -91,6 +91,27 @@ def last_night(connection: Connection, *, finished: bool = False, today: date | 
     return Run._make(row) if row else None
 
 
+def nights_in(connection: Connection, span: Span) -> list[Run]:
+    """Every attempt at the nights of the span, oldest first."""
+    query = select(*runs.c[Run._fields]).filter_by(kind="nightly").order_by(runs.c.id)
+    return list(
+        map(Run._make, connection.execute(query.where(runs.c.last_day.between(span.first, span.last))))
+    )
+
+
+def first_night(connection: Connection) -> date | None:
+    """The day of the first night that was ever tried. An older day that was run later does not move it."""
+    query = select(runs.c.last_day).filter_by(kind="nightly").order_by(runs.c.id)
+    found: date | None = connection.scalar(query.limit(1))
+    return found
+
+
+def first_day_run(connection: Connection) -> date | None:
+    """The earliest day that a night or a backfill has covered."""
+    found: date | None = connection.scalar(select(func.min(runs.c.first_day)))
+    return found
+
+
 def future_day(connection: Connection, today: date) -> date | None:
     """The latest day that was run although it has not closed by `today`."""
     found: date | None = connection.scalar(select(func.max(runs.c.last_day)).where(runs.c.last_day >= today))

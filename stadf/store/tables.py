@@ -305,7 +305,8 @@ decision_log = Table(
     Index("ix_decision_log_episode", "episode"),
 )
 
-# Each mail as it was queued. `html` is compressed, and `settings` and `books` hold digests of its parts.
+# Each mail as it was queued. `html` is compressed. `settings` is the digest of a part, and `books` has each
+# book's totals with the digest of its part.
 message_log = Table(
     "message_log",
     metadata,

@@ -11,6 +11,7 @@ from stadf.report.text.formats import names
 from stadf.store.record.episode_list import EpisodeLine
 
 _PLAIN = {
+    "period": "There is nothing to review in that period. Give --from and --to between {first} and {last}.",
     "book-day": "The book {name} has no positions for {day}; its latest are of {last}. Ask for that day.",
     "message": "There is no message {id!r}. `stadf messages` lists their ids.",
     "any-night": "No day has been scored yet. Start with `stadf run` or `stadf backfill`.",

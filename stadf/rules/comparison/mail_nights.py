@@ -34,7 +34,7 @@ class AssetTrial:
         self.notable = {
             day for trial in windows for day in trial.notable if trial.statuses[day] is self.statuses[day]
         }
-        by_kind = defaultdict(list)
+        by_kind: defaultdict[str, list[EpisodeVersion]] = defaultdict(list)
         for (kind, _), versions in replays.items():
             by_kind[kind] += versions
         self.news = {

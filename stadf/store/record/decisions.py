@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, Connection, Row, Select, exists, insert, o
 
 from stadf.model.audience import FIRM, Audience
 from stadf.model.decisions import Decision
+from stadf.model.spans import Span
 from stadf.store.tables import decision_log, episode_ids
 
 _D = decision_log.c
@@ -48,6 +49,15 @@ def quantities_when_decided(
     """By decision and book. They are no part of a `Decision`, since every book reads the firm's decisions."""
     query = select(_D.id, _D.quantities).where(_D.id.in_([decision.id for decision in decisions]))
     return {row.id: row.quantities for row in connection.execute(query)}
+
+
+def episodes_decided_in(connection: Connection, span: Span, audience: Audience) -> set[str]:
+    """The ids of the episodes with a decision that answered a night of the span."""
+    return set(
+        connection.scalars(
+            select(_D.episode).where(_D.day.between(span.first, span.last), shown_to(audience))
+        )
+    )
 
 
 def has_decisions(connection: Connection, up_to: date = date.max) -> bool:

@@ -9,10 +9,11 @@ from datetime import UTC, date, datetime
 from email.message import EmailMessage
 from typing import Any
 
+from pydantic import TypeAdapter
 from sqlalchemy import ColumnElement, Connection, Row, Select, exists, insert, select, tuple_
 
 from stadf.model.audience import FIRM, Audience
-from stadf.model.messages import SHOWN, MessageBasis, MessageLine, Route, SentMessage, Telling
+from stadf.model.messages import SHOWN, BookTotals, MessageBasis, MessageLine, Route, SentMessage, Telling
 from stadf.model.spans import Span
 from stadf.store.db.bulk_insert import insert_new
 from stadf.store.record.decisions import in_utc
@@ -20,6 +21,8 @@ from stadf.store.tables import message_deliveries, message_episodes, message_log
 from stadf.version import __version__
 
 _M, _D, _E = message_log.c, message_deliveries.c, message_episodes.c
+_IS_DELIVERED = exists().where(_D.message == _M.number)
+_TOTALS = TypeAdapter(BookTotals)
 
 
 def _of_delivery(column: ColumnElement[Any], order: ColumnElement[Any]) -> ColumnElement[Any]:
@@ -40,16 +43,25 @@ _LINES: Select[Any] = select(
 
 @dataclass(frozen=True, kw_only=True)
 class MessageFilter:
-    """Which messages to take, of those that `audience` may read. A field that is None leaves none out."""
+    """Which messages to take, of those that `audience` may read. A field that is None leaves none out.
+
+    The firm may read every message, and `readers` takes only those that were addressed to one audience.
+    """
 
     audience: Audience = FIRM
+    readers: Audience | None = None
     id: str | None = None
     book: str | None = None
     kind: str | None = None
     span: Span | None = None
 
     def conditions(self) -> list[ColumnElement[bool]]:
-        equal = {"id": self.id, "book": self.book, "kind": self.kind}
+        equal = {
+            "id": self.id,
+            "book": self.book,
+            "kind": self.kind,
+            "audience": self.readers and self.readers.key,
+        }
         found = [_M[name] == value for name, value in equal.items() if value is not None]
         if self.audience.books is not None:
             found.append(_M.book.in_(self.audience.books))
@@ -85,7 +97,10 @@ def keep_message(
         "text": _body(message, "plain"),
         "html": zlib.compress(html.encode()),
         "settings": basis.settings and _keep_part(connection, basis.settings),
-        "books": [_keep_part(connection, book) for book in basis.books],
+        "books": [
+            {"part": _keep_part(connection, figures), "totals": _TOTALS.dump_python(totals, mode="json")}
+            for totals, figures in basis.books
+        ],
     }
     number = connection.execute(insert(message_log).returning(_M.number), row).scalar_one()
     unheard = set(basis.shown) - {id_ for id_, _ in basis.news} - _heard(connection, basis.shown, audience)
@@ -111,8 +126,7 @@ def _keep_part(connection: Connection, content: Mapping[str, Any]) -> str:
 
 def _heard(connection: Connection, episode_ids: Collection[str], audience: Audience) -> set[str]:
     """The episodes that a message has told these readers of already."""
-    delivered = exists().where(_D.message == _M.number)
-    query = select(_E.episode).join(message_log).where(_E.episode.in_(episode_ids), delivered)
+    query = select(_E.episode).join(message_log).where(_E.episode.in_(episode_ids), _IS_DELIVERED)
     return set(connection.scalars(query.where(_M.audience == audience.key)))
 
 
@@ -152,7 +166,8 @@ def message_texts(connection: Connection, chosen: MessageFilter) -> Iterator[tup
 
 def load_message(connection: Connection, line: MessageLine) -> SentMessage:
     row = connection.execute(select(*_M["text", "html", "settings", "books"]).filter_by(id=line.id)).one()
-    wanted = message_parts.c.digest.in_([row.settings, *row.books])
+    books = [book["part"] for book in row.books]
+    wanted = message_parts.c.digest.in_([row.settings, *books])
     parts = {
         part.digest: json.loads(zlib.decompress(part.packed))
         for part in connection.execute(select(message_parts).where(wanted))
@@ -162,8 +177,15 @@ def load_message(connection: Connection, line: MessageLine) -> SentMessage:
         text=row.text,
         html=row.html and zlib.decompress(row.html).decode(),
         settings=parts.get(row.settings),
-        books=[parts[digest] for digest in row.books],
+        books=[parts[digest] for digest in books],
     )
+
+
+def totals_as_sent(connection: Connection, chosen: MessageFilter) -> list[BookTotals]:
+    """The books' totals in the reports that reached somebody, oldest first. Copies are left out."""
+    query = select(_M.books).where(*chosen.conditions(), _IS_DELIVERED, _M.revision.is_not(None))
+    found = connection.scalars(query.order_by(_M.number))
+    return [_TOTALS.validate_python(book["totals"]) for books in found for book in books]
 
 
 def load_tellings(

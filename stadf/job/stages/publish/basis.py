@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from stadf.model.audience import Audience, addressed_to
-from stadf.model.messages import MessageBasis
+from stadf.model.books import BookDay
+from stadf.model.messages import BookTotals, MessageBasis
 from stadf.model.night import Night
 from stadf.queries.as_json import to_plain
 from stadf.settings import Settings
@@ -38,10 +39,21 @@ def basis_of(night: Night, settings: Settings) -> MessageBasis:
     return MessageBasis(
         book=night.audience.book if settings.books else MAIN,
         settings=_settings_for(night.audience, settings),
-        books=[to_plain(replace(book, rows=())) for book in night.books],
+        books=[(_totals(book), to_plain(replace(book, rows=()))) for book in night.books],
         news=news,
         shown=shown,
     )
+
+
+def _totals(book: BookDay) -> BookTotals:
+    totals = BookTotals(book.name, book.day, not book.problem, book.currency, book.gross, book.net)
+    if risk := book.risk:
+        totals = totals._replace(pnl=risk.pnl, breached_95=risk.breached[0] if risk.breached else None)
+    if figures := risk and risk.figures:
+        return totals._replace(
+            var_95=figures.var_95, var_99=figures.var_99, shortfall_95=figures.shortfall_95
+        )
+    return totals
 
 
 def _settings_for(audience: Audience, settings: Settings) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""A period as a committee or an auditor reads it: what happened, what was told, and what was decided."""
