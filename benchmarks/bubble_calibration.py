@@ -1,4 +1,4 @@
-"""False alarms and power at 5% of `date_bubbles`, `familywise_gsadf`, `cobubble` and both monitors.
+"""False alarms and power at 5% of the functions that answer each question about bubbles.
 
 Run as `python -m benchmarks.bubble_calibration --prices FOLDER`.
 """
@@ -50,6 +50,12 @@ def rate(event, count):
     return np.mean([event(generator, seed) for seed in range(count)], axis=0)
 
 
+def rejections(noise, generator, seed):
+    y, flips = walk(noise(generator)), {"draws": DRAWS, "seed": seed}
+    tests = stadf.gsadf(y), stadf.gstadf(y), stadf.corrected_tadf(y, **flips), stadf.live_tadf(y, **flips)
+    return [test.rejects() for test in tests]
+
+
 def any_bubble(test, noise, generator, seed):
     return bool(stadf.date_bubbles(walk(noise(generator)), test=test, draws=DRAWS, seed=seed))
 
@@ -97,18 +103,22 @@ def studies(returns):
     """By the meaning of its figures, each study's rows."""
     nulls = noises(returns)
     rising = {"A rise at the end": lambda generator: steady(generator) + rise(SIZE)}
+    long = {"Steady, 2,000 days": lambda generator: generator.standard_normal(2000)}
     watches = {
         "A rise that ends a watch of 100 days": partial(alarms, steady, drift=bubbles(199), days=199),
         "A rise that ends the watch": partial(alarms, steady, drift=rise(SIZE)),
         "A rise that begins the watch, then collapses": partial(alarms, steady, drift=bubbles(TRAINING + 60)),
     }
     found = {
+        "tests: gsadf, gstadf, corrected_tadf, live_tadf": {
+            name: partial(rejections, noise) for name, noise in (nulls | rising).items()
+        },
         "monitor: cusum, lbi, lbi with emphasis 2": {
             name: partial(alarms, noise) for name, noise in nulls.items()
         }
         | watches,
         "familywise_gsadf: last horizon, first horizon": {
-            name: partial(crossings, noise) for name, noise in (nulls | rising).items()
+            name: partial(crossings, noise) for name, noise in (nulls | long | rising).items()
         },
         "cobubble: rejects, right lag": {
             name: partial(unlinked, gap) for name, gap in (nulls | {"Autocorrelated": persistent}).items()
@@ -127,7 +137,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=2000, help="for each row")
     parser.add_argument("--prices", type=Path, help="CSV files, each of dates and a close column")
-    parser.add_argument("--only", default="", help="the name of one function")
+    parser.add_argument("--only", default="", help="the first word of one study's title")
     arguments = parser.parse_args()
     if not arguments.prices:
         print("Without --prices, the rows of real returns are left out.")

@@ -75,8 +75,8 @@ PANEL_RISES = {
 }
 
 
-def gaussian(size, scale=1.0, drift=0.0):
-    return lambda generator: generator.standard_normal(size) * scale + drift
+def gaussian(size, scale=1.0):
+    return lambda generator: generator.standard_normal(size) * scale
 
 
 def watch_nulls(returns=None):
@@ -91,12 +91,6 @@ def watch_nulls(returns=None):
             returns, 399, 1, generator
         )[:, 0]
     return nulls
-
-
-WATCH_RISES = {
-    "A rise that ends a watch of 100 days": gaussian(199, drift=rise(199)),
-    "A rise that ends a watch of 300 days": gaussian(399, drift=rise(399)),
-}
 
 
 def samples(scenario, count):
@@ -136,10 +130,10 @@ def main():
         print(f"| {name} | " + " | ".join(f"{rate:.3f}" for rate in rates.values()) + " |", flush=True)
         met &= all(SIZES[0] <= rates[test] <= SIZES[1] for test in held)
     print("\n| Watch | Alarms |\n|---|---|")
-    for name, scenario in (watch_nulls(returns) | WATCH_RISES).items():
+    for name, scenario in watch_nulls(returns).items():
         rate = alarm_rate(scenario, arguments.samples)
         print(f"| {name} | {rate:.3f} |", flush=True)
-        met &= name in WATCH_RISES or rate <= SIZES[1]
+        met &= rate <= SIZES[1]
     print("\nEvery target is met." if met else "\nA target was MISSED.")
     return 0 if met else 1
 
