@@ -79,6 +79,7 @@ nav:
       - speed.md
   - Research:
       - library.md
+      - choosing.md
       - statistics.md
       - replication.md
       - replication/tables.md

@@ -85,7 +85,9 @@ def _member(one: Chosen, flips: Literal["sign-flip", "log-sign-flip"], options: 
     rise = None
     if row["p_live"] <= LEVEL and (span := live_tadf(one.tested, calibration=flips, **options).span):
         rise = rise_from(span[0], one.prices, row["retraced"])
-    bubbles = date_series(one.prices, one.tested, one.frequency, figures, row["direction"], **options)
+    bubbles = date_series(
+        one.prices, one.tested, one.frequency, figures, row["direction"], flips=flips, **options
+    )
     return Member(one.symbol, figures, rise, bubbles)
 
 

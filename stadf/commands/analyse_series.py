@@ -90,7 +90,14 @@ def run_file_tests(one: Chosen, reading: str, scale: Scale, min_window: int | No
     rise = rise_from(live.span[0], one.prices, live.retraced) if live.rejects(LEVEL) and live.span else None
     pvalues = {f"p_{name.removesuffix('_tadf')}": result.pvalue for name, result in results.items()}
     bubbles = date_series(
-        one.prices, one.tested, one.frequency, pvalues, corrected.direction, min_window=min_window, lags=lags
+        one.prices,
+        one.tested,
+        one.frequency,
+        pvalues,
+        corrected.direction,
+        flips=flips_for(scale),
+        min_window=min_window,
+        lags=lags,
     )
     return FileTests(
         one.symbol, reading, one.frequency, scale, one.prices, one.tested, results, one.caveats, rise, bubbles

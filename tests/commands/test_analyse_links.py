@@ -46,6 +46,13 @@ def test_every_bubble_of_a_series_is_dated_as_the_library_dates_it(call):
         assert "Bubble 1 of 2 ran from" in text and "Bubble 2 of 2 ran from" in text
 
 
+def test_gstadf_finds_a_bubble_that_the_bootstrap_misses(call, shared):
+    closes = pd.read_csv(shared / "data/coinmetrics/btc.csv", index_col=0, parse_dates=True).close
+    logs = np.log(closes["2016":"2018"])
+    assert stadf.date_bubbles(logs) == ()
+    assert [one["dates"]["peak"][:7] for one in json.loads(call(logs, "--json")[0])["bubbles"]] == ["2017-12"]
+
+
 def test_only_series_with_a_bubble_are_compared_and_the_leader_is_named(call):
     pairs = {(one["x"], one["y"]): one for one in json.loads(call(LOGS, "--json")[0])["cobubbles"]}
     assert {names: (one["together"], one["leader"]) for names, one in pairs.items()} == {

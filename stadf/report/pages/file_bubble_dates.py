@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from stadf.stats.dating.least_squares import BubbleDates, date_bubble
 from stadf.stats.dating.several_bubbles import date_bubbles
 from stadf.stats.errors import SampleError
 from stadf.stats.methods.summary import TABLE_TESTS
-from stadf.stats.validate.options import Lags
+from stadf.stats.validate.options import Calibration, Lags
 
 LEVEL = 0.05
 _BURST = AlertRule().burst_drop
@@ -187,14 +188,19 @@ def date_series(
     pvalues: Mapping[str, float],
     direction: str | None,
     *,
+    flips: Calibration,
     min_window: int | None,
     lags: Lags,
 ) -> SeriesBubbles:
-    found = date_bubbles(tested, level=LEVEL, min_window=min_window, lags=lags)
+    search = partial(date_bubbles, tested, level=LEVEL, min_window=min_window, lags=lags)
+    found, survives = search(), rise_survives(pvalues, direction)
+    if survives and not found:
+        # A very volatile stretch raises the bootstrap's critical value for the whole sample.
+        found = search(test="gstadf", calibration=flips)
     return SeriesBubbles(
         best=bubble_if_rejected(prices, tested, frequency, pvalues, direction),
         every=tuple(_with_root(dates, prices, frequency) for dates in found),
-        survives=rise_survives(pvalues, direction),
+        survives=survives,
     )
 
 

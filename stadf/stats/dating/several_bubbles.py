@@ -144,7 +144,8 @@ def date_bubbles(
 
     A test finds the episodes in which the series rose explosively. The series is cut midway between them,
     and each window is fitted as `date_bubble` fits a whole series. If the test does not reject, or finds
-    only falls, the result is empty.
+    only falls, the result is empty. Once it rejects, episodes are judged date by date, so a short, weak
+    bubble beside a real one may be chance.
 
     Parameters
     ----------

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 # From `python -m benchmarks.bubble_calibration`.
 CAVEAT = (
     "at a level of 5%, the last 24 of 366 dates held a false alarm in 7% of samples with steady "
-    "volatility, 11% when it had tripled, and 11% on real returns"
+    "volatility, 11% when it had tripled, and 11% on real returns; longer samples have more"
 )
 # A printed result lists no more episodes than this.
 LISTED = 5
