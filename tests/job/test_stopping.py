@@ -9,11 +9,11 @@ from sqlalchemy import Engine, event
 
 from stadf.commands.ack import decide
 from stadf.job.stages import deliver
-from stadf.job.stages.publish import pages
 from stadf.market.practice import ROLES
 from stadf.notify import chat
 from stadf.notify.mail import sender as mailing
 from stadf.notify.webhooks import endpoint
+from stadf.report.pages import folder
 from stadf.store.db.connection import open_database
 from tests.support.http_receivers import Hook, WebhookReceiver
 from tests.support.site import ago, body, monitoring
@@ -63,7 +63,7 @@ def counting(points):
         (chat, "_post"),
         (endpoint, "_post"),
         (deliver, "send_heartbeat"),
-        (pages, "write_whole"),
+        (folder, "write_whole"),
         (mailing, "write_whole"),
     ]
     with pytest.MonkeyPatch.context() as patch:

@@ -110,19 +110,18 @@ class _Feed:
             yield FeedEvent(f"episode.{stage}", then, line.book, {"day": day})
 
     def _watched_episodes(self, since: date, told: Collection[str]) -> set[str]:
-        """The ids of the episodes whose asset, window and book the night covers, for this endpoint."""
+        """The ids of the episodes whose asset and window the night covers, for this endpoint."""
         connection, day, settings = self._connection, self._day, self._settings
         owners = {MARKET.id, None, *load_universe(connection).on(day), *load_held(connection).on(day)}
-        books = {None, *(book.name for book in settings.all_books)}
         known = episodes_known_on(connection, self._config_id, day, since=since)
         found = {
             episode.id
             for owner in (owners & known.keys()) - self._hidden.keys()
             for episode in known[owner]
-            if episode.window in (None, *settings.analysis.windows) and episode.book in books
+            if episode.window in (None, *settings.analysis.windows)
         }
         # A book that could not be read tonight has no state for tonight, but its episodes still stand.
-        return found | {line.id for line in self._lines(told).values() if line.book and line.book in books}
+        return found | {line.id for line in self._lines(told).values() if line.book}
 
     def _lines(self, ids: Collection[str]) -> dict[str, EpisodeLine]:
         """Oldest first, and without those of other books."""

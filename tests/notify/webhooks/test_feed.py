@@ -141,3 +141,20 @@ def test_a_waiting_event_loses_what_its_endpoint_may_no_longer_see(site, receive
     receiver.refuses = lambda event: None
     between_nights(site.configure(webhooks=[receiver.settings()]))
     assert {len(event["data"]["positions"]) for event in receiver.events.values()} == {0}
+
+
+def test_a_breached_limit_goes_only_to_its_books_endpoint_and_events_need_no_mail(site, mail, receiver):
+    holdings = site.home / "holdings.csv"
+    holdings.write_text(f"coin,value,currency\n{BUBBLE},900,USDT\nUSDT,100,USDT\n")
+    site.watch(symbols=[ROLES["bubble"]]).mail_to(mail, send="changes")
+    with WebhookReceiver() as own:
+        webhooks = [receiver.settings(), own.settings(name="own", books=["main"])]
+        site.configure(holdings={"limits": {"coin": 0.5}}, webhooks=webhooks).night(ago(2))
+        (breach,) = [row["id"] for row in site.rows("episodes") if row["kind"] == "limit"]
+        ack(site, alert := alert_of(site, "bubble"))
+        site.night(ago(1))
+        assert (len(mail.messages), own.stories()[alert][-1][0]) == (1, "decision.recorded")
+        holdings.write_text(f"coin,value,currency\n{BUBBLE},100,USDT\nUSDT,900,USDT\n")
+        site.night()
+    assert own.stories()[breach] == [("episode.opened", str(ago(2))), ("episode.ended", str(DAY))]
+    assert breach not in receiver.stories()
