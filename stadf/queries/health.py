@@ -1,12 +1,15 @@
 """The health of the job: its last runs, the freshness of its prices, and its unsent mail."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from enum import StrEnum
 
 from cronsim import CronSim
+from sqlalchemy import Connection
 
+from stadf.model.audience import FIRM, Audience
 from stadf.model.episodes import ALERT, EpisodeState
+from stadf.queries.private_assets import hidden_assets
 from stadf.settings import Settings
 from stadf.store import outbox
 from stadf.store.assets import Asset, list_assets
@@ -62,22 +65,34 @@ def due_day(cron: str, now: datetime, grace: timedelta = GRACE) -> date:
 
 def read_health(settings: Settings, now: datetime, grace: timedelta = GRACE) -> Health:
     with open_database(settings, "read") as database:
-        dead = _dead_runs(database)
+        dead = dead_runs(database)
         with database.begin() as connection:
-            runs, night = latest_runs(connection, 5), last_night(connection, today=now.date())
-            finished = last_night(connection, finished=True, today=now.date())
-            future = future_day(connection, now.date())
-            watched = {asset.id: asset for asset in list_assets(connection).values() if asset.watched}
-            config = find_config(connection, settings.method) or (runs[0].config_id if runs else 0)
-            episodes = open_episodes(connection, [config], settings.analysis.windows)
-            unsent = outbox.unsent(connection)
-            undelivered = outbox.undelivered(connection, now - RECENT, now + GRACE)
-            unposted = [one for channel in _POSTED for one in outbox.unsent(connection, channel)]
-            dropped = [
-                one
-                for channel in _POSTED
-                for one in outbox.undelivered(connection, now - RECENT, now + GRACE, channel)
-            ]
+            return load_health(connection, settings, now, dead, grace=grace)
+
+
+def load_health(
+    connection: Connection,
+    settings: Settings,
+    now: datetime,
+    dead: set[int],
+    audience: Audience = FIRM,
+    grace: timedelta = GRACE,
+) -> Health:
+    """`dead` is what `dead_runs` gave before this transaction began."""
+    runs, night = latest_runs(connection, 5), last_night(connection, today=now.date())
+    finished = last_night(connection, finished=True, today=now.date())
+    future = future_day(connection, now.date())
+    watched = {asset.id: asset for asset in list_assets(connection).values() if asset.watched}
+    config = find_config(connection, settings.method) or (runs[0].config_id if runs else 0)
+    episodes = open_episodes(connection, [config], settings.analysis.windows)
+    unsent = outbox.unsent(connection)
+    undelivered = outbox.undelivered(connection, now - RECENT, now + GRACE)
+    unposted = [one for channel in _POSTED for one in outbox.unsent(connection, channel)]
+    dropped = [
+        one
+        for channel in _POSTED
+        for one in outbox.undelivered(connection, now - RECENT, now + GRACE, channel)
+    ]
     runs, night = [_with_state(run, dead) for run in runs], night and _with_state(night, dead)
     due = due_day(settings.schedule.cron, now, grace)
     named = [
@@ -86,7 +101,7 @@ def read_health(settings: Settings, now: datetime, grace: timedelta = GRACE) -> 
         for episode in sorted(episodes.get(asset.id, ()), key=lambda episode: episode.window or 0)
         if episode.kind == ALERT
     ]
-    return Health(
+    health = Health(
         due=due,
         trouble=_trouble(night, finished, due),
         last_night=night,
@@ -101,9 +116,34 @@ def read_health(settings: Settings, now: datetime, grace: timedelta = GRACE) -> 
         dying=[(run.kind, run.state) for run in runs[:2]] == [("nightly", "crashed")] * 2,
         future=future,
     )
+    return health if audience.is_firm else _as_seen(connection, health, audience)
 
 
-def _dead_runs(database: Database) -> set[int]:
+def _as_seen(connection: Connection, health: Health, audience: Audience) -> Health:
+    """A book's readers see their own messages and coins, and nothing that another book may have caused."""
+    hidden = set(hidden_assets(connection, audience).values())
+
+    def own(messages: list[outbox.QueuedMessage]) -> list[outbox.QueuedMessage]:
+        return [one for one in messages if audience.sees(one.audience) and one.channel != "webhook"]
+
+    def bare(run: Run) -> Run:
+        state = "done" if run.state == "partial" else run.state
+        return run._replace(state=state, assets=None, scored=None, problem=None)
+
+    return replace(
+        health,
+        last_night=health.last_night and bare(health.last_night),
+        runs=list(map(bare, health.runs)),
+        watched=[asset for asset in health.watched if asset.name not in hidden],
+        alerts=[(name, alert) for name, alert in health.alerts if name not in hidden],
+        unsent=own(health.unsent),
+        undelivered=own(health.undelivered),
+        unposted=own(health.unposted),
+        dropped_posts=own(health.dropped_posts),
+    )
+
+
+def dead_runs(database: Database) -> set[int]:
     """Runs that are marked as running while nobody holds the writer's lock were killed."""
     with database.begin() as connection:
         # Each run marks the unfinished ones before it as crashed, so only the latest can be running.

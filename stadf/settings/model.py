@@ -10,6 +10,7 @@ from pydantic_settings import NoDecode
 
 from stadf.settings.books import MAIN, BookSettings, Holdings, distinct_books
 from stadf.settings.delivery import Chat, Email, Schedule
+from stadf.settings.desk import DeskSettings
 from stadf.settings.fields import Level, Listed, Section, Share, Word, web_address
 from stadf.settings.risk import Scenario, check_scenarios
 from stadf.settings.source import Source
@@ -167,6 +168,7 @@ class Settings(Section):
     email: Email = Email()
     chat: Chat = Chat()
     webhooks: tuple[Webhook, ...] = ()
+    desk: DeskSettings = DeskSettings()
     schedule: Schedule = Schedule()
     compute: Compute = Compute()
 

@@ -305,6 +305,20 @@ decision_log = Table(
     Index("ix_decision_log_episode", "episode"),
 )
 
+# The desk's tokens, sign-in links and sessions, each under the hash of its secret.
+desk_credentials = Table(
+    "desk_credentials",
+    metadata,
+    Column("digest", Text, primary_key=True),
+    Column("kind", Text, nullable=False),
+    Column("who", Text, nullable=False),
+    Column("made_at", DateTime(timezone=True), nullable=False),
+    Column("expires_at", DateTime(timezone=True)),
+    Column("token", Text),
+    Column("books", JSON),
+    Column("read_only", Boolean, nullable=False),
+)
+
 # Each mail as it was queued. `html` is compressed. `settings` is the digest of a part, and `books` has each
 # book's totals with the digest of its part.
 message_log = Table(

@@ -63,6 +63,14 @@ def trial_message(email: Email, name: str) -> EmailMessage:
     return _message(TRIAL_SUBJECT, TRIAL_TEXT, f"<p>{TRIAL_TEXT}</p>", email, message_id)
 
 
+def sign_in_message(link: str, minutes: int, email: Email) -> EmailMessage:
+    """The desk's link, which works for that many minutes."""
+    templates = Templates(None)
+    text = templates.render("desk/link-mail.txt", link=link, minutes=minutes)
+    html = templates.render("desk/link-mail.html", link=link, minutes=minutes)
+    return _message("Sign in to the stadf desk", text, html, email, f"sign-in.{uuid4().hex}@stadf.invalid")
+
+
 def readdressed(raw: bytes, email: Email) -> bytes:
     """A message may have waited because its addresses were wrong; it goes out with today's."""
     headers, gap, content = raw.partition(b"\r\n\r\n")

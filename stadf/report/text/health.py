@@ -20,9 +20,8 @@ def trouble_in_words(health: Health) -> str:
     if health.trouble is None:
         return ""
     night = health.last_night
-    return _TROUBLES[health.trouble].format(
-        due=health.due, last=night and night.last_day, problem=night and run_problem(night)
-    )
+    problem = (night and run_problem(night)) or "Its operator can see why."
+    return _TROUBLES[health.trouble].format(due=health.due, last=night and night.last_day, problem=problem)
 
 
 def run_problem(run: Run) -> str | None:

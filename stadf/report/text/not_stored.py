@@ -29,7 +29,7 @@ def explaining_not_stored() -> Iterator[None]:
     try:
         yield
     except NotStoredError as error:
-        raise InputError(_in_words(error)) from None
+        raise InputError(not_stored_in_words(error)) from None
 
 
 def _no_episode(typed: str, on_coin: Sequence[EpisodeLine], near: Sequence[EpisodeLine]) -> str:
@@ -43,7 +43,7 @@ def _no_episode(typed: str, on_coin: Sequence[EpisodeLine], near: Sequence[Episo
     )
 
 
-def _in_words(error: NotStoredError) -> str:
+def not_stored_in_words(error: NotStoredError) -> str:
     facts = error.facts
     if error.code in _PLAIN:
         return _PLAIN[error.code].format_map(facts)

@@ -38,7 +38,7 @@ class Database:
                 )
             joined = self._connection.in_transaction()
             with (
-                _translated(self._url, self._settings),
+                translated(self._url, self._settings),
                 nullcontext() if joined else self._connection.begin(),
             ):
                 yield self._connection
@@ -50,7 +50,7 @@ class Database:
 
     def check_engine(self) -> str:
         """The engine and its version. Raises StoreError if its lock would let two runs in."""
-        with self._mutex, _translated(self._url, self._settings):
+        with self._mutex, translated(self._url, self._settings):
             check_lock(self._connection, sqlite_file(self._url))
         dialect = self._connection.dialect
         version = ".".join(map(str, dialect.server_version_info or ()))
@@ -58,7 +58,7 @@ class Database:
 
     def is_busy(self) -> bool:
         """Whether another process is writing now."""
-        with self._mutex, _translated(self._url, self._settings):
+        with self._mutex, translated(self._url, self._settings):
             return is_held(self._connection, sqlite_file(self._url))
 
 
@@ -80,15 +80,15 @@ def open_database(
     url = database_url(settings)
     file = sqlite_file(url)
     if mode == "read":
-        _require_file(url)
+        require_file(url)
     with ExitStack() as stack:
-        with _translated(url, settings):
+        with translated(url, settings):
             if mode != "read":
                 _make_room(settings.home, file)
             connection = stack.enter_context(make_engine(url, read_only=mode == "read").connect())
             database = Database(connection, url, settings)
             if mode == "read":
-                _require_current(database)
+                require_current(database)
             elif not _is_current(database) or mode == "write":
                 with ExitStack() as lock:
                     timeout = settings.compute.lock_timeout if wait else 0
@@ -101,7 +101,7 @@ def open_database(
 
 def migrate_database(settings: Settings, on_wait: Callable[[], object] = lambda: None) -> str:
     """Bring an existing database to this release's schema, and return its name."""
-    _require_file(database_url(settings))
+    require_file(database_url(settings))
     with open_database(settings, "create", on_wait) as database:
         return database.name
 
@@ -116,12 +116,12 @@ def _make_room(home: Path, file: Path | None) -> None:
             make_file(file)
 
 
-def _require_file(url: URL) -> None:
+def require_file(url: URL) -> None:
     if (file := sqlite_file(url)) and not file.exists():
         raise StoreError(f"There is no database at {file} yet. Start with `stadf run`, or check --home.")
 
 
-def _require_current(database: Database) -> None:
+def require_current(database: Database) -> None:
     revision, needed = database.revision(), migrate.REVISIONS[-1]
     if revision is None:
         raise EmptyDatabaseError(f"The database {database.name} is empty. Start with `stadf run`.")
@@ -148,7 +148,7 @@ def _prepare(database: Database, connection: Connection, *, sqlite: bool) -> Non
 
 
 @contextmanager
-def _translated(url: URL, settings: Settings) -> Iterator[None]:
+def translated(url: URL, settings: Settings) -> Iterator[None]:
     try:
         yield
     except (SQLAlchemyError, sqlite3.Error) as error:

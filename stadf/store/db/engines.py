@@ -55,7 +55,10 @@ _REMEDIES = {
 }
 
 
-def make_engine(url: URL, *, read_only: bool = False) -> Engine:
+def make_engine(url: URL, *, read_only: bool = False, kept: int = 0) -> Engine:
+    """`kept` connections to a server stay open for reuse. A file is always opened anew, since that is quick,
+    and since a connection that stayed open would miss a restore from a backup.
+    """
     if sqlite_file(url):
         _require_sqlite()
         # Tasks use the one connection from their own threads; `Database.begin` makes them take turns.
@@ -71,11 +74,12 @@ def make_engine(url: URL, *, read_only: bool = False) -> Engine:
             event.listen(engine, "before_cursor_execute", _lock_before_writing)
         return engine
     limits = {name: value for name, value in _POSTGRES_LIMITS.items() if name not in url.query}
+    pool = {"pool_size": kept, "pool_pre_ping": True} if kept else {"poolclass": NullPool}
     try:
         # One snapshot for each transaction: a report never sees half of another run's work.
         engine = create_engine(
             url,
-            poolclass=NullPool,
+            **pool,
             hide_parameters=True,
             connect_args=limits,
             isolation_level="REPEATABLE READ",

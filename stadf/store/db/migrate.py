@@ -25,6 +25,7 @@ REVISIONS = (
     "0011",
     "0012",
     "0013",
+    "0014",
 )
 # Each view in sql/views, with the revision that brought it. In an older database, that name is the user's.
 VIEWS = {

@@ -1,0 +1,1 @@
+"""The desk: web pages, an API and metrics over the queries, for readers who have signed in."""

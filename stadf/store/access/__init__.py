@@ -1,0 +1,1 @@
+"""The stored side of signing in to the desk."""
