@@ -30,6 +30,8 @@ from . import (
     show,
     status,
 )
+from .desk.access import access
+from .desk.server import desk
 from .terminal import TerminalLog
 
 app = App(
@@ -49,6 +51,8 @@ _COMMANDS: dict[str, Callable[..., int]] = {
     "run": runs.run,
     "backfill": runs.backfill,
     "serve": serve.serve,
+    "desk": desk,
+    "access": access,
     "report": runs.report,
     "history": history.history,
     "risk": risk.risk,
@@ -71,7 +75,11 @@ _COMMANDS: dict[str, Callable[..., int]] = {
     "migrate": admin.migrate,
 }
 for _order, (_name, _command) in enumerate(_COMMANDS.items()):
-    app.command(_command, name=_name, sort_key=_order)
+    if isinstance(_command, App):
+        _command.sort_key = _order
+        app.command(_command, name=_name)
+    else:
+        app.command(_command, name=_name, sort_key=_order)
 
 
 def execute(arguments: Sequence[str]) -> int:

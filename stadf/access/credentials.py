@@ -37,7 +37,7 @@ def issue_token(connection: Connection, who: str, books: tuple[str, ...] | None,
 def issue_link(
     connection: Connection, settings: Settings, who: str, life: timedelta = LINK_LIFE
 ) -> tuple[str, str] | None:
-    """The reader's name as we know it, and the link's code. None if `who` is no recipient and has no token."""
+    """The reader's name as we know it, and the code. None if `who` is no recipient and has no token."""
     if recipient := recipients(settings).get(name_key(bare(who))):
         code, link = _new("link", recipient.name, life)
     elif tokens := held_by(connection, "token", who):

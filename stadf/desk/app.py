@@ -16,7 +16,7 @@ from stadf.desk.middleware import Safeguards
 
 
 def create_app(folder: Path, address: str) -> FastAPI:
-    """The desk of the home in `folder`, which listens at `address`. It starts even if the database is down."""
+    """The desk of the home in `folder`, which listens at `address`. It starts without its database."""
     home = ServedHome(folder, address)
 
     @asynccontextmanager

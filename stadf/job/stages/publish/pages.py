@@ -11,6 +11,7 @@ from stadf.queries.day_lines import read_day_lines
 from stadf.report.nightly.render import Rendered, render_night
 from stadf.report.nightly.shared_work import SharedWork
 from stadf.report.pages.folder import ReportFolder
+from stadf.report.pages.links import DeskLinks
 from stadf.settings import Settings
 from stadf.store.market import counts_by_day
 
@@ -25,13 +26,14 @@ class PageWriter:
 
     def __init__(self, connection: Connection, settings: Settings, config_id: int | None) -> None:
         self._settings, self._shared = settings, SharedWork()
+        self._desk = DeskLinks(settings.desk.url or "")
         days, firm = counts_by_day(connection, config_id), ReportFolder(settings.home)
         self._counts = [count for _, count in days.values()]
         unlisted = days.keys() & set(firm.days()) - firm.lines().keys()
         self._stored = read_day_lines(connection, [days[day] for day in unlisted])
 
     def write(self, night: Night, overrides: Path | None) -> Rendered:
-        rendered = render_night(night, overrides, shared=self._shared)
+        rendered = render_night(night, overrides, shared=self._shared, desk=self._desk)
         folder = ReportFolder(self._settings.home, night.audience.book)
         folder.add(rendered)
         folder.write_index(self._counts, self._stored, overrides)

@@ -1,56 +1,15 @@
-"""`stadf desk` and `stadf access`."""
+"""`stadf access`."""
 
-import ipaddress
-import logging
-import signal
 from typing import Annotated
 
 from cyclopts import App, Parameter
 
 from stadf.report.text.formats import counted, one_line
 
-from .options import Home
-from .terminal import TerminalLog, print_table, warn
+from ..options import Home
+from ..terminal import print_table, warn
 
 access = App(help="Give, list and take away access to the desk.")
-
-
-def desk(*, host: str | None = None, port: int | None = None, home: Home = None) -> int:
-    """Serve the web pages, the API and the metrics.
-
-    Parameters
-    ----------
-    host
-        The address to listen on; by default 127.0.0.1, which only this machine can reach.
-    port
-        The port to listen on; by default 8420.
-    """
-    from stadf.desk.server import address_of, listen, make_server
-    from stadf.settings import load_settings
-    from stadf.settings.desk import DEFAULT_HOST, DEFAULT_PORT
-
-    settings = load_settings(home)
-    _show_errors()
-    with listen(host or DEFAULT_HOST, DEFAULT_PORT if port is None else port) as listener:
-        server = make_server(settings.home, listener)
-        is_local = ipaddress.ip_address(listener.getsockname()[0]).is_loopback
-        if not (is_local or (settings.desk.url or "").startswith("https:")):
-            warn("Other machines can reach the desk without TLS. Put it behind a proxy, and set desk.url.")
-        # uvicorn stops in good order, then passes the signal on to these.
-        for stop in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(stop, server.handle_exit)
-        print(f"The desk is at {address_of(listener)}\nStop it with Ctrl-C.", flush=True)
-        server.run([listener])
-    return 0
-
-
-def _show_errors() -> None:
-    """A server has no other way to tell its operator. With --verbose, our own log is shown already."""
-    handler = TerminalLog()
-    handler.setLevel(logging.WARNING)
-    for logger in map(logging.getLogger, ("uvicorn", "stadf")):
-        if not any(isinstance(shown, TerminalLog) for shown in logger.handlers):
-            logger.addHandler(handler)
 
 
 @access.command(name="add", sort_key=0)
@@ -73,7 +32,7 @@ def add_reader(
     read_only
         They may record no decision.
     """
-    from stadf.commands.access import add_access, is_recipient
+    from stadf.access.grants import add_access, is_recipient
     from stadf.job.run.error_boundary import guarded
     from stadf.settings import load_settings
 
@@ -93,7 +52,7 @@ def add_reader(
 @access.command(name="list", sort_key=1)
 def list_readers(*, home: Home = None) -> int:
     """Show who may sign in, and to which books."""
-    from stadf.commands.access import list_access
+    from stadf.access.grants import list_access
     from stadf.job.run.error_boundary import guarded
     from stadf.settings import load_settings
 
@@ -126,7 +85,7 @@ def revoke_reader(who: str, /, *, home: Home = None) -> int:
     who
         The name or address that `stadf access list` shows.
     """
-    from stadf.commands.access import is_recipient, revoke_access
+    from stadf.access.grants import is_recipient, revoke_access
     from stadf.job.run.error_boundary import guarded
     from stadf.settings import load_settings
 

@@ -1,4 +1,4 @@
-"""`stadf access`: give, list and take away access to the desk."""
+"""Give, list and take away access to the desk, as `stadf access` does."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
