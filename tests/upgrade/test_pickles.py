@@ -4,18 +4,19 @@ import lzma
 import pickle
 import subprocess
 import sys
-from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import stadf
+from tests.support.releases import RELEASES
 from tests.upgrade.make_pickles import figures
 
 PICKLED = {
     f"{release}-{name}": saved
-    for release in ("525d716", "594c1aa")
+    for release in RELEASES
     for name, saved in pickle.loads(
-        lzma.decompress((Path(__file__).parent / "releases" / release / "results.pickle.xz").read_bytes())
+        lzma.decompress((release.folder / "results.pickle.xz").read_bytes())
     ).items()
 }
 
@@ -23,6 +24,8 @@ PICKLED = {
 @pytest.mark.parametrize("name", PICKLED)
 def test_a_released_pickle_loads_as_todays_class(name):
     data, then = PICKLED[name]
+    if b"DatetimeIndex" in data and pd.__version__.startswith("2."):
+        pytest.skip("pandas 2 cannot load the dates that pandas 3 pickled")
     result = pickle.loads(data)
     assert type(result) is getattr(stadf, type(result).__name__)
     now = figures(result)

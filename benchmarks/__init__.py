@@ -1,0 +1,1 @@
+"""Repeatable measurements behind the figures in the manual."""
