@@ -63,6 +63,7 @@ nav:
       - holdings.md
       - books.md
       - risk.md
+      - record.md
       - history.md
       - scorecard.md
       - glossary.md

@@ -17,13 +17,11 @@ from . import (
     admin,
     analyse_file,
     assets,
-    compare,
     evaluate,
     export,
     history,
     holdings,
     importing,
-    record,
     risk,
     runs,
     serve,
@@ -32,6 +30,7 @@ from . import (
 )
 from .desk.access import access
 from .desk.server import desk
+from .record import ack, compare, messages, review
 from .terminal import TerminalLog
 
 app = App(
@@ -57,9 +56,9 @@ _COMMANDS: dict[str, Callable[..., int]] = {
     "history": history.history,
     "risk": risk.risk,
     "show": show.show,
-    "ack": record.ack,
-    "messages": record.messages,
-    "review": record.review,
+    "ack": ack.ack,
+    "messages": messages.messages,
+    "review": review.review,
     "compare": compare.compare,
     "status": status.status,
     "holdings": holdings.holdings,

@@ -77,6 +77,13 @@ def reported_markets(connection: Connection, span: Span, audience: Audience) -> 
     return {day: Status(status) if status else None for day, status in connection.execute(query)}
 
 
+def episodes_mailed(connection: Connection, span: Span, audience: Audience) -> set[str]:
+    """The ids of the episodes that a mail about some day of the span showed as open."""
+    query = select(reports.c.verdicts).filter_by(audience=audience.key, mailed=True)
+    found = connection.scalars(query.where(reports.c.day.between(span.first, span.last)))
+    return {one["id"] for said in found for shown in said["episodes"].values() for one in shown.values()}
+
+
 def _to_report(row: Row[Any]) -> StoredReport:
     said = row.verdicts
     snapshot = ReportSnapshot(

@@ -56,11 +56,15 @@ def test_it_shows_gaps_decisions_and_breaches_and_keeps_books_apart(tmp_path, ex
     assert ["No prices." in text for text in (firm, alpha, beta)] == [True, False, False]
     for text in (firm, alpha):
         assert re.search(
-            rf"{episode_of(site, 'bubble')} 11 Jun 2024 26 Jun 2024 withdrawn .* <i>Alpha</i> sells. Ann",
+            rf"{episode_of(site, 'bubble')} . Alert 11 Jun.* 26 Jun 2024 withdrawn .* <i>Alpha</i> sells",
             text,
         )
         assert "100% against 50% Waived." in text
-    assert "alpha" not in paths[2].read_text().lower().replace("alphabetic", "")
+    assert "alpha" not in paths[2].read_text().lower()
+
+    # Nobody decided on beta's alert, and it was no news that night, but the mail showed it.
+    last_night = Page(reviewed(site, capsys, ago(1), ago(1), "--book", "beta").read_text()).text
+    assert re.search(r"SIM_BURST/USDT alert-\w+ . Alert \d+ \w+ 2024 26 Jun 2024 withdrawn", last_night)
 
     status, _, error = command(site, capsys, "review", "--from", "2001-01-01", "--to", "2001-02-01")
     assert (status, f"between {ago(4)} and" in error) == (2, True)

@@ -25,6 +25,7 @@ from stadf.store.prices import load_prices
 from stadf.store.record.decisions import episodes_decided_in, load_decisions
 from stadf.store.record.episode_list import EpisodeLine, list_episodes
 from stadf.store.record.messages import MessageFilter, load_tellings
+from stadf.store.reports import episodes_mailed
 
 
 class ReviewedDecision(NamedTuple):
@@ -63,6 +64,8 @@ def review_episodes(
     visible, stakes = visible_to(connection, audience), stakes_in(connection, audience, span)
     recorded = {told.episode for told in load_tellings(connection, replace(mails, span=span))}
     recorded |= episodes_decided_in(connection, span, audience)
+    # A withdrawn episode has no days any more, so only the reports know that it was open in the period.
+    recorded |= episodes_mailed(connection, span, mails.readers or audience)
     lasting = list_episodes(
         connection, config_id, replace(visible, span=span, windows=settings.analysis.windows)
     )

@@ -9,6 +9,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
+from stadf.model.episodes import CRASH, MARKET_NAME
 from stadf.model.messages import SHOWN, BookTotals
 from stadf.model.records import Status
 from stadf.model.spans import DAY, Span, spans_of
@@ -171,12 +172,11 @@ class ReviewPage:
         (first, start), (last, end) = known[0], known[-1]
         move = percent(end / start - 1, signed=True)
         text = f"The index moved {move} from {spoken_day(first)} to {spoken_day(last)}."
-        in_alert = [days_in_words(part) for part in self._market_alerts]
-        return (
-            f"{text} It was in a bubble alert on {joined(in_alert)}."
-            if in_alert
-            else f"{text} It had no bubble alert."
-        )
+        in_alert = joined([days_in_words(part) for part in self._market_alerts])
+        alert = f"It was in a bubble alert: {in_alert}." if in_alert else "It had no bubble alert."
+        lines = (one.line for one in self.review.episodes if one.line.outcome != WITHDRAWN)
+        crashes = [spoken_day(one.opened) for one in lines if (one.asset, one.kind) == (MARKET_NAME, CRASH)]
+        return f"{text} {alert}" + (f" It was in a crash from {joined(crashes)}." if crashes else "")
 
     @property
     def market_chart(self) -> Drawing | None:

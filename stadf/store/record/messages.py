@@ -10,7 +10,7 @@ from email.message import EmailMessage
 from typing import Any
 
 from pydantic import TypeAdapter
-from sqlalchemy import ColumnElement, Connection, Row, Select, exists, insert, select, tuple_
+from sqlalchemy import ColumnElement, Connection, Row, Select, case, exists, insert, select, tuple_
 
 from stadf.model.audience import FIRM, Audience
 from stadf.model.messages import SHOWN, BookTotals, MessageBasis, MessageLine, Route, SentMessage, Telling
@@ -22,6 +22,8 @@ from stadf.version import __version__
 
 _M, _D, _E = message_log.c, message_deliveries.c, message_episodes.c
 _IS_DELIVERED = exists().where(_D.message == _M.number)
+# One mail can tell that an episode opened, worsened and ended.
+_IN_ORDER = case({"opened": 0, "worsened": 1}, value=_E.transition, else_=2)
 _TOTALS = TypeAdapter(BookTotals)
 
 
@@ -195,7 +197,7 @@ def load_tellings(
     query = _LINES.add_columns(_E.episode, _E.transition).select_from(message_episodes.join(message_log))
     if episode_ids is not None:
         query = query.where(_E.episode.in_(episode_ids))
-    rows = connection.execute(query.where(*chosen.conditions()).order_by(_M.number, _E.episode))
+    rows = connection.execute(query.where(*chosen.conditions()).order_by(_M.number, _E.episode, _IN_ORDER))
     return [Telling(row.episode, row.transition, _to_line(row)) for row in rows]
 
 

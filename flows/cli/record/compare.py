@@ -7,8 +7,8 @@ from cyclopts import Parameter
 
 from stadf.report.text.formats import counted
 
-from .options import First, Home, Json, Last
-from .terminal import print_table
+from ..options import First, Home, Json, Last
+from ..terminal import print_table
 
 if TYPE_CHECKING:
     from stadf.commands.compare import MailCount, ThresholdComparison
