@@ -52,6 +52,7 @@ bench-pipeline: .venv/.peer
 	$(BIN)/python -m benchmarks.pipeline_growth
 	$(BIN)/python -m benchmarks.pipeline_ageing
 	$(BIN)/python -m benchmarks.pipeline_night
+	$(BIN)/python -m benchmarks.pipeline_books
 	$(BIN)/python -m benchmarks.report_speed
 
 replicate: .venv/.image
