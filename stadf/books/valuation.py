@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import cached_property
 from typing import NamedTuple
 
 from stadf.books.price_board import Offer, PriceBoard, Quote, by_use, form_of
@@ -118,7 +119,9 @@ class Valuer:
         break_day = ours.leading.break_day if ours.leading else None
         break_day = break_day or still_broken.get(ours.coin)
         broken = break_day if break_day and row.quantity and held_since < break_day else None
-        agrees = self._agrees(row, ours, held_since)
+        if broken and self._is_from_before(row, ours.coin, broken):
+            own = None
+        agrees = self._agrees(row, ours, held_since) if own else None
         basis: Valued | Unvalued
         if row.quantity and ours.price and (agrees if broken else agrees is not False or not check):
             basis, broken = "close" if ours.offer else "cash", None
@@ -141,6 +144,24 @@ class Valuer:
             held_since=held_since,
             broken=broken,
         )
+
+    def _is_from_before(self, row: Position, coin: str, break_day: date) -> bool:
+        """Whether the row's own value, too, is as it was before the break."""
+        if self._file_day < break_day or self.previous is None:
+            return self._file_day < break_day
+        was_old = self.previous.day < break_day or coin in self._unvalued_before
+        return was_old and (row.name, row.quantity, _own_value(row)) in self._rows_before
+
+    @cached_property
+    def _unvalued_before(self) -> set[str]:
+        return (
+            {one.coin for one in self.previous.positions if one.basis == "break"} if self.previous else set()
+        )
+
+    @cached_property
+    def _rows_before(self) -> set[tuple[str, float | None, float | None]]:
+        rows = self.previous.rows if self.previous else ()
+        return {(row.name, row.quantity, _own_value(row)) for row in rows}
 
     def _why_unvalued(self, ours: _Pricing) -> Unvalued:
         if ours.leading:

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from stadf.atomic_write import write_whole
 from stadf.errors import InputError
-from stadf.job.stages.read_holdings import FILE_NAME as HOLDINGS
 from stadf.market.practice import PracticeExchange, simulated_market
+from stadf.model.book_origin import FILE_NAME as HOLDINGS
 from stadf.private_home import make_home
 from stadf.settings import FILE_NAME
 

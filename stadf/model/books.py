@@ -60,26 +60,6 @@ class BookPosition:
 
 
 @dataclass(frozen=True, kw_only=True)
-class BookOrigin:
-    """The file that a night read a book from, a hash of its rows, and who then got the book's mail."""
-
-    file: str
-    digest: str
-    recipients: tuple[str, ...]
-    # Whether the settings name the book. Only then can its file and all its readers change at once.
-    named: bool = False
-
-    def is_foreign_to(self, now: "BookOrigin") -> bool:
-        """Whether the settings now point at another fund, whose readers must not see this one."""
-        known, readers = ({address.casefold() for address in one.recipients} for one in (self, now))
-        if readers <= known:
-            return False
-        if self.file != now.file:
-            return True
-        return not now.named and self.digest != now.digest and bool(known) and known.isdisjoint(readers)
-
-
-@dataclass(frozen=True, kw_only=True)
 class BookDay:
     """One book as one night read and valued it, or the `problem` that kept it from being read.
 

@@ -186,6 +186,16 @@ def test_a_break_leaves_a_quantity_unvalued_until_the_file_moves_on():
     assert codes(valued(old, prices=after).warnings) == ["recent-break"]
 
 
+def test_a_value_that_the_file_gave_before_a_break_is_not_counted_after_it():
+    row, broken = Position("LUNA", 1e5, 800_000, "USD"), DAY + timedelta(20)
+    book = valued(row, prices=priced({"LUNA/USD": 8.0}))
+    for day in (broken, broken + timedelta(1)):
+        book = valued(
+            row, prices=priced({"LUNA/USD": 8.87}, day=day, breaks={"LUNA/USD": broken}), previous=book
+        )
+        assert (book.gross, book.positions[0].basis) == (0, "break")
+
+
 def test_amounts_that_no_number_can_hold_are_refused():
     with pytest.raises(OverflowError):
         valued(Position("BTC", 1e307))

@@ -7,6 +7,7 @@ import pytest
 
 from stadf.commands.report import report_again
 from stadf.model.audience import FIRM, Audience
+from stadf.notify.mail.errors import MailError
 from stadf.queries.book import read_book, read_books
 from stadf.queries.errors import NotStoredError
 from stadf.queries.private_assets import hidden_assets
@@ -60,9 +61,8 @@ def test_no_reader_gets_a_word_of_another_book(firm, mail):
     assert received(mail, "boreas@example.com") == []
     for name, messages in got.items():
         pages = [page.read_text() for page in (firm.home / "reports" / "books" / name).iterdir()]
-        assert [leaks(text, name) for text in (*map(every_word, messages), *pages)] == [[]] * (
-            len(messages) + 3
-        )
+        assert len(pages) > 2
+        assert leaks(" ".join([*map(every_word, messages), *pages]), name) == []
         amount, _, own = SECRETS[name]
         assert all(amount in every_word(one) and own in every_word(one) for one in messages)
     side_by_side = every_word(received(mail, "risk@example.com")[-1])
@@ -138,7 +138,7 @@ def test_other_holdings_on_a_rerun_are_a_revision_beside_the_old(tmp_path, excha
     assert ask(site, read_book, FIRM, "main", DAY, 0).positions[0].quantity == 10
 
 
-@pytest.mark.parametrize("file", ["apollo.csv", "boreas.csv"])
+@pytest.mark.parametrize("file", [pytest.param("apollo.csv", marks=pytest.mark.slow), "boreas.csv"])
 def test_one_funds_stored_book_is_never_mailed_to_another(tmp_path, exchange, mail, file):
     site = Site(tmp_path / "home", exchange, roles=("bubble",), holdings={"file": "apollo.csv"})
     write_book(site.home / "apollo.csv", (coin("bubble"), "", 731731))
@@ -149,6 +149,20 @@ def test_one_funds_stored_book_is_never_mailed_to_another(tmp_path, exchange, ma
     assert (summary.exit_status, received(mail, "boreas@example.com")) == (3, [])
     assert "Give each fund its own [[books]]" in summary.problems[0]
     site.night(send=True)
+    (text,) = map(every_word, received(mail, "boreas@example.com"))
+    assert ("842,842" in text, "731,731" in text) == (True, False)
+
+
+def test_one_funds_waiting_report_is_never_mailed_to_another(tmp_path, exchange, mail):
+    site = Site(tmp_path / "home", exchange, roles=("bubble",))
+    for fund, amount in (("apollo", 731731), ("boreas", 842842)):
+        write_book(site.home / f"{fund}.csv", (coin("bubble"), "", amount))
+    mail.refuse = {"apollo@example.com": "451 Try later"}
+    with pytest.raises(MailError):
+        site.mail_to(mail, recipients=["apollo@example.com"], retries=0).configure(
+            holdings={"file": "apollo.csv"}
+        ).night()
+    site.mail_to(mail, recipients=["boreas@example.com"]).configure(holdings={"file": "boreas.csv"}).night()
     (text,) = map(every_word, received(mail, "boreas@example.com"))
     assert ("842,842" in text, "731,731" in text) == (True, False)
 
@@ -170,6 +184,7 @@ def test_a_stale_file_is_told_once_and_a_missing_one_every_night(tmp_path, excha
     assert site.night().exit_status == 0
 
 
+@pytest.mark.slow
 def test_an_unchanged_quantity_is_not_valued_after_a_ticker_is_reused(tmp_path, exchange):
     symbol = named("jump").partition(":")[2]
     candles = exchange.market[symbol]

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from stadf.market.holdings import HoldingsError, HoldingsFile, read_holdings_file
 from stadf.market.holdings.records import SnapshotRule
-from stadf.model.books import BookOrigin
+from stadf.model.book_origin import FILE_NAME, BookOrigin, holdings_path
 from stadf.model.records import Reason
 from stadf.model.spans import DAY
 from stadf.settings import BookSettings, Settings
@@ -21,7 +21,6 @@ from stadf.store.db.connection import Database
 
 log = logging.getLogger(__name__)
 
-FILE_NAME = "holdings.csv"
 _MOST_LISTED = 50
 
 
@@ -35,12 +34,6 @@ class BookFile:
     dated: date | None = None
     warnings: tuple[Reason, ...] = ()
     problem: str = ""
-
-
-def holdings_path(settings: Settings, book: BookSettings) -> Path:
-    """The book's own file, or else the one that the books share."""
-    # Path.expanduser raises for an unknown user.
-    return settings.home / os.path.expanduser(book.file or settings.holdings.file or FILE_NAME)  # noqa: PTH111
 
 
 def expected_book_files(database: Database, settings: Settings, day: date) -> list[BookFile]:
@@ -78,14 +71,7 @@ def log_without_words(doing: str, error: Exception) -> None:
 
 
 def origin_of(settings: Settings, file: BookFile) -> BookOrigin:
-    """A path inside the home is kept relative, so that a restored home still knows its own files."""
-    path = file.path.relative_to(settings.home) if file.path.is_relative_to(settings.home) else file.path
-    return BookOrigin(
-        file=path.as_posix(),
-        digest=rows_digest(file.content.positions),
-        recipients=file.book.recipients if settings.books else settings.email.recipients,
-        named=bool(settings.books),
-    )
+    return BookOrigin.of(settings, file.book, rows_digest(file.content.positions))
 
 
 class _BookFileReader:
@@ -140,8 +126,8 @@ class _BookFileReader:
     def _warnings(
         self, book: BookSettings, own: HoldingsFile, dated: date, is_shared: bool
     ) -> Iterator[Reason]:
-        # A night runs on the day after its close. A file that is newer than that can only be judged by today.
-        read_on = self._day + DAY if dated <= self._day + DAY else datetime.now(UTC).date()
+        # A night runs on the day after its close. A file that was saved since then is judged by today.
+        read_on = self._day + DAY if own.as_of or dated <= self._day + DAY else datetime.now(UTC).date()
         if (read_on - dated).days > book.max_age:
             yield Reason("stale-file", {"day": str(dated), "max_age": book.max_age})
         if is_shared and not own.positions:

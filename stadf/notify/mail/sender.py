@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 
 from stadf.atomic_write import write_whole
 from stadf.model.audience import FIRM, Audience, addressed_to
+from stadf.model.book_origin import BookOrigin
 from stadf.model.closed_days import yesterday
 from stadf.model.messages import Route
 from stadf.notify import chat
@@ -20,9 +21,11 @@ from stadf.notify.mail.mime import failure_message, readdressed
 from stadf.notify.retry import with_retries
 from stadf.settings import Settings
 from stadf.store import outbox
+from stadf.store.books.nights import load_origin
 from stadf.store.db.connection import Database
 from stadf.store.outbox import QueuedMessage
 from stadf.store.record.messages import add_delivery
+from stadf.store.reports import reports_of
 
 log = logging.getLogger(__name__)
 
@@ -84,12 +87,34 @@ class _MailSender:
             addressed = addressed_to(self.settings, Audience.of(message.audience)).email.recipients
             self._keep_delivery(message, addressed, "folder")
         else:
-            error = _misdated(message) or server_down or self._send(message, raw, done)
+            error = (
+                _misdated(message) or self._foreign(message) or server_down or self._send(message, raw, done)
+            )
             # The copy is for the operator to read or forward; the database holds the one that is sent.
             with suppress(OSError):
                 write_whole(path, raw) if error else path.unlink(missing_ok=True)
         self._record(message, done, error, path)
         return error
+
+    def _foreign(self, message: QueuedMessage) -> MailError | None:
+        """A report that has waited must not follow the settings to another fund's file and readers."""
+        audience, settings = Audience.of(message.audience), self.settings
+        own = [
+            book for book in settings.all_books if (book.name if settings.books else None) == audience.book
+        ]
+        if message.kind != "report" or not own:
+            return None
+        with self.database.begin() as connection:
+            told = {
+                report.revision: report.snapshot.books
+                for report in reports_of(connection, message.day, audience)
+            }
+            revisions = None if message.revision is None else told.get(message.revision)
+            origin = load_origin(connection, own[0].name, message.day, (revisions or {}).get(own[0].name))
+        if not (origin and origin.is_foreign_to(BookOrigin.of(settings, own[0], origin.digest))):
+            return None
+        cause = "A waiting report holds positions that were read from another file, for other recipients."
+        return MailError(cause, server_down=False, cure="none")
 
     def _send(self, message: QueuedMessage, raw: bytes, done: set[str]) -> MailError | None:
         """Mail the recipients who are not `done`, and add them to it. Returns why any are still pending."""

@@ -67,7 +67,7 @@ def render_night(
     view = ReleasedView(night, shared, desk or DeskLinks())
     context: dict[str, object] = {"view": view, "night": night}
     page = templates.render("report.html", **context, turns=TURNS, once=partial(shared.once, home))
-    csv = results_csv(night)
+    csv = results_csv(night, shared.csv_lines)
     attached = attachments(night.day, page, csv)
     context["attached"] = whereabouts(attached, night.day)
     charts: dict[str, Drawing] = {}

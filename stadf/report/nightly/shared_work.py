@@ -15,6 +15,7 @@ class SharedWork:
     """Use one for one night only. Audiences share a row, with its charts, where they would see the same."""
 
     def __init__(self) -> None:
+        self.csv_lines: dict[str, str] = {}
         self._rows: dict[Hashable, Row] = {}
         self._html: dict[Hashable, Markup] = {}
 

@@ -12,7 +12,8 @@ from sqlalchemy import ColumnElement, Connection, Row, exists, func, insert, sel
 
 from stadf.market.holdings import Position
 from stadf.model.audience import Audience
-from stadf.model.books import BookDay, BookOrigin, BookPosition
+from stadf.model.book_origin import BookOrigin
+from stadf.model.books import BookDay, BookPosition
 from stadf.model.records import Reason
 from stadf.store.db.bulk_insert import put
 from stadf.store.tables import book_nights, book_positions, book_rows, reports
@@ -109,9 +110,13 @@ def unvalued_books(connection: Connection) -> list[tuple[str, date]]:
     return [(name, day) for name, day in connection.execute(query)]
 
 
-def load_origin(connection: Connection, name: str, day: date) -> BookOrigin | None:
-    query = select(_N.file, _N.digest, _N.recipients).filter_by(book=name, day=day, latest=True)
-    row = connection.execute(query.where(_N.file.is_not(None))).first()
+def load_origin(
+    connection: Connection, name: str, day: date, revision: int | None = None
+) -> BookOrigin | None:
+    """By default that of the latest revision. An earlier release recorded none."""
+    query = select(_N.file, _N.digest, _N.recipients).filter_by(book=name, day=day)
+    chosen = _N.latest if revision is None else _N.revision == revision
+    row = connection.execute(query.where(chosen, _N.file.is_not(None))).first()
     return row and BookOrigin(file=row.file, digest=row.digest, recipients=tuple(row.recipients))
 
 

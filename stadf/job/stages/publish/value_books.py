@@ -12,7 +12,8 @@ from stadf.books.valuation import Valuer
 from stadf.job.run.context import RunContext
 from stadf.job.stages.read_holdings import BookFile, expected_book_files, origin_of, unexpected_problem
 from stadf.model.audience import FIRM
-from stadf.model.books import FILE_WARNINGS, BookDay, BookOrigin
+from stadf.model.book_origin import BookOrigin
+from stadf.model.books import FILE_WARNINGS, BookDay
 from stadf.model.spans import DAY
 from stadf.settings import Settings
 from stadf.store.books.nights import is_past, last_readable, load_books, load_origin, retire_books, save_book
