@@ -81,8 +81,15 @@ class Row:
         episode, close = self.entry.episodes.get(kind), self.result.close
         if kind not in (CRASH, RALLY) or episode is None or not close:
             return False
-        ratio = close / episode.start_value if kind == CRASH else episode.start_value / close
-        return ratio > 1 - self.method.losses.drop / 2
+        # A price that has passed its old level may be moving the same way again.
+        ratios = [close / episode.start_value, *(1 + move for move in self.entry.returns if move is not None)]
+        return (min(ratios) if kind == CRASH else 1 / max(ratios)) > 1 - self.method.losses.drop / 2
+
+    @property
+    def minor_kinds(self) -> list[str]:
+        """The open episodes that need no badge: those that are past, and a rally that hurts no reader."""
+        kinds = [kind for kind in (CRASH, RALLY) if kind in self.entry.episodes]
+        return [kind for kind in kinds if self.is_past(kind) or (kind == RALLY and kind not in self.hurting)]
 
     @property
     def tags(self) -> list[str]:

@@ -91,7 +91,7 @@ class MarketView:
     def sentence(self) -> str:
         market = self.night.market
         why = sentence(in_words(market.why)) if market else "No index is stored for this day."
-        return " ".join(filter(None, (why, self._index(), self._day(), self._crashes(), self._surges())))
+        return " ".join(filter(None, (why, self._index(), self._day(), self._surges(), self._crashes())))
 
     def _index(self) -> str:
         row, market = self.row, self.night.market

@@ -210,7 +210,8 @@ class HistoryView:
 
 
 def _course(loss: EpisodeState) -> str:
-    worse = f" It worsened {'once' if loss.step == 1 else counted(loss.step, 'time')}." if loss.step else ""
+    times = {1: "once", 2: "twice"}.get(loss.step, f"{loss.step} times")
+    worse = f" It worsened {times}." if loss.step else ""
     return f"On {spoken_day(loss.peak_day)} it was {distance(loss, loss.peak_value)}.{worse}"
 
 

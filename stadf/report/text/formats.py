@@ -9,7 +9,7 @@ MISSING = "\N{EN DASH}"
 # strftime would follow the machine's locale, while the sentences around it stay English.
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _ISO_DAY = re.compile(r"(?<= )(\d{4})-(0[1-9]|1[0-2])-(\d\d)(?=[.,]?(?: |$))")
-_LOOSE = re.compile(rf"(?: p)? [=<] | \([+-]|\d (?:{'|'.join(MONTHS)}) ")
+_LOOSE = re.compile(rf"(?: p)? [=<] | \([+-]| [+-]\d|\d (?:{'|'.join(MONTHS)}) ")
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 _USUAL_LEVELS = (0.01, 0.05, 0.1)
 
@@ -121,7 +121,7 @@ def printable(text: str) -> str:
 
 
 def glued(text: str) -> str:
-    """Keeps "live p = 0.001", "X (+5%)" and "20 Feb" from breaking across lines."""
+    """Keeps "live p = 0.001", "X (+5%)", "X -20" and "20 Feb" from breaking across lines."""
     return _LOOSE.sub(lambda match: match[0].replace(" ", "\N{NO-BREAK SPACE}"), text)
 
 

@@ -77,7 +77,7 @@ class BookView:
         losses = joined([f"{percent(share)} {_LOSSES[kind]}" for kind, share in hurt.items()])
         # No flag on a coin that is crashing must not read as good news.
         if sum(hurt.values()) > flagged:
-            rest = f"{percent(flagged)} is flagged: {', '.join(parts)}." if parts else ""
+            rest = f"{joined(parts).replace(' ', ' is ', 1)}." if parts else ""
             return Total(losses.replace(" ", f" of {held} is ", 1) + ".", f"{rest}{gap}".strip())
         if losses:
             gap = f" {losses.replace(' ', ' is ', 1)}.{gap}"
@@ -103,7 +103,7 @@ class BookView:
     @property
     def at_stake(self) -> str:
         """The largest flagged holdings, those with high odds and no flag, and those that just burst."""
-        burst = [coin.name for coin in self.coins if coin.holding and coin.has_burst]
+        burst = [coin.name for coin in self.coins if coin.holding and coin.has_burst and not coin.losses]
         told = (self._largest(), self._high_odds(), f"Held, and just burst: {_some(burst)}." if burst else "")
         return " ".join(filter(None, told))
 
@@ -120,7 +120,8 @@ class BookView:
 
     def _high_odds(self) -> str:
         longs = [coin for coin in self.coins if coin.holding and not _is_short(coin.holding)]
-        found = [coin for coin in longs if not coin.flagged and (coin.fall_odds or 0) >= HIGH_ODDS]
+        unmarked = [coin for coin in longs if not (coin.flagged or coin.present_losses)]
+        found = [coin for coin in unmarked if (coin.fall_odds or 0) >= HIGH_ODDS]
         told = [f"{c.name} {odds(c.fall_odds)}" for c in sorted(found, key=lambda c: -(c.fall_odds or 0))]
         return f"High odds of a fall, with no alert or surge: {names(told, 3)}." if told else ""
 
