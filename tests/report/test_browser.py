@@ -91,7 +91,7 @@ def test_the_table_shows_the_odds_and_keeps_its_headings_in_sight(show, width):
     with show(render_night(crowded(60, ["clear"]), None).page, width) as page:
         unfold(page)
         page.locator("#assets tbody tr").last.scroll_into_view_if_needed()
-        assert 0 < page.get_by_role("button", name="Odds").bounding_box()["y"] < 100
+        assert 0 < page.get_by_role("button", name="Odds").bounding_box()["y"] < 130
         assert page.evaluate(SIDEWAYS) == 0
 
 

@@ -68,7 +68,10 @@ def odds(chance: float | None) -> str:
 
 def money(value: float, currency: str = "") -> str:
     """Whole units, unless that would leave fewer than three digits."""
-    return f"{f'{value:,.0f}' if abs(value) >= 100 else price(value)} {one_line(currency, 12)}".strip()
+    # Two ways of adding up one figure differ in the last bit, and must not round apart.
+    return (
+        f"{f'{round(value, 4):,.0f}' if abs(value) >= 100 else price(value)} {one_line(currency, 12)}".strip()
+    )
 
 
 def level(share: float) -> str:

@@ -127,7 +127,9 @@ def test_a_depeg_names_the_peg_that_moved(moved, named):
 
 
 def test_an_open_crash_is_never_an_all_clear_until_the_price_is_back():
-    deep, back = (night(losing("X/USD", start=start, opened=9), book=held(X=1)) for start in (1000.0, 460.0))
+    deep, back = (
+        night(losing("X/USD", start=start, day=0, opened=9), book=held(X=1)) for start in (1000.0, 460.0)
+    )
     assert View(deep).subject.endswith(": 1 held coin in a crash (X)")
     assert View(deep).book.totals[0].lead == "100% of 450 USD is in a crash."
     assert "held coin" not in View(back).subject
