@@ -37,8 +37,8 @@ def test_the_migrations_build_the_schema_that_the_code_expects(site):
 def test_a_migration_that_fails_leaves_nothing_behind(site, monkeypatch):
     real = migrate.upgrade
 
-    def fail_at_the_end(connection):
-        real(connection)
+    def fail_at_the_end(connection, name):
+        real(connection, name)
         raise KeyboardInterrupt
 
     monkeypatch.setattr(migrate, "upgrade", fail_at_the_end)

@@ -138,13 +138,12 @@ def _is_current(database: Database) -> bool:
 
 def _prepare(database: Database, connection: Connection, *, sqlite: bool) -> None:
     # Asked again: whoever held the lock may have migrated, even to a newer release.
-    current = _is_current(database)
+    if not _is_current(database):
+        with upgrade_transaction(connection, database.name):
+            migrate.upgrade(connection, database.name)
     if sqlite:
         # Write-ahead logging lets reports and exports read during a run. It cannot be set in a transaction.
         connection.connection.cursor().execute("PRAGMA journal_mode = WAL")
-    if not current:
-        with upgrade_transaction(connection, database.name):
-            migrate.upgrade(connection, database.name)
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from stadf.errors import StoreError
 from stadf.store.books.carried import value_carried_books
 from stadf.store.db.schema_objects import inventory
 from stadf.store.db.upgrade_guard import UpgradePlan, conflicts, losses, refuse, rehearse, users_objects
+from stadf.store.tables import metadata
 
 # Every revision in sql/versions, oldest first. Listed here so that a current database needs no Alembic.
 REVISIONS = (
@@ -44,9 +45,11 @@ VIEWS = {
 
 def stored_revision(connection: Connection, name: str) -> str | None:
     """None for a database that stadf has not set up."""
-    if "alembic_version" not in inspect(connection).get_table_names():
-        return None
-    found: list[str] = list(connection.scalars(text("SELECT version_num FROM alembic_version")))
+    tables, found = set(inspect(connection).get_table_names()), []
+    if "alembic_version" in tables:
+        found = list(connection.scalars(text("SELECT version_num FROM alembic_version")))
+    if not found and (taken := tables & metadata.tables.keys()):
+        refuse(name, [f"Your table {table} has a name that stadf needs." for table in sorted(taken)])
     if unknown := [revision for revision in found if revision not in REVISIONS]:
         raise StoreError(
             f"The database {name} has schema {unknown[0]}, from a newer release of stadf or from another "
