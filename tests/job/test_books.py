@@ -6,6 +6,7 @@ import time
 import pytest
 
 from stadf.commands.report import report_again
+from stadf.market.practice import Reply
 from stadf.model.audience import FIRM, Audience
 from stadf.notify.mail.errors import MailError
 from stadf.queries.book import read_book, read_books
@@ -86,6 +87,28 @@ def test_a_coin_fetched_for_a_book_is_judged_but_joins_no_market(firm):
     with pytest.raises(NotStoredError) as refused:
         ask(firm, read_book, Audience.of("apollo"), "boreas")
     assert refused.value.facts["books"] == ["apollo"]
+
+
+def test_a_held_coin_stays_in_sight_while_its_file_or_its_exchange_fails(tmp_path, exchange):
+    site = Site(tmp_path / "home", exchange, roles=("stablecoin",), holdings={"watch": True})
+    write_book(site.home / "holdings.csv", (coin("bubble"), 5))
+    site.night(ago(3))
+    write_book(site.home / "holdings.csv", (coin("bubble"), "five"))
+    assert (site.night(ago(2)).exit_status, site.statuses(ago(2))[named("bubble")]) == (3, "alert")
+    write_book(site.home / "holdings.csv", (coin("bubble"), 5))
+    exchange.intercept = lambda request: Reply.html(500) if "SIM_BUBBLE" in str(request) else None
+    assert site.night(ago(1)).exit_status == 3
+    assert [(row["day"], row["flag"], row["basis"]) for row in site.rows("holdings")] == [
+        (ago(3), "alert", "close"),
+        (ago(1), "alert", "close"),
+    ]
+    write_book(site.home / "holdings.csv")
+    sold = site.night()
+    assert (sold.exit_status, "withdrawn" in sold.subject, named("bubble") in site.statuses()) == (
+        0,
+        False,
+        False,
+    )
 
 
 def test_a_message_for_a_book_that_is_gone_reaches_nobody(firm, mail):

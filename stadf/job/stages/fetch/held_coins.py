@@ -36,6 +36,8 @@ def fetch_held(run: RunContext, watched: Watched) -> Watched:
         skip = tuple(a.symbol for a in assets.values() if a.source == exchange and a.choice == "unwatch")
         pick = partial(_pick, held, frozenset(priced), skip)
         result = fetch(run, FetchRequest(exchange, span, own, pick=pick))
+        if result.down and not result.problems:
+            run.summary.problems.append(f"The held coins could not be looked up. {result.down}")
         priced |= result.names - result.gone
         found |= {name: result.problems.get(name) for name in result.names - watched.problems.keys()}
         run.summary.prices_added += result.added
