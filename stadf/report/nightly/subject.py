@@ -84,6 +84,9 @@ class Headlines:
         )
         found.append(Clause(f"no price for {counted(len(unpriced), 'held coin')}", unpriced, _NEW))
         named = [(c, worst_first(c.coins, self.coins)[:_MOST_NAMED_LOSSES]) for c in found if c.coins]
+        # A depeg is news to all, but yields to what the readers hold.
+        held = self.night.stakes.longs | self.night.stakes.shorts
+        named.sort(key=lambda pair: held.isdisjoint(pair[0].coins))
         told = {coin for _, coins in named for coin in coins}
         return [clause.naming(coins) for clause, coins in named] + loss_clauses(books, told) + self._breaches
 

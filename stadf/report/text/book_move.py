@@ -44,7 +44,7 @@ def remarks(book: BookDay) -> str:
     elif loss:
         found.append(f"{gist(loss, book.day)}.")
     if move and move.assumed:
-        found.append("That is for tonight's positions, as no earlier ones are stored.")
+        found.append("The move assumes tonight's positions.")
     if move and move.left_out:
         told = [f"{_name(coin)} ({_WHY_LEFT_OUT[why]})" for coin, why in move.left_out.items()]
         found.append(f"The move leaves out {names(told, _MOST_NAMES)}.")

@@ -24,7 +24,7 @@ from tests.support.made_up_nights import (
     opening,
     with_move,
 )
-from tests.support.page_text import Page, everywhere
+from tests.support.page_text import Page, everywhere, table_rows
 
 CALM = replace(asset("CALM/USD"), fall_odds=0.1)
 
@@ -64,6 +64,11 @@ def test_the_firm_is_told_which_book_lost():
     rendered = render_night(lost, None)
     assert rendered.subject.endswith(": alpha down 30% (LUNA)")
     assert all("Down 300,000 USD (30%) in a day" in text for text in everywhere(rendered))
+    _, alpha, _, beta, _ = table_rows(rendered.html, "books")
+    assert (alpha, beta[:2]) == (
+        ["alpha 1,350 USD", "-30% -300,000 USD", "0%", "0%"],
+        ["beta 1,350 USD", "\u2013"],
+    )
     assert View(lost).table.lines[0].held.text == "1,350 USD and -900 USD"
 
 

@@ -14,11 +14,23 @@ from stadf.report.nightly.books.holdings_view import BookView, stake
 from stadf.report.nightly.books.move_view import move_line
 from stadf.report.nightly.coin_table import Badge
 from stadf.report.nightly.coin_view import Coin
+from stadf.report.text import book_move
 from stadf.report.text.books import book_notes
-from stadf.report.text.formats import joined, money, one_line
+from stadf.report.text.formats import MISSING, joined, money, one_line, percent
 
 _LABELS = {"unwatched": "Not watched", "untested": "No verdict"}
 _MOST_IN_FULL = 5
+_UNREAD = "Could not be read, so its risk is unknown."
+
+
+class BookFigures(NamedTuple):
+    """A book's cells in the table. `hurt` is its share in a crash, off its peg or short in a rally."""
+
+    gross: str = ""
+    flagged: str = MISSING
+    hurt: str = MISSING
+    move: str = ""
+    move_share: str = MISSING
 
 
 @dataclass(frozen=True)
@@ -35,12 +47,37 @@ class BookLine:
 
     @property
     def totals(self) -> str:
-        """Its move, and how much of it is flagged."""
+        """Its move, and how much of it is flagged, for plain text."""
         told = list(move_line(self.book) or ())
         if self.view is None:
-            told.append("Could not be read, so its risk is unknown.")
+            told.append(_UNREAD)
         told += [text for total in (self.view.totals if self.view else ()) for text in total]
         return " ".join(filter(None, told))
+
+    @property
+    def figures(self) -> BookFigures:
+        book, found = self.book, BookFigures()
+        if self.view and (gross := self.view.exposure.gross(book.currency)):
+            found = BookFigures(
+                gross=money(gross, book.currency),
+                flagged=percent(self.view.exposure.gross(book.currency, FLAGGED) / gross),
+                hurt=percent(sum(self.view.hurt(book.currency).values())),
+            )
+        if move := book.move:
+            sign = "-" if move.amount < 0 else "+" * (move.amount > 0)
+            amount = money(abs(move.amount), move.currency)
+            found = found._replace(move=sign + amount, move_share=sign + book_move.share(move))
+        return found
+
+    @property
+    def remarks(self) -> str:
+        """What the `figures` do not say."""
+        told = list(move_line(self.book) or ()) if self.book.large_loss else [book_move.remarks(self.book)]
+        if self.view is None:
+            told.append(_UNREAD)
+        elif self.view.exposure.currencies != [self.book.currency]:
+            told += [text for total in self.view.totals for text in total]
+        return " ".join(filter(None, [*told, self.details]))
 
     @property
     def details(self) -> str:
@@ -95,7 +132,9 @@ class FirmView:
         exposure = exposure_of(book)
         held = {holding.coin: holding for holding in exposure.holdings if holding.is_open}
         return BookView(
-            exposure, [replace(coin, holding=held[coin.key]) for coin in self.coins if coin.key in held]
+            exposure,
+            [replace(coin, holding=held[coin.key]) for coin in self.coins if coin.key in held],
+            book.risk,
         )
 
 

@@ -73,7 +73,7 @@ class BookView:
         parts = [f"{percent(share)} {_FLAGS[standing]}" for standing, share in shares.items() if share]
         unknown = book.gross(currency, _UNKNOWN) / whole
         gap = f" {percent(unknown)} has no verdict." if unknown else ""
-        hurt, flagged = self._hurt(currency), sum(shares.values())
+        hurt, flagged = self.hurt(currency), sum(shares.values())
         losses = joined([f"{percent(share)} {_LOSSES[kind]}" for kind, share in hurt.items()])
         # No flag on a coin that is crashing must not read as good news.
         if sum(hurt.values()) > flagged:
@@ -89,7 +89,7 @@ class BookView:
             return Total(f"There is no verdict on {held}.", "")
         return Total(f"No bubble flag on {f'{percent(1 - unknown)} of ' * bool(gap)}{held}.", gap.strip())
 
-    def _hurt(self, currency: str) -> dict[str, float]:
+    def hurt(self, currency: str) -> dict[str, float]:
         """The shares of the book that are in each kind of loss. A coin counts once."""
         sums: defaultdict[str, float] = defaultdict(float)
         for coin in self.coins:
