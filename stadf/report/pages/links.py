@@ -37,5 +37,5 @@ def with_turns(page: bytes, previous: date | None, following: date | None, *, hi
         '<a href="index.html">All days</a>',
         f'<a href="{history}">History</a>' if history else "",
     ]
-    filled = f'<!--turns--><span class="turns">{"".join(links)}</span><!--/turns-->'
+    filled = f'<!--turns--><span class="turns">{" ".join(links)}</span><!--/turns-->'
     return _SLOT.sub(filled.encode(), page, count=1)
