@@ -87,4 +87,6 @@ def test_the_workflow_follows_its_schema_and_calls_the_ci_script():
     workflow = ROOT / ".github" / "workflows" / "ci.yml"
     schema = ("--builtin-schema", "vendor.github-workflows")
     subprocess.run([sys.executable, "-m", "check_jsonschema", *schema, workflow], check=True)
-    assert re.findall(r"run: (.*)", workflow.read_text()) == [".ci/run", ".ci/run test-slow"]
+    assert re.findall(r"run: (.*)", workflow.read_text()) == [".ci/run", ".ci/run ${{ matrix.target }}"]
+    assert "target: [test-slow, test-lowest, test-newest]" in workflow.read_text()
+    assert all(int(major) >= 6 for major in re.findall(r"uses: actions/.*@v(\d+)", workflow.read_text()))
