@@ -40,4 +40,4 @@ def route_path(request: Request, *, quoted: bool = False) -> str:
 @cache
 def _templates() -> Templates:
     # A home's own templates are for reports, whose inline styles and scripts the desk's policy forbids.
-    return Templates(None)
+    return Templates(None, inline_styles=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache, partial
 from typing import NamedTuple, Self
@@ -12,7 +13,7 @@ from stadf.model.closed_days import yesterday
 from stadf.model.episodes import DEPEG, EpisodeChange, EpisodeState
 from stadf.model.night import AssetDay, Detail
 from stadf.model.profile_codec import unpack_profile
-from stadf.model.records import Prices, Result, Status, Verdict
+from stadf.model.records import Prices, Result, Returns, Status, Verdict
 from stadf.model.spans import DAY, Span
 from stadf.model.stakes import Stakes
 from stadf.rules.changes import ReportSnapshot, changes_by_concern
@@ -74,35 +75,46 @@ class AssetReader:
 
     def of(self, asset: Asset, rows: Sequence[Judged], *, charted: bool = False) -> AssetNews:
         """`charted` asks for the `detail` of an asset that a report would not chart."""
-        windows, known = {None, *(row.window for row in rows)}, self._episodes(since=self.since)
-        episodes = [episode for episode in known.get(asset.id, ()) if episode.window in windows]
-        changes, others = changes_by_concern(asset.name, episodes, self.since, self._earlier, self._stakes)
+        episodes = self._episodes_of(asset, rows)
         starts = [e.start_day for e in episodes if self._stakes.concerns(asset.name, e.kind)]
         key = asset.id, min(starts, default=self._day if charted or asset is MARKET else None)
         if key not in self._entries:
-            self._entries[key] = self._entry(asset, rows, episodes, chart_from=key[1])
+            self._entries[key] = self._with_prices(asset, self._entry(asset, rows, episodes), key[1])
+        return self._news(self._entries[key], episodes)
+
+    def outlines(self, judged: Sequence[tuple[Asset, Sequence[Judged]]]) -> list[AssetNews]:
+        """With no charts, and with returns only for the coins that are held, flagged or in the news."""
+        found = []
+        for asset, rows in judged:
+            episodes = self._episodes_of(asset, rows)
+            found.append(self._news(self._entry(asset, rows, episodes), episodes))
+        told = {one.entry.coin for one in found if one.changes or one.entry.flag}
+        return [
+            one._replace(entry=replace(one.entry, returns=self._returns(asset)))
+            if one.entry.coin in told or self._stakes.holds(asset.name)
+            else one
+            for (asset, _), one in zip(judged, found, strict=True)
+        ]
+
+    def _episodes_of(self, asset: Asset, rows: Sequence[Judged]) -> list[EpisodeState]:
+        windows, known = {None, *(row.window for row in rows)}, self._episodes(since=self.since)
+        return [episode for episode in known.get(asset.id, ()) if episode.window in windows]
+
+    def _news(self, entry: AssetDay, episodes: Sequence[EpisodeState]) -> AssetNews:
+        changes, others = changes_by_concern(entry.asset, episodes, self.since, self._earlier, self._stakes)
         undone = self._falsely_ended(self.since)
         restored = any(change.transition == "opened" and change.episode.id in undone for change in changes)
-        return AssetNews(self._entries[key], changes, others, restored)
+        return AssetNews(entry, changes, others, restored)
 
-    def _entry(
-        self, asset: Asset, rows: Sequence[Judged], episodes: Sequence[EpisodeState], chart_from: date | None
-    ) -> AssetDay:
+    def _entry(self, asset: Asset, rows: Sequence[Judged], episodes: Sequence[EpisodeState]) -> AssetDay:
         results = [row.result(self._day, self._method.level) for row in rows]
         result, verdict = strongest(results), rows[0].verdict
         still_open = {e.kind: e for e in episodes if not e.closed and e.window in (None, result.window)}
-        detail = None
-        if chart_from or result.status in _CHARTED:
-            first = min(result.sample_start or self._day - HISTORY, chart_from or self._day)
-            detail = self._detail(asset, result, first)
-        prices = detail.prices if detail else self._prices(asset, self._day - _RETURNS_LOOKBACK)
         return AssetDay(
             asset=asset.name,
             result=result,
             results=tuple(results),
             episodes=still_open,
-            detail=detail,
-            returns=recent_returns(prices, self._day, self._method.max_gap),
             fall_odds=verdict.fall_odds,
             no_odds=verdict.no_odds,
             why={row.window: row.verdict.reason for row in rows if row.verdict.cause},
@@ -111,6 +123,18 @@ class AssetReader:
             else life_on(asset.listing_events, self._day)[0],
             moved_peg=self._moved_peg(asset) if DEPEG in still_open else None,
         )
+
+    def _with_prices(self, asset: Asset, entry: AssetDay, chart_from: date | None) -> AssetDay:
+        if not (chart_from or entry.result.status in _CHARTED):
+            return replace(entry, returns=self._returns(asset))
+        first = min(entry.result.sample_start or self._day - HISTORY, chart_from or self._day)
+        detail = self._detail(asset, entry.result, first)
+        returns = recent_returns(detail.prices, self._day, self._method.max_gap)
+        return replace(entry, detail=detail, returns=returns)
+
+    def _returns(self, asset: Asset) -> Returns:
+        prices = self._prices(asset, self._day - _RETURNS_LOOKBACK)
+        return recent_returns(prices, self._day, self._method.max_gap)
 
     def _is_to_come(self, asset: Asset, verdict: Verdict) -> bool:
         """Whether its source answered, and has no close so early. On the latest day that is a fault."""

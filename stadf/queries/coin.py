@@ -74,7 +74,7 @@ def read_coin(
     hidden, books = hidden_assets(connection, audience, day), read_books(connection, audience, day)
     known = {asset.id: asset for asset in list_assets(connection).values() if asset.id not in hidden}
     coins = {id_: coin_of(asset.name) for id_, asset in known.items()}
-    coin = _coin_named(name, {*coins.values()}.union(*(book.coins for book in books)))
+    coin = coin_named(name, {*coins.values()}.union(*(book.coins for book in books)))
     assets = {asset.name: asset for id_, asset in known.items() if coins[id_].casefold() == coin.casefold()}
     config, method = load_config(connection, config_id)
     rows = judged_in(connection, config, settings.analysis.windows, Span(day, day))
@@ -105,7 +105,8 @@ def read_coin(
     )
 
 
-def _coin_named(name: str, coins: Collection[str]) -> str:
+def coin_named(name: str, coins: Collection[str]) -> str:
+    """The one of `coins` that a user means."""
     typed, spellings = name.strip()[:_LONGEST_NAME], {coin.upper(): coin for coin in sorted(coins)}
     for reading in (typed, coin_of(typed), CoinMatcher(coins).match(typed).coin):
         if found := reading if reading in coins else spellings.get(reading.upper()):

@@ -57,6 +57,16 @@ class Health:
     dying: bool
     future: date | None
 
+    @property
+    def trading(self) -> list[Asset]:
+        """The watched assets of which prices are expected."""
+        return [asset for asset in self.watched if asset.life == "listed"]
+
+    @property
+    def behind(self) -> list[Asset]:
+        """Those of `trading` that have no close for the night that is due."""
+        return [asset for asset in self.trading if not asset.last_price or asset.last_price < self.due]
+
 
 def due_day(cron: str, now: datetime, grace: timedelta = GRACE) -> date:
     """The latest day that the schedule should have covered by now."""

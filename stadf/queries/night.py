@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from itertools import starmap
 from operator import attrgetter
 
 from sqlalchemy import Connection
@@ -31,7 +32,7 @@ from stadf.settings import Settings
 from stadf.store.assets import MARKET
 from stadf.store.books.nights import last_readable
 from stadf.store.judged_days import Judged, judged_in
-from stadf.store.market import counts_by_day, load_market_days
+from stadf.store.market import configs_by_day, load_market_days
 from stadf.store.record.decisions import has_decisions
 from stadf.store.reports import last_mailed_before, reports_of
 from stadf.store.settings_sets import find_config
@@ -46,17 +47,39 @@ def read_night(
     return load_nights(connection, config_id, day, settings.analysis.windows, [audience])[0]
 
 
+def read_night_outline(
+    connection: Connection, settings: Settings, day: date | None = None, audience: Audience = FIRM
+) -> Night:
+    """The night without what is slow to read: the notes on the data, and the charts of all but the market.
+
+    Only coins that are held, flagged or in the news have their returns. `decision_statuses` are there even
+    before the home's first decision.
+    """
+    config_id, day = choose_day(connection, settings, day)
+    stored = StoredDay(connection, config_id, day, settings.analysis.windows)
+    return _NightReader(stored, audience, in_outline=True).night()
+
+
 def choose_day(connection: Connection, settings: Settings, day: date | None) -> tuple[int, date]:
     """The id of the settings that speak for a stored day, and the day. By default it is the latest night."""
-    days = counts_by_day(connection, find_config(connection, settings.method))
+    days = stored_day_configs(connection, settings)
     if not days:
         raise NotStoredError("any-night")
-    if day is None:
-        recorded, closed = load_universe(connection).recorded, yesterday()
-        day = max(days, key=lambda stored: (stored <= closed, holds(recorded, stored), stored))
+    day = day or latest_day(connection, days)
     if day not in days:
         raise NotStoredError("day", day=day, first=min(days), last=max(days))
-    return days[day][0], day
+    return days[day], day
+
+
+def stored_day_configs(connection: Connection, settings: Settings) -> dict[date, int]:
+    """Each stored day, with the id of the settings that speak for it."""
+    return configs_by_day(connection, find_config(connection, settings.method))
+
+
+def latest_day(connection: Connection, days: Collection[date]) -> date:
+    """A day that has not closed, or that only a backfill of named assets covered, comes last."""
+    recorded, closed = load_universe(connection).recorded, yesterday()
+    return max(days, key=lambda stored: (stored <= closed, holds(recorded, stored), stored))
 
 
 def load_nights(
@@ -74,10 +97,10 @@ def load_nights(
 class _NightReader:
     """One audience's night: the news since its own last mail, and no other book's coins."""
 
-    def __init__(self, stored: StoredDay, audience: Audience) -> None:
-        self.stored, self.audience = stored, audience
+    def __init__(self, stored: StoredDay, audience: Audience, *, in_outline: bool = False) -> None:
+        self.stored, self.audience, self.in_outline = stored, audience, in_outline
         self.connection, self.day = stored.connection, stored.day
-        self.books = read_books(self.connection, audience, self.day, rows=True)
+        self.books = read_books(self.connection, audience, self.day, rows=not in_outline)
         # A file that cannot be read tonight does not mean that its coins were sold.
         held = [
             last_readable(self.connection, book.name, self.day) or book if book.problem else book
@@ -91,7 +114,8 @@ class _NightReader:
 
     def night(self) -> Night:
         stored, earlier, day, today = self.stored, self.earlier, self.day, self._judged(self.day)
-        found = [self.reader.of(asset, today[id_]) for id_, asset in stored.assets.items() if id_ in today]
+        judged = [(asset, today[id_]) for id_, asset in stored.assets.items() if id_ in today]
+        found = self.reader.outlines(judged) if self.in_outline else list(starmap(self.reader.of, judged))
         entries = tuple(one.entry for one in found)
         changes = [change for one in found for change in one.changes]
         market, events = self._market(), self._events(entries)
@@ -113,7 +137,7 @@ class _NightReader:
         changes += [change for change in withdrawn if change.asset not in sold and not change.episode.book]
         if market:
             market = replace(market, episode_changes=tuple(c for c in changes if c.asset == MARKET.name))
-        notes = stored.notes(self.since, entries)
+        notes = () if self.in_outline else stored.notes(self.since, entries)
         return Night(
             day=day,
             since=self.since,
@@ -154,7 +178,7 @@ class _NightReader:
 
     def _decision_statuses(self, today: Collection[int]) -> tuple[DecisionStatus, ...]:
         stored, connection = self.stored, self.connection
-        if not has_decisions(connection, self.day):
+        if not (self.in_outline or has_decisions(connection, self.day)):
             return ()
         names = {id_: stored.assets[id_].name for id_ in today}
         return decision_statuses(

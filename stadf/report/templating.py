@@ -3,6 +3,7 @@
 import re
 import traceback
 from collections.abc import Callable
+from functools import partial
 from importlib import resources
 from pathlib import Path
 
@@ -47,7 +48,6 @@ _FILTERS = (
     index_rows,
     odds_sentence,
     stake,
-    svg,
 )
 
 
@@ -68,9 +68,12 @@ _COMPILED = _Compiled()
 
 
 class Templates(jinja2.BaseLoader):
-    """Renders by name, looking first in `<home>/templates/`."""
+    """Renders by name, looking first in `<home>/templates/`.
 
-    def __init__(self, home: Path | None) -> None:
+    Turn `inline_styles` off for pages whose content security policy forbids them.
+    """
+
+    def __init__(self, home: Path | None, *, inline_styles: bool = True) -> None:
         self._folder = home / "templates" if home else None
         self._overrides: set[str] = set()
         self._jinja = jinja2.Environment(
@@ -83,11 +86,12 @@ class Templates(jinja2.BaseLoader):
             keep_trailing_newline=True,
         )
         self._jinja.filters.update({function.__name__: function for function in _FILTERS})
+        self._jinja.filters["svg"] = partial(svg, inline_style=inline_styles)
         self._jinja.globals.update(
             version=__version__, names=formats.names, verbatim=lambda name: Markup(self._read(name)[0])
         )
 
-    def render(self, name: str, **context: object) -> str:
+    def render(self, name: str, /, **context: object) -> str:
         try:
             return self._jinja.get_template(name).render(context)
         except InputError:

@@ -86,6 +86,12 @@ def breadth(connection: Connection, config: int, first: date, last: date) -> tup
     return tuple(map(Breadth._make, connection.execute(query.order_by(counts.day))))
 
 
+def configs_by_day(connection: Connection, preferred: int | None) -> dict[date, int]:
+    """The days and settings of `counts_by_day`, without the counts."""
+    order = (day_counts.c.config_id == (preferred or 0)), day_counts.c.config_id
+    return dict(connection.execute(select(day_counts.c.day, day_counts.c.config_id).order_by(*order)).all())
+
+
 def counts_by_day(connection: Connection, preferred: int | None) -> dict[date, tuple[int, DayCount]]:
     """Every stored day with the settings that speak for it: the preferred ones, or else the newest."""
     rows = sorted(

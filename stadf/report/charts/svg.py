@@ -11,7 +11,8 @@ from stadf.report.charts.shapes import Curve, Drawing, Mark, strokes
 _WIDTH, _HEIGHT = 1460, 400
 
 
-def svg(drawing: Drawing) -> Markup:
+def svg(drawing: Drawing, *, inline_style: bool = True) -> Markup:
+    """Without `inline_style`, the page's style sheet must leave `data-margin` characters for the labels."""
     margin = max((len(tick.label) for tick in drawing.y_ticks), default=0) + 1
     shapes = [
         f'<path class="{band.style}" d="M{band.start * _WIDTH:.0f} 0'
@@ -22,8 +23,9 @@ def svg(drawing: Drawing) -> Markup:
     shapes.append(f'<path class="grid" d="{grid}"/><path class="axis" d="M0 {_HEIGHT}H{_WIDTH}')
     shapes.append("".join(f"M{tick.at * _WIDTH:.0f} {_HEIGHT}v10" for tick in drawing.x_ticks) + '"/>')
     shapes += [f'<path class="{line.style}" d="{_path(line)}"/>' for line in drawing.lines]
+    room = f'style="padding-left:{margin}ch"' if inline_style else f'data-margin="{margin}"'
     parts = [
-        f'<div class="plot" style="padding-left:{margin}ch">',
+        f'<div class="plot" {room}>',
         f'<svg role="img" aria-label="{escape(drawing.alt)}">',
         f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" preserveAspectRatio="none">{"".join(shapes)}</svg>',
         '<g class="x">',

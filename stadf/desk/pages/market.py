@@ -1,0 +1,48 @@
+"""The market: its index, its breadth, and every asset's verdict."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Response
+
+from stadf.desk.pages.frame import ROWS_IN_A_PAGE, Frame
+from stadf.desk.pages.parameters import CHART_SPANS, ChartSpan, chart_span
+from stadf.desk.pages.tonight import night_view
+from stadf.desk.parameters import AsOf
+from stadf.desk.visit import CurrentVisit
+from stadf.queries.browse.price_trail import read_price_trail
+from stadf.report.charts.price_trail import trail_chart
+
+router = APIRouter()
+
+Tally = Literal["", "alert", "surge", "watch", "crash", "rally", "depeg", "untested"]
+
+
+@router.get("/market")
+def market_page(
+    visit: CurrentVisit,
+    as_of: AsOf = None,
+    span: ChartSpan = "1y",
+    show: Tally = "",
+    skip: Annotated[int, Query(ge=0, le=1_000_000)] = 0,
+) -> Response:
+    frame = Frame(visit, as_of)
+    view, chart = night_view(visit, frame.day, visit.audience, frame.links), None
+    if index := view.market.row:
+        days = chart_span(span, frame.day)
+        trail = read_price_trail(
+            visit.connection, visit.settings, index.asset, index.result.window, days, frame.day
+        )
+        chart = trail_chart("the index", trail, index.episode)
+    rows, end = [row for row in view.rows if not show or show in row.tags], skip + ROWS_IN_A_PAGE
+    return frame.render(
+        "market.html",
+        view=view,
+        night=view.night,
+        chart=chart,
+        spans=CHART_SPANS,
+        span=span,
+        show=show,
+        rows=rows[skip:end],
+        skip=skip,
+        next_skip=end if rows[end:] else None,
+    )
