@@ -136,6 +136,17 @@ def test_an_upgrade_mails_no_loss_from_the_nights_that_sent_no_mail(site):
     assert news(worse) == {("FALL/USDT", "crash", "worsened")}
 
 
+@pytest.mark.parametrize(("quantity", "kept"), [(1, True), (-1, False)])
+def test_a_coin_that_leaves_the_ranking_stays_watched_only_for_a_crash_that_was_told(site, quantity, kept):
+    site.exchange.market.clear()
+    serve(site, FALL=[*STEADY, 60, 60], BIG=[1000 * close for close in STEADY])
+    hold(site, FALL=quantity)
+    site.watch(top=2, quote="USDT").night(ago(1))
+    night = site.watch(top=1, quote="USDT").night().night
+    assert ("FALL" in [entry.coin for entry in night.assets], news(night)) == (kept, set())
+    assert night.books[0].stopped_coins == ([] if kept else ["FALL"])
+
+
 def test_a_day_before_a_listing_is_no_failure(site):
     serve(site, NEW=[1, 2], OLD=STEADY)
     summary = site.night(ago(5))

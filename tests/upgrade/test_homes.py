@@ -115,6 +115,9 @@ def test_the_next_night_measures_no_old_day_and_mails_no_old_news(release, old, 
     assert {(change.kind, change.day) for change in night.surge_changes} == {("burst", DAY)}
     assert (night.first, night.events, night.market.changes) == (False, (), ())
     assert days_mailed(mail) == [str(ago(1)), str(DAY)]
+    crashes = {row["asset"]: row["opened"] for row in old.rows("episodes") if row["kind"] == "crash"}
+    assert crashes[named("crash")] < ago(1)
+    assert all(change.day == DAY for change in night.episode_changes + night.other_changes)
     assert "Ask the desk. 4" in mail.messages[1].get_body(("html",)).get_content()
     assert "SIM_BUBBLE" in body(mail.messages[1])
     then, now = exported(release, old, capsys, "results")
