@@ -26,8 +26,8 @@ from stadf.settings import Method
 from stadf.store.assets import MARKET, Asset
 from stadf.store.db.series_keys import Config, Key
 from stadf.store.episodes import episodes_known_on, falsely_ended
-from stadf.store.judged_days import Judged, load_evidence, load_profile
-from stadf.store.prices import load_closes, load_prices, starts_after
+from stadf.store.judged_days import Judged, load_evidence, load_peg_closes, load_profile
+from stadf.store.prices import load_prices, starts_after
 
 HISTORY = timedelta(365)
 _RETURNS_LOOKBACK = MONTH + timedelta(PRINT_LOOKBACK)
@@ -121,7 +121,7 @@ class AssetReader:
             life="not yet listed"
             if self._is_to_come(asset, verdict)
             else life_on(asset.listing_events, self._day)[0],
-            moved_peg=self._moved_peg(asset) if DEPEG in still_open else None,
+            moved_peg=self._moved_peg(asset, result.window) if DEPEG in still_open else None,
         )
 
     def _with_prices(self, asset: Asset, entry: AssetDay, chart_from: date | None) -> AssetDay:
@@ -142,8 +142,9 @@ class AssetReader:
             return False
         return starts_after(self._connection, asset.id, self._day)
 
-    def _moved_peg(self, asset: Asset) -> str | None:
-        return moved_peg(asset.name, load_closes(self._connection, self._day), self._method.losses.peg)
+    def _moved_peg(self, asset: Asset, window: int) -> str | None:
+        closes = load_peg_closes(self._connection, self._config, window, self._day)
+        return moved_peg(asset.name, closes, self._method.losses.peg)
 
     def _prices(self, asset: Asset, first: date) -> Prices:
         prices = load_prices(self._connection, asset.id, first, self._day, asset.listing_events)

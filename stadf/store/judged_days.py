@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, select
 
 from stadf.model.night import Evidence
-from stadf.model.records import FIGURES, Measurement, Result, Status, Verdict
+from stadf.model.records import FIGURES, Cause, Measurement, Result, Status, Verdict
 from stadf.model.spans import Span
 from stadf.rules.status import full_reason
 from stadf.store.db.series_keys import Config, Key, of_series, series
@@ -103,6 +103,20 @@ def judged_in(
 ) -> list[Judged]:
     rows = connection.execute(JUDGED.where(*shown_in(config, windows, span, market=market))).all()
     return sorted(map(to_judged, rows), key=lambda row: (row.asset_id, row.window, row.verdict.last_day))
+
+
+def load_peg_closes(connection: Connection, config: Config, window: int, day: date) -> dict[str, float]:
+    """By name, the day's close of each asset that is a peg by its name or by its prices."""
+    query = select(assets.c.name, measurements.c.close).select_from(
+        _MEASURED.join(assets, assets.c.id == _V.asset_id)
+    )
+    chosen = (
+        _V.config_id == config.id,
+        _V.window == window,
+        _V.last_day == day,
+        _V.no_odds == Cause.PEGGED.value,
+    )
+    return dict(connection.execute(query.where(*chosen, measurements.c.close > 0)).all())
 
 
 def stored_windows(connection: Connection, config: Config) -> list[int]:

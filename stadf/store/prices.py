@@ -13,7 +13,7 @@ from stadf.rules.prices.listing_events import days_of
 from stadf.store.asset_events import load_listing_events
 from stadf.store.db.bulk_insert import insert_new, put
 from stadf.store.pending_work import add_pending_prices
-from stadf.store.tables import MARKET_ID, assets, flaws, market_index, prices, revisions
+from stadf.store.tables import MARKET_ID, flaws, market_index, prices, revisions
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _IN_SPAN = (prices.c.asset_id == bindparam("asset")) & prices.c.day.between(
@@ -99,14 +99,6 @@ def load_prices(
 def first_price(connection: Connection, asset_id: int) -> date | None:
     first: date | None = connection.scalar(select(func.min(prices.c.day)).filter_by(asset_id=asset_id))
     return first
-
-
-def load_closes(connection: Connection, day: date) -> dict[str, float]:
-    """Every asset's close on a day, by its name."""
-    query = select(assets.c.name, prices.c.close).join(prices, prices.c.asset_id == assets.c.id)
-    # Naming the assets lets the primary key find the day.
-    chosen = prices.c.asset_id.in_(select(assets.c.id).correlate(None)), prices.c.day == day
-    return dict(connection.execute(query.where(*chosen)).all())
 
 
 def starts_after(connection: Connection, asset_id: int, day: date) -> bool:

@@ -46,7 +46,7 @@ def nights(site, first, last=0):
 
 
 def test_a_crash_is_news_to_the_longs_a_rally_to_the_shorts_and_a_depeg_to_all(site, database_url):
-    serve(site, FALL=[*STEADY, 70, 70], RISE=[*STEADY, 150, 150], USDC=[1] * 41 + [0.9])
+    serve(site, FALL=[*STEADY, 70, 70], RISE=[*STEADY, 150, 150], USDC=[1] * 41 + [0.9], PEG=[1] * 42)
     books = {"long": {"FALL": 1, "RISE": 1}, "short": {"FALL": -1, "RISE": -1}, "cash": {}}
     for name, held in books.items():
         hold(site, f"{name}.csv", USDT=1e6, **held)
@@ -62,6 +62,7 @@ def test_a_crash_is_news_to_the_longs_a_rally_to_the_shorts_and_a_depeg_to_all(s
     assert [news(seen[name, 1]) for name in ("", *books)] == [{crash, rally}, {crash}, {rally}, set()]
     assert [len(seen[name, 1].other_changes) for name in ("", *books)] == [0, 1, 1, 2]
     assert all(news(seen[name, 0]) == {("USDC/USDT", "depeg", "opened")} for name in ("", *books))
+    assert [entry.moved_peg for entry in seen["cash", 0].assets if entry.moved_peg] == ["USDC"]
     quiet = site.sql("SELECT audience, CAST(day AS TEXT) FROM reports WHERE NOT mailed")
     assert quiet == [("cash", str(ago(1)))]
 

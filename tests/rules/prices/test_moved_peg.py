@@ -7,7 +7,8 @@ from stadf.rules.prices.moved_peg import moved_peg
     ("others", "moved"),
     [
         ({}, None),
-        ({"BTC/USDT": 20_000, "BTC/USDC": 22_222, "EUR/USDT": 1.07}, None),
+        ({"UNNAMED/USDT": 7.8, "EUR/USDT": 1.0}, None),
+        ({"UNNAMED/USDT": 1.001}, "USDC"),
         ({"TUSD/USDT": 0.999}, "USDC"),
         ({"TUSD/USDT": 0.9}, "USDT"),
         ({"TUSD/USDC": 1.0}, "USDT"),
