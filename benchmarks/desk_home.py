@@ -78,7 +78,9 @@ def _market(home: Home, last: date) -> Market:
     for candles in market.values():
         while (before := candles[-1]).day < last:
             close = before.close * 1.01
-            candles.append(Candle(before.day + timedelta(1), close, before.close, close, before.close, 1000.0))
+            candles.append(
+                Candle(before.day + timedelta(1), close, before.close, close, before.close, 1000.0)
+            )
     return market
 
 
@@ -97,7 +99,9 @@ def exchange_for(home: Home, last: date, database_url: str | None = None) -> Ite
 
 def copy_to_postgres(home: Home, url: str) -> None:
     with (
-        open_database(Settings.model_validate({"home": home.folder, "database_url": url}), "create") as target,
+        open_database(
+            Settings.model_validate({"home": home.folder, "database_url": url}), "create"
+        ) as target,
         target.begin() as connection,
         create_engine(f"sqlite:///{home.folder / 'stadf.db'}").connect() as source,
     ):

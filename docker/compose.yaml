@@ -79,6 +79,23 @@ services:
       <<: *patience
       test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8080/health')"]
 
+  # It reads the scheduler's home and settings. To reach it from elsewhere, put it behind TLS: see docs/desk.md.
+  desk:
+    <<: *stadf
+    command: [stadf, desk, --host, 0.0.0.0, --port, "8420"]
+    env_file: .env
+    environment:
+      STADF_HOME: /data
+      STADF_DATABASE_URL: postgresql+psycopg://stadf@postgres:5432/stadf
+      PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
+    ports: ["127.0.0.1:8420:8420"]
+    volumes: ["home:/data", "cache:/cache"]
+    depends_on:
+      postgres: {condition: service_healthy}
+    healthcheck:
+      <<: *patience
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8420/healthz')"]
+
   # Dask runs any code it is sent, so none of its ports is published.
   dask:
     <<: *stadf

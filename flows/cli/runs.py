@@ -1,6 +1,8 @@
 """The commands that run the job or show its report."""
 
 import os
+import shlex
+import sys
 from datetime import date, timedelta
 from typing import Annotated
 
@@ -13,7 +15,7 @@ from .terminal import showing_progress
 
 def demo(*, home: Home = None) -> int:
     """Run a night offline on a simulated market, in a home of its own."""
-    from stadf.commands.demo import HISTORY_DAYS, demo_home, demo_market
+    from stadf.commands.demo import HISTORY_DAYS, demo_home, demo_link, demo_market
     from stadf.commands.history import write_history
     from stadf.job.run.error_boundary import guarded
     from stadf.model.closed_days import yesterday
@@ -33,7 +35,13 @@ def demo(*, home: Home = None) -> int:
             launch.backfill(day - timedelta(HISTORY_DAYS), day - timedelta(1), ())
             summary = launch.night(day)
             write_history(settings, (), Span(date.min, day), progress)
-    return show(summary)
+            link = demo_link(settings)
+    status = show(summary)
+    # After `make demo`, the command is not on the path.
+    program = sys.argv[0] if sys.argv[0].endswith("stadf") else "stadf"
+    print(f"\nTo see its desk, run:\n  {shlex.join([program, 'desk', '--home', str(folder)])}")
+    print(f"Then open this link, which signs you in once:\n  {link}")
+    return status
 
 
 def run(*, as_of: Annotated[date | None, Day] = None, send: bool = False, home: Home = None) -> int:

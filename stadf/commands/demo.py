@@ -4,15 +4,18 @@ import json
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 
+from stadf.access.credentials import issue_link, link_address
 from stadf.atomic_write import write_whole
 from stadf.errors import InputError
 from stadf.market.practice import PracticeExchange, simulated_market
 from stadf.model.book_origin import FILE_NAME as HOLDINGS
 from stadf.private_home import make_home
-from stadf.settings import FILE_NAME
+from stadf.settings import FILE_NAME, Settings
+from stadf.settings.desk import DEFAULT_HOST, DEFAULT_PORT
+from stadf.store.db.connection import open_database
 
 # Days tested before the demo's night, so that its charts have a past.
 HISTORY_DAYS = 150
@@ -78,3 +81,11 @@ def demo_market(home: Path, day: date) -> Iterator[None]:
         write_whole(home / FILE_NAME, f"{_MARK}\n[[sources]]\n{source}rate_limit = false\n{_BOOKS}".encode())
         write_whole(home / HOLDINGS, _HOLDINGS.encode())
         yield
+
+
+def demo_link(settings: Settings) -> str:
+    """Signs the demo's risk team in. It lasts a day, since the desk has yet to be started."""
+    with open_database(settings, "create") as database, database.begin() as connection:
+        issued = issue_link(connection, settings, settings.email.recipients[0], timedelta(1))
+    assert issued is not None
+    return link_address(f"http://{DEFAULT_HOST}:{DEFAULT_PORT}", issued[1])

@@ -7,7 +7,8 @@ from pathlib import Path
 from fastapi import Depends, FastAPI
 from starlette.middleware.gzip import GZipMiddleware
 
-from stadf.desk import pages, public_routes, sign_in
+from stadf.desk import metrics, pages, public_routes, sign_in
+from stadf.desk.api import routes as api
 from stadf.desk.attempts import SignInAttempts
 from stadf.desk.errors import EXPECTED, explain
 from stadf.desk.gate import Gate
@@ -36,7 +37,7 @@ def create_app(folder: Path, address: str) -> FastAPI:
     app.state.home, app.state.attempts = home, SignInAttempts()
     app.add_middleware(GZipMiddleware, compresslevel=3)
     app.add_middleware(Safeguards)
-    for router in (public_routes.router, sign_in.router):
+    for router in (public_routes.router, sign_in.router, api.router, api.schema_router, metrics.router):
         app.include_router(router)
     app.include_router(pages.router, include_in_schema=False)
     return app

@@ -16,14 +16,15 @@ from stadf.model.books import BookDay
 from stadf.model.closed_days import yesterday
 from stadf.model.decisions import DecisionStatus
 from stadf.model.episodes import SURGE
-from stadf.model.night import AssetDay, Event, MarketNight, Night
+from stadf.model.night import AssetDay, Event, Night
 from stadf.model.records import Status
-from stadf.model.spans import DAY, Span, holds
+from stadf.model.spans import DAY, holds
 from stadf.model.stakes import Stakes
 from stadf.queries.awaiting import decision_statuses
 from stadf.queries.book import read_books
 from stadf.queries.errors import NotStoredError
 from stadf.queries.limit_news import read_limit_news
+from stadf.queries.market import MarketOverview, load_market, load_overview
 from stadf.queries.private_assets import coins_of_interest
 from stadf.queries.stored_day import StoredDay
 from stadf.rules import changes as news
@@ -31,8 +32,8 @@ from stadf.rules.status import RANK
 from stadf.settings import Settings
 from stadf.store.assets import MARKET
 from stadf.store.books.nights import last_readable
-from stadf.store.judged_days import Judged, judged_in
-from stadf.store.market import configs_by_day, load_market_days
+from stadf.store.judged_days import Judged
+from stadf.store.market import configs_by_day
 from stadf.store.record.decisions import has_decisions
 from stadf.store.reports import last_mailed_before, reports_of
 from stadf.store.settings_sets import find_config
@@ -58,6 +59,14 @@ def read_night_outline(
     config_id, day = choose_day(connection, settings, day)
     stored = StoredDay(connection, config_id, day, settings.analysis.windows)
     return _NightReader(stored, audience, in_outline=True).night()
+
+
+def read_market(
+    connection: Connection, settings: Settings, day: date | None = None, audience: Audience = FIRM
+) -> MarketOverview:
+    """A stored day's market alone, with its news since the audience's last mail."""
+    config_id, day = choose_day(connection, settings, day)
+    return load_overview(connection, config_id, day, settings.analysis.windows, audience)
 
 
 def choose_day(connection: Connection, settings: Settings, day: date | None) -> tuple[int, date]:
@@ -118,7 +127,8 @@ class _NightReader:
         found = self.reader.outlines(judged) if self.in_outline else list(starmap(self.reader.of, judged))
         entries = tuple(one.entry for one in found)
         changes = [change for one in found for change in one.changes]
-        market, events = self._market(), self._events(entries)
+        market = load_market(self.connection, stored.config, stored.windows, self.reader, day, earlier)
+        events = self._events(entries)
         limits = read_limit_news(self.connection, stored.config.id, self.audience, day, self.since, earlier)
         now = news.snapshot_of(day, entries, market, events, self.stakes, self.books, limits.open)
         events += [Event(one.entry.asset, day, "restored") for one in found if one.restored]
@@ -197,33 +207,6 @@ class _NightReader:
             self.stored.assets[asset_id].name: min((row.verdict.status for row in rows), key=RANK.__getitem__)
             for asset_id, rows in self._judged(day).items()
         }
-
-    def _market(self) -> MarketNight | None:
-        today = Span(self.day, self.day)
-        lines = load_market_days(self.connection, self.stored.config.id, today)
-        rows = judged_in(self.connection, self.stored.config, self.stored.windows, today, market=True)
-        if not (lines and rows):
-            return None
-        line, found = lines[0], self.reader.of(MARKET, rows)
-        return MarketNight(
-            members=line.members,
-            index=line.level,
-            status=line.status,
-            surging_share=line.surging_share,
-            why=line.why or "",
-            entry=found.entry if line.level else None,
-            episodes=found.entry.episodes,
-            episode_changes=tuple(found.changes),
-            before=self.earlier.market if self.earlier else None,
-            revised_to=self._revised_market_status(),
-        )
-
-    def _revised_market_status(self) -> Status | None:
-        reported = self.earlier.market if self.earlier else None
-        for line in load_market_days(self.connection, self.stored.config.id, Span(self.since, self.since)):
-            if reported not in (None, line.status) and {reported, line.status} & {Status.ALERT, Status.WATCH}:
-                return line.status
-        return None
 
     def _events(self, entries: Sequence[AssetDay]) -> list[Event]:
         """One that is dated on the last report's day may have been found only after that report."""

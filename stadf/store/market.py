@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from sqlalchemy import Connection, delete, func, select
+from sqlalchemy import Connection, Row, delete, func, select
 
 from stadf.model.night import Breadth, DayCount
 from stadf.model.records import Status
@@ -97,7 +97,12 @@ def counts_by_day(connection: Connection, preferred: int | None) -> dict[date, t
     rows = sorted(
         connection.execute(select(day_counts)), key=lambda row: (row.config_id == preferred, row.config_id)
     )
-    return {
-        row.day: (row.config_id, DayCount(row.day, {status: row._mapping[status.value] for status in Status}))
-        for row in rows
-    }
+    return {row.day: (row.config_id, _to_count(row)) for row in rows}
+
+
+def load_day_count(connection: Connection, config_id: int, day: date) -> DayCount:
+    return _to_count(connection.execute(select(day_counts).filter_by(config_id=config_id, day=day)).one())
+
+
+def _to_count(row: Row[Any]) -> DayCount:
+    return DayCount(row.day, {status: row._mapping[status.value] for status in Status})

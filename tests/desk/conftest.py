@@ -28,3 +28,8 @@ def desk(built_home, tmp_path_factory):
 def own_desk(built_home, tmp_path):
     with serving(_copy(built_home, tmp_path / "home")) as served:
         yield served
+
+
+@pytest.fixture(scope="session")
+def on_postgres(postgres, tmp_path_factory):
+    return build_home(tmp_path_factory.mktemp("on-postgres") / "home", postgres.new_database())

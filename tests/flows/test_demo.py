@@ -3,6 +3,7 @@ import pytest
 from stadf.commands.demo import demo_home
 from stadf.errors import InputError
 from stadf.model.closed_days import yesterday
+from tests.support.desk import serving
 from tests.support.site import Site, body, named
 
 
@@ -31,7 +32,11 @@ def test_the_demo_tells_the_simulated_assets_apart(tmp_path, exchange, mail):
     assert "SIM_BUBBLE" in body(message)
     assert "1 new surge (SIM_BOOM)" in message["Subject"]
     assert "Not watched, so its risk is unknown: SIM_OTHER." in body(message)
-    assert done.stdout.splitlines()[-1] == f"Report: {site.home / 'reports' / f'{yesterday()}.html'}"
+    *_, command, _, link = lines = [line.strip() for line in done.stdout.splitlines()]
+    assert f"Report: {site.home / 'reports' / f'{yesterday()}.html'}" in lines
+    assert command.endswith(f"stadf desk --home {site.home}")
+    with serving(site) as desk:
+        assert "SIM_OTHER" in desk.follow(link).get("/api/v1/books").text
     assert all(line.endswith(("...", "%")) for line in done.stderr.splitlines()), done.stderr
 
 

@@ -64,6 +64,13 @@ class ServedDesk:
         assert submit(client, "/sign-in", "/sign-in/token", token=token).status_code == 303
         return client
 
+    def follow(self, link):
+        """A client that has opened a sign-in link and pressed its button."""
+        client, address = self.client(), httpx.URL(link)
+        reply = submit(client, address.raw_path.decode(), address.path, **address.params)
+        assert reply.status_code == 303
+        return client
+
 
 def form_token(page):
     return re.search(r'name="form_token" value="([^"]*)"', page.text)[1]

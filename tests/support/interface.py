@@ -24,13 +24,32 @@ FLOWS = ("nightly", "backfill")
 def interface(database, checkout):
     """`database` is a SQLite file of this installation's schema."""
     parts = (_library(), _commands(), _settings(), _exports(), _views(database), _templates())
-    return {line for part in (*parts, _deployments(checkout)) for line in part}
+    return {line for part in (*parts, _deployments(checkout), _desk(database.parent)) for line in part}
 
 
 def _deployments(checkout):
     for file in checkout.glob("prefect.yaml"):
         for deployment in yaml.safe_load(file.read_text())["deployments"]:
             yield f"deployment {deployment['name']} {deployment['entrypoint']}"
+
+
+def _desk(home):
+    """Each route with its parameters, and each field of the API's replies. Early releases have no desk."""
+    if not (Path(stadf.__file__).parent / "desk").is_dir():
+        return
+    app = import_module("stadf.desk.app").create_app(home, "http://127.0.0.1")
+    for method, path, route in routes_of(app):
+        yield f"route {method} {path}"
+        yield from (f"query {method} {path} {field.alias}" for field in route.dependant.query_params)
+    schema = import_module("stadf.desk.api.schema").openapi_schema(app, "")
+    for name, record in schema["components"]["schemas"].items():
+        yield from (f"field {name} {field}" for field in record.get("properties", ()))
+
+
+def routes_of(app):
+    """The method, path and route of all that an app serves."""
+    routes = import_module("fastapi.routing").iter_route_contexts(app.routes)
+    return [(method, route.path_format, route) for route in routes for method in sorted(route.methods)]
 
 
 def _library():

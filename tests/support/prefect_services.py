@@ -141,5 +141,5 @@ class Stack:
     def _local(self, text, name):
         text = re.sub(r"\$\{PREFECT_PASSWORD[^}]*\}", PREFECT_PASSWORD, text)
         text = re.sub(r"0\.0\.0\.0|(?<=//)(prefect|dask)(?=:)", "127.0.0.1", text)
-        text = re.sub(r"\b(4200|8080|878\d)\b", lambda port: str(self.ports[port[0]]), text)
+        text = re.sub(r"\b(4200|8080|8420|878\d)\b", lambda port: str(self.ports[port[0]]), text)
         return text.replace("/data", str(self.folder / name))

@@ -1,0 +1,1 @@
+"""The desk's API: the queries as JSON, and its schema."""
