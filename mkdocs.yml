@@ -64,6 +64,7 @@ nav:
       - books.md
       - risk.md
       - record.md
+      - desk.md
       - history.md
       - scorecard.md
       - glossary.md
@@ -73,6 +74,7 @@ nav:
       - upgrading.md
       - mail.md
       - webhooks.md
+      - api.md
       - exchanges.md
       - files.md
       - database.md

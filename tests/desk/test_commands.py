@@ -76,6 +76,6 @@ def test_the_mail_links_each_coin_and_episode_with_no_secret(site):
     html = site.outbox()[-1].get_body(("html",)).get_content()
     links = set(re.findall(r'href="https://desk\.example\.com(/[^"]*)"', html))
     episodes = {f"/episodes/{row['id']}" for row in site.rows("episodes")}
-    assert "/coins/SIM_BUBBLE" in links
+    assert "/coins/SIM_BURST" in links
     assert links & episodes
     assert [link for link in links - episodes if not re.fullmatch(r"/(coins/\w+)?", link)] == []
