@@ -35,14 +35,24 @@ PAUSE = 2.0
 MOST_SECONDS = {"pages": 0.3, "API": 0.1}
 MOST_MEMORY, MOST_TO_DECIDE = 400e6, 2.0
 PATHS = {
-    "pages": ("/", "/?as_of={day}", "/coins/{coin}", "/books/{book}", "/episodes", "/episodes/{episode}"),
+    "pages": (
+        *(
+            "/",
+            "/?as_of={day}",
+            "/coins/{coin}",
+            "/books",
+            "/books/{book}",
+            "/episodes",
+            "/episodes/{episode}",
+        ),
+        *("/market", "/messages", "/health"),
+    ),
     "API": (
         *(f"/api/v1/{name}" for name in ("status", "books", "books/{book}", "coins/{coin}", "market")),
         *("/api/v1/coins/{coin}?as_of={day}", "/api/v1/episodes", "/api/v1/episodes?open=true&book={book}"),
         *("/api/v1/episodes/{episode}", "/api/v1/messages"),
     ),
 }
-PATHS["pages"] += ("/market", "/messages", "/health")
 
 
 class Visitor:
@@ -99,9 +109,8 @@ def one_at_a_time(visitors: list[Visitor], desk: psutil.Process) -> bool:
                     work[path].append(sum(desk.cpu_times()[:2]) - before)
         for path in paths:
             del seconds[path][: len(visitors)], work[path][: len(visitors)]
-            print(
-                f"    {path:<42}{np.median(seconds[path]) * 1000:5.0f} ms, {np.mean(work[path]) * 1000:5.0f} of CPU"
-            )
+            median, mean = np.median(seconds[path]), np.mean(work[path])
+            print(f"    {path:<42}{median * 1000:5.0f} ms, {mean * 1000:5.0f} of CPU")
         slow, busy = (np.quantile(list(found.values()), 0.95) for found in (seconds, work))
         print(
             f"  {group}: 95% within {slow * 1000:.0f} ms, and {busy * 1000:.0f} ms of the desk's CPU",

@@ -73,7 +73,7 @@ def identify(
 ) -> DeskReader | None:
     """Whose secret this is, if it still holds. It uses nothing up."""
     credential = find_credential(connection, kind, _digest(secret))
-    return credential and reader_of(connection, settings, credential)
+    return reader_of(connection, settings, credential) if credential else None
 
 
 def held_by(connection: Connection, kind: CredentialKind, who: str) -> list[Credential]:

@@ -16,7 +16,7 @@ def reader_of(connection: Connection, settings: Settings, credential: Credential
     if credential.token is None:
         return recipients(settings).get(name_key(credential.who))
     token = find_credential(connection, "token", credential.token)
-    return token and token_holder(settings, token)
+    return token_holder(settings, token) if token else None
 
 
 def token_holder(settings: Settings, token: Credential) -> DeskReader:

@@ -46,7 +46,7 @@ class _VisitCollector(Collector):
         page = read_episodes(
             visit.connection, visit.settings, visit.audience, is_open=True, limit=_EVERY_EPISODE
         )
-        kinds = Counter(line.kind for line in page.items)
+        kinds = (line.kind for line in page.items)
         yield _by("kind", "open_episodes", "Episodes that are open.", _tally(get_args(EpisodeKind), kinds))
         yield from _books(read_books(visit.connection, visit.audience))
 
@@ -71,8 +71,8 @@ def _prices_and_messages(health: Health) -> Iterator[GaugeMetricFamily]:
     behind = sum(not asset.last_price or asset.last_price < health.due for asset in trading)
     yield _one("assets_watched", "Watched assets that are trading.", len(trading))
     yield _one("assets_behind", "Those of them that lack the close that is due.", behind)
-    waiting = Counter(message.channel for message in (*health.unsent, *health.unposted))
-    lost = Counter(message.channel for message in (*health.undelivered, *health.dropped_posts))
+    waiting = (message.channel for message in (*health.unsent, *health.unposted))
+    lost = (message.channel for message in (*health.undelivered, *health.dropped_posts))
     yield _by("channel", "messages_unsent", "Messages that wait to be sent.", _tally(CHANNELS, waiting))
     yield _by("channel", "messages_given_up", "Messages given up in the last week.", _tally(CHANNELS, lost))
 
@@ -103,7 +103,8 @@ def _by(label: str, name: str, meaning: str, values: Mapping[str, float]) -> Gau
     return gauge
 
 
-def _tally(keys: Iterable[str], counts: Counter[str]) -> dict[str, int]:
+def _tally(keys: Iterable[str], found: Iterable[str]) -> dict[str, int]:
+    counts = Counter(found)
     return {key: counts[key] for key in keys}
 
 
