@@ -1,12 +1,15 @@
 """What users install: the wheel, the pins and the container files."""
 
+import os
 import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tomllib
 import zipfile
 
+import httpx
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -48,6 +51,27 @@ def test_the_wheel_holds_every_file_and_only_the_stadf_package(source, wheel):
     files = {path.relative_to(source) for name in FOLDERS for path in (source / name).rglob("*.*")}
     expected = {str(path if path.parts[0] == "stadf" else "stadf" / path) for path in files}
     assert {name for name in zipfile.ZipFile(wheel).namelist() if "dist-info" not in name} == expected
+
+
+def test_the_desk_serves_its_pages_and_styles_from_the_wheel_alone(wheel, tmp_path):
+    zipfile.ZipFile(wheel).extractall(tmp_path / "site")
+    (tmp_path / "stadf.toml").write_text("sources = []")
+    # Without `site`, Python reads no .pth file, and so cannot find the checkout.
+    command = [sys.executable, "-S", "-m", "stadf.flows.cli", "--home", tmp_path]
+    path = os.pathsep.join([str(tmp_path / "site"), sysconfig.get_path("purelib")])
+    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": path}}
+    token = call(*command, "access", "add", "ann", **options).split()[-1]
+    with subprocess.Popen([*command, "desk", "--port", "0"], stdout=subprocess.PIPE, **options) as desk:
+        try:
+            url = desk.stdout.readline().decode().split()[-1]
+            with httpx.Client(base_url=url, trust_env=False, timeout=60) as client:
+                client.headers["Authorization"] = f"Bearer {token}"
+                for page in ("/sign-in", "/episodes"):
+                    files = re.findall(r'"(/static/[^"]+)"', client.get(page).raise_for_status().text)
+                    assert len(files) > 1
+                    assert all(client.get(file).raise_for_status().content for file in files)
+        finally:
+            desk.terminate()
 
 
 @pytest.mark.slow

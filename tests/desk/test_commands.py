@@ -10,7 +10,7 @@ import pytest
 from stadf.errors import SettingsError
 from stadf.flows.cli import execute
 from tests.support.prefect_services import Stack
-from tests.support.site import DAY
+from tests.support.site import DAY, body
 
 
 @pytest.fixture
@@ -76,6 +76,8 @@ def test_the_mail_links_each_coin_and_episode_with_no_secret(site):
     html = site.outbox()[-1].get_body(("html",)).get_content()
     links = set(re.findall(r'href="https://desk\.example\.com(/[^"]*)"', html))
     episodes = {f"/episodes/{row['id']}" for row in site.rows("episodes")}
-    assert "/coins/SIM_BURST" in links
+    assert {"/coins/SIM_BURST", "/coins/SIM_BUBBLE", f"/?as_of={DAY}"} < links
     assert links & episodes
-    assert [link for link in links - episodes if not re.fullmatch(r"/(coins/\w+)?", link)] == []
+    assert [link for link in links - episodes if not re.fullmatch(r"/(coins/\w+|\?as_of=[\d-]+)", link)] == []
+    in_text = re.findall(r"https://desk\.example\.com(\S+)", body(site.outbox()[-1]))
+    assert set(in_text) == links & episodes | {f"/?as_of={DAY}"}

@@ -33,6 +33,20 @@ ROUTES = {
     "GET /api/v1/episodes/{id}": (READ, "episode"),
     "POST /api/v1/episodes/{id}/decisions": (DECIDE, "episode"),
     "GET /api/v1/messages": (READ, None),
+    "GET /": (READ, None),
+    "GET /market": (READ, None),
+    "GET /coins": (READ, None),
+    "GET /coins/{coin}": (READ, "coin"),
+    "GET /books": (READ, None),
+    "GET /books/{name}": (READ, "book"),
+    "GET /episodes": (READ, None),
+    "GET /episodes/{episode_id}": (READ, "episode"),
+    "POST /episodes/{episode_id}": (DECIDE, "episode"),
+    "GET /messages": (READ, None),
+    "GET /messages/{message_id}": (READ, "message"),
+    "GET /messages/{message_id}/html": (READ, "message"),
+    "GET /review": (READ, None),
+    "GET /health": (READ, None),
 }
 CLOSED = [route for route, (kind, _) in ROUTES.items() if kind != PUBLIC]
 DECIDING = [route for route in CLOSED if ROUTES[route][0] == DECIDE]

@@ -1,6 +1,6 @@
 """The one table of a report: the coins that have news or are held, each once."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -167,10 +167,10 @@ def _badges(coin: Coin, news: Sequence[News]) -> list[Badge]:
     return [Badge("watch", "Watch")] * is_watched + found
 
 
-def still_open(coins: Sequence[Coin], quiet: Quiet) -> str:
-    """One line for the flags of coins that have no line in the table."""
+def still_open(coins: Sequence[Coin], quiet: Quiet, listed: Callable[[list[str], int], str] = names) -> str:
+    """One line for the flags of coins that have no line in the table. `listed` writes their names."""
     parts = []
     for kind in (DEPEG, ALERT, SURGE):
         if found := [coin.name for coin in coins if kind in coin.kinds and (coin.name, kind) not in quiet]:
-            parts.append(f"{plural(kind) if found[1:] else kind} on {names(found, _MOST_NAMES)}")
+            parts.append(f"{plural(kind) if found[1:] else kind} on {listed(found, _MOST_NAMES)}")
     return f"Also open: {'; '.join(parts)}." if parts else ""

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from markupsafe import Markup
+
 from stadf.books.exposure import Exposure, exposure_of
 from stadf.model.episodes import ALERT, SURGE
 from stadf.model.night import TALLIED, Night, Note
@@ -106,8 +108,20 @@ class View:
     @cached_property
     def also_open(self) -> str:
         """The flags that are neither held nor news."""
+        return still_open(self._not_in_table, self.decisions.quiet)
+
+    @cached_property
+    def also_open_linked(self) -> Markup:
+        return Markup(still_open(self._not_in_table, self.decisions.quiet, self.linked_names))
+
+    def linked_names(self, every: list[str], most: int) -> Markup:
+        """As in "a, b and 3 more", where each coin leads to its page on the desk."""
+        return self.desk.coins(every, most, {coin.name for coin in self.coins})
+
+    @property
+    def _not_in_table(self) -> list[Coin]:
         listed = {line.name for line in self.table.lines}
-        return still_open([coin for coin in self.coins if coin.name not in listed], self.decisions.quiet)
+        return [coin for coin in self.coins if coin.name not in listed]
 
     @property
     def _speaks_of_bubbles(self) -> bool:

@@ -1,14 +1,18 @@
 """Where a report's links lead: to the pages beside it, and to the desk."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass
 from datetime import date
 from urllib.parse import quote
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
+
+from stadf.report.text.formats import names
 
 # A page is rendered with this empty, since a mailed copy has no neighbours. Its folder fills it in.
 TURNS = Markup("<!--turns--><!--/turns-->")
+_LINK = Markup('<a href="{}">{}</a>')
 _SLOT = re.compile(rb"<!--turns-->.*?<!--/turns-->", re.DOTALL)
 
 
@@ -20,6 +24,18 @@ class DeskLinks:
 
     def coin(self, name: str) -> str:
         return self.url and f"{self.url}/coins/{quote(name, safe='')}"
+
+    def day(self, day: date) -> str:
+        return self.url and f"{self.url}/?as_of={day}"
+
+    def coins(self, every: list[str], most: int, known: Container[str]) -> Markup:
+        """As `names` lists them, with a link on each that is `known` to be a coin."""
+        addresses = (self.coin(name) if name in known else "" for name in every)
+        linked = [
+            _LINK.format(address, name) if address else escape(name)
+            for address, name in zip(addresses, every, strict=True)
+        ]
+        return Markup(names(list(map(str, linked)), most))
 
     def episode(self, id_: str) -> str:
         return self.url and id_ and f"{self.url}/episodes/{quote(id_, safe='')}"
