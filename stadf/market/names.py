@@ -84,6 +84,7 @@ def quote_of(symbol: str) -> str:
     return _pair(symbol)[1]
 
 
+@lru_cache(maxsize=8192)
 def coin_of(symbol: str) -> str:
     """What assets have in common across exchanges, quotes and wrappers.
 

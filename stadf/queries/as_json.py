@@ -6,10 +6,13 @@ from collections.abc import Mapping, Set
 from dataclasses import fields, is_dataclass
 from datetime import UTC, date, datetime
 from enum import Enum
+from functools import cache
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
+
+_PLAIN = frozenset({type(None), str, int, bool})
 
 
 def to_json(answer: object, indent: int | None = None) -> str:
@@ -21,6 +24,11 @@ def to_plain(value: object) -> Any:
 
     Days and times are in ISO 8601, times are in UTC, and a number that is not finite becomes None.
     """
+    # Nearly every value is one of these, and twenty books have tens of thousands.
+    if type(value) in _PLAIN or (type(value) is float and math.isfinite(value)):
+        return value
+    if (names := _field_names(value.__class__)) is not None:
+        return {name: to_plain(getattr(value, name)) for name in names}
     match value:
         case Enum():
             return value.value
@@ -41,10 +49,14 @@ def to_plain(value: object) -> Any:
             return {str(to_plain(key)): to_plain(item) for key, item in value.items()}
         case Set():
             return [to_plain(item) for item in sorted(value)]
-        case tuple() if hasattr(value, "_fields"):
-            return dict(zip(value._fields, map(to_plain, value), strict=True))
         case tuple() | list():
             return [to_plain(item) for item in value]
-        case _ if is_dataclass(value):
-            return {field.name: to_plain(getattr(value, field.name)) for field in fields(value)}
     raise TypeError(f"A query's answer must be plain data, and {type(value).__name__} is not.")
+
+
+@cache
+def _field_names(kind: Any) -> tuple[str, ...] | None:
+    """None for a type that is no dataclass or named tuple."""
+    if is_dataclass(kind):
+        return tuple(field.name for field in fields(kind))
+    return getattr(kind, "_fields", None) if issubclass(kind, tuple) else None

@@ -1,6 +1,6 @@
 """One asset's part of a night: its verdicts, its episodes as they stood that day, and their news."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from copy import copy
 from dataclasses import replace
 from datetime import date, timedelta
@@ -57,11 +57,13 @@ class AssetReader:
         day: date,
         earlier: ReportSnapshot | None,
         stakes: Stakes,
+        only: Collection[int] | None = None,
     ) -> None:
+        """`only` has the ids of the few assets that will be asked for, which spares reading the rest."""
         self._connection, self._config, self._method = connection, config, method
         self._day, self._earlier, self._stakes = day, earlier, stakes
         self.since = earlier.day if earlier else day - DAY
-        self._episodes = cache(partial(episodes_known_on, connection, config.id, day))
+        self._episodes = cache(partial(episodes_known_on, connection, config.id, day, only=only))
         self._falsely_ended = cache(partial(falsely_ended, connection, config.id))
         # By asset id, and by the first day of the episodes that its charts must show, if it has charts.
         self._entries: dict[tuple[int, date | None], AssetDay] = {}

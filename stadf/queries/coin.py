@@ -17,7 +17,6 @@ from stadf.model.night import AssetDay
 from stadf.model.spans import Span, holds
 from stadf.model.stakes import Stakes
 from stadf.queries.asset_day import AssetReader
-from stadf.queries.book import read_books
 from stadf.queries.errors import NotStoredError
 from stadf.queries.night import choose_day
 from stadf.queries.private_assets import hidden_assets
@@ -26,6 +25,7 @@ from stadf.rules.episodes.triggers import Trigger, triggers
 from stadf.rules.fall_odds import ranks_by_odds
 from stadf.settings import Method, Settings
 from stadf.store.assets import Asset, list_assets
+from stadf.store.books.nights import load_books
 from stadf.store.episodes import episodes_up_to
 from stadf.store.judged_days import Judged, judged_in, stored_windows
 from stadf.store.prices import load_prices
@@ -71,7 +71,7 @@ def read_coin(
     A coin that is fetched only for another audience's book is refused as one that never was.
     """
     config_id, day = choose_day(connection, settings, day)
-    hidden, books = hidden_assets(connection, audience, day), read_books(connection, audience, day)
+    hidden, books = hidden_assets(connection, audience, day), load_books(connection, audience, day)
     known = {asset.id: asset for asset in list_assets(connection).values() if asset.id not in hidden}
     coins = {id_: coin_of(asset.name) for id_, asset in known.items()}
     coin = coin_named(name, {*coins.values()}.union(*(book.coins for book in books)))
@@ -80,13 +80,14 @@ def read_coin(
     rows = judged_in(connection, config, settings.analysis.windows, Span(day, day))
     rows = rows or judged_in(connection, config, stored_windows(connection, config), Span(day, day))
     # As its holder's report would, the charts reach back to the start of any crash or rally.
-    reader = AssetReader(connection, config, method, day, None, Stakes(frozenset([coin]), frozenset([coin])))
+    stakes, ids = Stakes(frozenset([coin]), frozenset([coin])), [asset.id for asset in assets.values()]
+    reader = AssetReader(connection, config, method, day, None, stakes, only=ids)
     entries = tuple(
         reader.of(asset, own, charted=True).entry
         for asset in assets.values()
         if (own := [row for row in rows if row.asset_id == asset.id])
     )
-    ids, windows = [asset.id for asset in assets.values()], {row.window for row in rows}
+    windows = {row.window for row in rows}
     episodes = episodes_up_to(connection, config_id, day, ids, windows)
     return CoinDay(
         coin=coin,

@@ -40,7 +40,7 @@ def load_overview(
 ) -> MarketOverview:
     config, method = load_config(connection, config_id)
     earlier = last_mailed_before(connection, day, audience)
-    reader = AssetReader(connection, config, method, day, earlier, Stakes())
+    reader = AssetReader(connection, config, method, day, earlier, Stakes(), only=[MARKET.id])
     market = load_market(connection, config, windows, reader, day, earlier)
     market = market or load_market(
         connection, config, stored_windows(connection, config), reader, day, earlier

@@ -80,9 +80,19 @@ def earliest_openings(connection: Connection, config_id: int, key: Key, since: d
     return dict(connection.execute(_EARLIEST_OPENINGS, values).all())
 
 
-def episodes_known_on(connection: Connection, config_id: int, day: date, *, since: date) -> ByAsset:
-    """The episodes that were open on `day` or had ended after `since`, as they were known on `day`."""
-    return _load(connection, _S.config_id == config_id, _known_on(day), _S.last_day > since)
+def episodes_known_on(
+    connection: Connection, config_id: int, day: date, *, since: date, only: Collection[int] | None = None
+) -> ByAsset:
+    """The episodes that were open on `day` or had ended after `since`, as they were known on `day`.
+
+    `only` has the ids of the assets that are wanted, if not all are.
+    """
+    whose = (
+        []
+        if only is None
+        else [_S.episode_id.in_(select(_I.id).where(_I.asset_id.in_(only)).correlate(None))]
+    )
+    return _load(connection, _S.config_id == config_id, *whose, _known_on(day), _S.last_day > since)
 
 
 def book_episodes_known_on(
@@ -170,8 +180,8 @@ def in_windows(windows: Collection[int]) -> ColumnElement[bool]:
 
 def to_episode(row: Row[Any]) -> EpisodeState:
     """Reads a row of `EPISODES`."""
-    state = EpisodeState._make(getattr(row, name) for name in EpisodeState._fields)
-    return state._replace(outcome=row.outcome and Outcome(row.outcome))
+    state = EpisodeState._make(row[2 : 2 + len(EpisodeState._fields)])
+    return state._replace(outcome=Outcome(state.outcome)) if state.outcome else state
 
 
 def _known_on(day: date) -> ColumnElement[bool]:
