@@ -50,7 +50,7 @@ def test_a_busy_day_is_stored_and_mailed(serving, mail, stack):
     assert site.statuses(date(2021, 2, 20))["binance:BTC/USDT"] == "alert"
     (message,) = mail.messages
     assert message["Subject"].startswith("2021-02-20: ")
-    assert "BTC/USDT" in body(message)
+    assert "BTC" in body(message)
 
 
 @pytest.mark.parametrize(

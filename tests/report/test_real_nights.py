@@ -9,7 +9,7 @@ import pytest
 
 from stadf.flows.cli import execute
 from stadf.market.practice import PracticeExchange, folder_market
-from stadf.report.text.formats import odds, percent, spoken_day
+from stadf.report.text.formats import money, odds, percent, spoken_day
 from tests.support.page_text import Page, table_rows
 from tests.support.site import Site, body
 
@@ -123,7 +123,7 @@ def check_the_table(page, html, text, stored):
     for first, flags, _, day, month, chance in rows:
         name, *amount = first.split()
         assert (day, month) == (stored.change(name, 1), stored.change(name, 30))
-        assert amount[:1] == ([f"{stored.held[name]['value']:,.0f}"] if name in BOOK else [])
+        assert amount[:1] == ([money(stored.held[name]["value"])] if name in BOOK else [])
         exported = stored.results[name]["fall_odds"]
         if BOOK.get(name, 0) < 0:
             assert chance == "short"
@@ -143,7 +143,7 @@ def check_the_prose(text, stored):
     )
     way, size = re.search(r"(Down|Up) ([\d,.]+) USDT", text).groups()
     assert float(size.replace(",", "")) * (-1 if way == "Down" else 1) == pytest.approx(move, abs=0.51)
-    assert f"{sum(abs(row['value']) for row in stored.held.values()):,.0f} USDT gross" in text
+    assert f"{money(sum(abs(row['value']) for row in stored.held.values()))} USDT gross" in text
     for count, kind in re.findall(r"(\d+) coins? (?:is|are) in a (crash|surge)", text):
         assert int(count) == stored.tallies[kind]
     opened = {(row["kind"], spoken_day(row["opened"])) for row in stored.episodes}

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
 from typing import NamedTuple, get_args
 
 from stadf.market.names import quote_of
@@ -113,9 +112,8 @@ def last_endings(changes: Sequence[EpisodeChange]) -> dict[tuple[str, str], Epis
 
 
 def still_open(changes: Sequence[EpisodeChange]) -> list[EpisodeChange]:
-    """The openings whose episode has not ended as well."""
-    ended = {key: change.day for key, change in last_endings(changes).items()}
-    return [c for c in changes if c.transition == "opened" and c.day > ended.get(c.key, date.min)]
+    """The openings whose episode has not ended as well. One may open on the day that another ends."""
+    return [change for change in changes if change.transition == "opened" and not change.episode.closed]
 
 
 def row_with_news(entry: AssetDay, changes: Sequence[EpisodeChange], night: Night, name: str) -> Row:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from stadf.market.holdings import Book, Position
+from stadf.model.episodes import Outcome
 from stadf.model.night import Event
 from stadf.model.records import Prices
 from stadf.report.nightly.render import render_night
@@ -139,6 +140,15 @@ def test_an_open_crash_is_never_an_all_clear_until_the_price_is_back():
     assert View(deep).book.totals[0].lead == "100% of 450 USD is in a crash."
     assert "held coin" not in View(back).subject
     assert View(back).table.lines[0].badges == [("none", "Past crash")]
+
+
+def test_a_crash_that_opens_on_the_day_that_another_fades_is_news():
+    doge = losing("DOGE/USD")
+    old = doge.episodes["crash"]._replace(opened=ago(31), closed=DAY, outcome=Outcome.FADED)
+    changes = (loss_change(doge)._replace(transition="faded", episode=old), loss_change(doge))
+    view = View(night(doge, episode_changes=changes, book=held(DOGE=1)))
+    assert view.subject.endswith(": 1 new crash (DOGE)")
+    assert [update.label for update in view.updates] == ["New crash", "Crash faded"]
 
 
 def test_a_corrected_close_is_told():
