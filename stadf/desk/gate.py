@@ -56,9 +56,9 @@ class Gate:
 @contextmanager
 def _visiting(request: Request, kind: CredentialKind, secret: str) -> Iterator[Visit]:
     settings, pool = served_home(request).current()
-    with pool.reading() as database:
+    with pool.lending() as (database, connection):
         dead = dead_runs(database)
-        with database.begin() as connection:
+        with connection.begin():
             if not (reader := identify(connection, settings, kind, secret)):
                 raise _unknown()
             yield Visit(

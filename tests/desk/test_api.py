@@ -1,4 +1,5 @@
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import schemathesis
@@ -106,6 +107,16 @@ def test_a_decision_is_recorded_for_the_tokens_holder_and_book(desk, api, alert)
     )
     assert one.post(f"/api/v1{path}", json={"decision": "Hold."}).json()["book"] == "alpha"
     assert both.post(f"/api/v1{path}", json={"decision": "Hold."}).json()["parameter"] == "book"
+
+
+def test_many_readers_and_deciders_at_once_get_no_error(api, alert):
+    def visit(number):
+        if number % 4:
+            return api.get("/books").status_code
+        return api.post(f"/episodes/{alert}/decisions", json={"decision": "Hold."}).status_code
+
+    with ThreadPoolExecutor(20) as threads:
+        assert list(threads.map(visit, range(40))) == [201, 200, 200, 200] * 10
 
 
 def test_signing_in_and_deciding_never_wait_for_a_run(desk, api, alert, token):

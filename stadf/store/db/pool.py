@@ -24,22 +24,28 @@ class DatabasePool:
 
     @contextmanager
     def reading(self) -> Iterator[Database]:
-        with self._opened(self._reader) as database:
+        with self._opened(self._reader) as (database, _):
             yield database
+
+    @contextmanager
+    def lending(self) -> Iterator[tuple[Database, Connection]]:
+        """Also the bare connection, whose transaction may end in another thread. `Database.begin` may not."""
+        with self._opened(self._reader) as opened:
+            yield opened
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """One transaction, for what may be written during a run."""
-        with self._opened(self._writer) as database, database.begin() as connection:
+        with self._opened(self._writer) as (_, connection), connection.begin():
             yield connection
 
     def close(self) -> None:
         self._reader.dispose()
 
     @contextmanager
-    def _opened(self, engine: Engine) -> Iterator[Database]:
+    def _opened(self, engine: Engine) -> Iterator[tuple[Database, Connection]]:
         require_file(self._url)
         with translated(self._url, self._settings), engine.connect() as connection:
             database = Database(connection, self._url, self._settings)
             require_current(database)
-            yield database
+            yield database, connection
