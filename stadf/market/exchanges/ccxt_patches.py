@@ -1,5 +1,6 @@
 """All that stadf changes in a ccxt instance, and the reason for the upper bound on ccxt's version."""
 
+import json
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -23,6 +24,8 @@ def adapt(exchange: Any, venue: Venue, request: Callable[..., Any]) -> None:
     exchange.fetch_currencies = partial(_or_else, {}, exchange.fetch_currencies)
     # ccxt's arithmetic raises on a volume of NaN, which would lose every ticker.
     exchange.parse_ticker = partial(_or_else, _NO_TICKER, exchange.parse_ticker)
+    # ccxt prefers orjson if that is installed, which refuses a whole page for one NaN.
+    exchange.on_json_response = json.loads
     # ccxt cuts a page to the number of rows asked for, which hides repeated rows and history limits.
     exchange.filter_by_since_limit = lambda rows, *args, **options: rows
     # One call can make several requests, so each is retried on its own.
