@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 
 from stadf.errors import InputError
 from stadf.model.audience import addressed_to, audiences
-from stadf.model.episodes import ALERT
+from stadf.model.episodes import ALERT, LIMIT
 from stadf.model.spans import DAY, Span, joined, within
 from stadf.model.stakes import Stakes
 from stadf.queries.episode import config_in_force
@@ -18,13 +18,14 @@ from stadf.queries.errors import NotStoredError
 from stadf.queries.private_assets import hidden_assets, last_books
 from stadf.report.text.not_stored import explaining_not_stored
 from stadf.rules.comparison.differences import EpisodePair, paired
-from stadf.rules.comparison.mail_nights import AssetTrial, mail_nights
+from stadf.rules.comparison.mail_nights import AssetTrial, Readership, mail_nights
 from stadf.rules.episodes.kinds import PRICE_RULES
 from stadf.rules.judge import try_series
 from stadf.rules.worker_messages import LEAD_IN_DAYS, UNDO_PERIOD, JudgeInput
 from stadf.settings import Method, Settings
 from stadf.settings.thresholds import changed_thresholds, with_thresholds
 from stadf.store.assets import MARKET, Asset, list_assets
+from stadf.store.books.periods import nightly_gains
 from stadf.store.db.connection import open_database
 from stadf.store.db.series_keys import Config, Key
 from stadf.store.measurements import load_coverage, load_measurements
@@ -70,7 +71,7 @@ def compare_thresholds(settings: Settings, assignments: Sequence[str], asked: Sp
                     asset.name, [try_series(replace(job, method=other.method)) for job in jobs]
                 )
         pairs = _with_ids(connection, config, [pair for pair in _pairs(before, after) if pair.touches(span)])
-        mails = list(_mail_counts(connection, settings, span, before, after))
+        mails = list(_mail_counts(connection, config, span, (settings, before), (other, after)))
     return ThresholdComparison(
         span=span, thresholds=changed_thresholds(settings, other), pairs=pairs, mails=mails
     )
@@ -145,16 +146,26 @@ def _with_ids(connection: Connection, config: Config, pairs: Sequence[EpisodePai
 
 def _mail_counts(
     connection: Connection,
-    settings: Settings,
+    config: Config,
     span: Span,
-    before: Mapping[str, AssetTrial],
-    after: Mapping[str, AssetTrial],
+    *sides: tuple[Settings, Mapping[str, AssetTrial]],
 ) -> Iterator[MailCount]:
-    """As if each book had held its latest positions throughout."""
+    """`sides` are today's settings and the others, each with what it finds."""
+    settings, assets = sides[0][0], list_assets(connection).values()
     for audience in audiences(settings):
-        stakes = Stakes.of(last_books(connection, audience, date.max))
-        seen = before.keys() - hidden_assets(connection, audience).values()
-        old, new = (
-            len(mail_nights({name: side[name] for name in seen}, stakes, span)) for side in (before, after)
+        hidden = hidden_assets(connection, audience)
+        breaches = list_episodes(
+            connection, config.id, EpisodeFilter(audience=audience, kind=LIMIT, is_withdrawn=False)
         )
-        yield MailCount(audience.book, addressed_to(settings, audience).email.send, old, new)
+        listings = (event for asset in assets if asset.id not in hidden for event in asset.listing_events)
+        readers = Readership(
+            stakes=Stakes.of(last_books(connection, audience, date.max)),
+            events={line.opened for line in breaches} | {event.day for event in listings},
+            gains=nightly_gains(connection, audience, span).values(),
+        )
+        seen = sides[0][1].keys() - hidden.values()
+        before, after = (
+            len(mail_nights({name: trials[name] for name in seen}, readers, span, side.losses.book))
+            for side, trials in sides
+        )
+        yield MailCount(audience.book, addressed_to(settings, audience).email.send, before, after)

@@ -7,9 +7,9 @@ from pydantic import ValidationError
 
 from stadf.errors import SettingsError
 from stadf.settings.fields import Section
-from stadf.settings.model import AlertRule, Analysis, LossRule, Settings, SurgeRule
+from stadf.settings.model import AlertRule, Analysis, Losses, Settings, SurgeRule
 
-_RULES: dict[str, type[Section]] = {"alerts": AlertRule, "surges": SurgeRule, "losses": LossRule}
+_RULES: dict[str, type[Section]] = {"alerts": AlertRule, "surges": SurgeRule, "losses": Losses}
 THRESHOLD_KEYS = (
     "analysis.level",
     *(f"{section}.{name}" for section, rule in _RULES.items() for name in rule.model_fields),
@@ -62,4 +62,4 @@ def _checked(key: str) -> str:
     named = [known for known in THRESHOLD_KEYS if known.endswith(f".{key}")]
     near = named or difflib.get_close_matches(key, THRESHOLD_KEYS, n=1, cutoff=0.8)
     hint = f"Did you mean {' or '.join(near)}?" if near else f"Those are {', '.join(THRESHOLD_KEYS)}."
-    raise SettingsError(f"{key!r} is none of the thresholds that judge prices. {hint}")
+    raise SettingsError(f"{key!r} is none of the thresholds that can be compared. {hint}")

@@ -9,7 +9,11 @@ from stadf.settings.thresholds import with_thresholds
 from tests.support.record import command, hold
 from tests.support.site import DAY, ago
 
-OTHER = {"alerts": {"open_days": 5, "burst_drop": 0.6}, "surges": {"multiple": 2}, "losses": {"drop": 0.4}}
+OTHER = {
+    "alerts": {"open_days": 5, "burst_drop": 0.6},
+    "surges": {"multiple": 2},
+    "losses": {"drop": 0.4, "book": 0.05},
+}
 SET = [f"{section}.{key}={value}" for section, keys in OTHER.items() for key, value in keys.items()]
 SHIFTS = ("opened", "missed", "earlier", "later", "ending")
 

@@ -1,9 +1,11 @@
-"""The nights on which the news in the prices would send a mail, if only changes were sent."""
+"""The nights that would be mailed, if only changes were sent."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
+from typing import NamedTuple
 
 from stadf.model.episodes import MARKET_NAME, EpisodeState, EpisodeVersion
 from stadf.model.records import Status
@@ -42,13 +44,34 @@ class AssetTrial:
         }
 
 
-def mail_nights(assets: Mapping[str, AssetTrial], stakes: Stakes, span: Span) -> list[date]:
-    """It follows `reason_to_mail`, less what no threshold on prices changes. The first night always mails."""
+class NightlyGain(NamedTuple):
+    """A book's gain since the night before, and its gross value then."""
+
+    amount: float
+    gross: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Readership:
+    """What is the same for one audience under any thresholds.
+
+    `events` are the days of other news, such as a limit's breach. `gains` has each book's stored nights.
+    """
+
+    stakes: Stakes
+    events: Collection[date]
+    gains: Collection[Mapping[date, NightlyGain]]
+
+
+def mail_nights(
+    assets: Mapping[str, AssetTrial], readers: Readership, span: Span, large_loss: float
+) -> list[date]:
+    """It follows `reason_to_mail`, as far as stored figures can. The first night always mails."""
     news = {
         day
         for asset, trial in assets.items()
         for kind, days in trial.news.items()
-        if stakes.concerns(asset, kind)
+        if readers.stakes.concerns(asset, kind)
         for day in days
     }
     notable = defaultdict(list)
@@ -61,11 +84,22 @@ def mail_nights(assets: Mapping[str, AssetTrial], stakes: Stakes, span: Span) ->
         if (
             not nights
             or day in news
+            or day in readers.events
+            or any(_has_lost(gains, Span(nights[-1] + DAY, day), large_loss) for gains in readers.gains)
             or _has_moved(market.get(nights[-1]), market.get(day))
             or any(statuses[day] is not statuses.get(nights[-1]) for statuses in notable[day])
         ):
             nights.append(day)
     return nights
+
+
+def _has_lost(gains: Mapping[date, NightlyGain], unmailed: Span, share: float) -> bool:
+    """Whether a book lost that share in the last night, or in all since the last mail."""
+    if unmailed.last not in gains:
+        return False
+    nights = [gains[day] for day in unmailed.days() if day in gains]
+    losses = (-nights[-1].amount, nights[-1].gross), (-sum(night.amount for night in nights), nights[0].gross)
+    return any(loss >= share * gross > 0 for loss, gross in losses)
 
 
 def _has_moved(told: Status | None, now: Status | None) -> bool:

@@ -1,12 +1,15 @@
 """The books over a period, each night in its latest revision."""
 
+from datetime import date
+
 from sqlalchemy import ColumnElement, Connection, and_, func, select
 
 from stadf.model.audience import Audience
 from stadf.model.messages import BookTotals
 from stadf.model.spans import Span
 from stadf.model.stakes import Stakes
-from stadf.store.tables import book_nights, book_positions, book_risks
+from stadf.rules.comparison.mail_nights import NightlyGain
+from stadf.store.tables import book_moves, book_nights, book_positions, book_risks
 
 _N, _P = book_nights.c, book_positions.c
 _KEY = ("book", "day", "revision")
@@ -38,6 +41,18 @@ def stakes_in(connection: Connection, audience: Audience, span: Span) -> Stakes:
         longs=frozenset(coin for coin, _, most in rows if most > 0),
         shorts=frozenset(coin for coin, least, _ in rows if least < 0),
     )
+
+
+def nightly_gains(
+    connection: Connection, audience: Audience, span: Span
+) -> dict[str, dict[date, NightlyGain]]:
+    """By book and day, the move since the night before."""
+    same = and_(*(_N[name] == book_moves.c[name] for name in _KEY), book_moves.c.baseline == "night")
+    query = select(_N.book, _N.day, book_moves.c.content).select_from(book_nights.join(book_moves, same))
+    found: dict[str, dict[date, NightlyGain]] = {}
+    for book, day, move in connection.execute(query.where(*_nights(audience, span))):
+        found.setdefault(book, {})[day] = NightlyGain(move["amount"], move["gross"])
+    return found
 
 
 def _nights(audience: Audience, span: Span) -> list[ColumnElement[bool]]:
