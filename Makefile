@@ -54,6 +54,7 @@ bench-pipeline: .venv/.peer
 	$(BIN)/python -m benchmarks.pipeline_night
 	$(BIN)/python -m benchmarks.pipeline_books
 	$(BIN)/python -m benchmarks.report_speed
+	$(BIN)/python -m benchmarks.desk_speed $(if $(PRICES),--prices $(PRICES))
 
 replicate: .venv/.image
 	$(BIN)/python -m benchmarks.replicate $(if $(PRICES),--prices $(PRICES))

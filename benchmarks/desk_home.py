@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager
 from datetime import date, timedelta
 from pathlib import Path
 
-from sqlalchemy import create_engine, select, text
+from sqlalchemy import text
 
 from benchmarks.pipeline import Home
 from stadf.market.candles import Candle
@@ -103,17 +103,18 @@ def copy_to_postgres(home: Home, url: str) -> None:
             Settings.model_validate({"home": home.folder, "database_url": url}), "create"
         ) as target,
         target.begin() as connection,
-        create_engine(f"sqlite:///{home.folder / 'stadf.db'}").connect() as source,
+        closing(sqlite3.connect(home.folder / "stadf.db")) as source,
     ):
+        # SQLite's times have no zone.
+        connection.execute(text("SET LOCAL TIME ZONE 'UTC'"))
         connection.execute(text("DELETE FROM instance"))
         driver = connection.connection.driver_connection
         assert driver is not None
         for table in metadata.sorted_tables:
-            writers = [column.type.bind_processor(connection.dialect) or (lambda x: x) for column in table.c]
-            names = ", ".join(f'"{name}"' for name in table.c.keys())  # noqa: SIM118
+            names = ", ".join(f'"{column.name}"' for column in table.c)
             with driver.cursor().copy(f"COPY {table.name} ({names}) FROM STDIN") as copy:
-                for row in source.execute(select(table)):
-                    copy.write_row([write(cell) for write, cell in zip(writers, row, strict=True)])
+                for row in source.execute(f"SELECT {names} FROM {table.name}"):
+                    copy.write_row(row)
             if (key := table.autoincrement_column) is not None:
                 sequence = f"pg_get_serial_sequence('{table.name}', '{key.name}')"
                 connection.execute(text(f"SELECT setval({sequence}, max({key.name})) FROM {table.name}"))

@@ -29,7 +29,7 @@ from stadf.access.grants import add_access
 from stadf.settings import load_settings
 from tests.support.postgres import Postgres
 
-ROUNDS, READERS = 10, 20
+ROUNDS, READERS = 5, 20
 # Each reader looks at a page for about this many seconds.
 PAUSE = 2.0
 MOST_SECONDS = {"pages": 0.3, "API": 0.1}

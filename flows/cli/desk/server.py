@@ -1,5 +1,6 @@
 """`stadf desk`."""
 
+import gc
 import ipaddress
 import logging
 import signal
@@ -32,6 +33,9 @@ def desk(*, host: str | None = None, port: int | None = None, home: Home = None)
         # uvicorn stops in good order, then passes the signal on to these.
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, server.handle_exit)
+        # The other commands seldom collect garbage, which would pile up in a server.
+        gc.freeze()
+        gc.set_threshold(5_000, 5, 5)
         print(f"The desk is at {address_of(listener)}\nStop it with Ctrl-C.", flush=True)
         server.run([listener])
     return 0

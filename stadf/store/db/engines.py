@@ -66,6 +66,11 @@ def make_engine(url: URL, *, read_only: bool = False, kept: int = 0) -> Engine:
         engine = create_engine(url, poolclass=NullPool, hide_parameters=True, connect_args=options)
         event.listen(engine, "connect", _prepare_sqlite)
         event.listen(engine, "begin", _begin_sqlite)
+        if kept:
+            # Each of many short-lived connections would fill a large cache, and none would gain by it.
+            event.listen(
+                engine, "connect", lambda connection, _: connection.execute("PRAGMA cache_size = -2048")
+            )
         if read_only:
             event.listen(
                 engine, "connect", lambda connection, _: connection.execute("PRAGMA query_only = ON")
