@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from stadf.stats.cache import cache_folder
+from stadf.stats.kernels.disk_cache import cache_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,20 +29,5 @@ def _compile(function: Function, fastmath: bool | set[str]) -> Function:
     function.__qualname__ += f"_{SOURCE_STAMP:08x}"
     compiled = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath, no_cfunc_wrapper=True)(function)
     if not numba.config.DISABLE_JIT:
-        _cache_somewhere(compiled)
+        cache_on_disk(compiled)
     return cast(Function, compiled)
-
-
-def _cache_somewhere(compiled: Any) -> None:
-    """Try numba's own folders, then ours. If none is writable, each process compiles for itself."""
-    configured = numba.config.CACHE_DIR
-    for folder in (configured, str(cache_folder() / "kernels")):
-        numba.config.CACHE_DIR = folder
-        try:
-            compiled.enable_caching()
-        except RuntimeError:
-            continue
-        else:
-            return
-        finally:
-            numba.config.CACHE_DIR = configured
