@@ -76,7 +76,7 @@ def _one_url_each(urls: Any) -> Any:
     """Apprise would take a second address for a part of the first."""
     if not isinstance(urls, list | tuple):
         return urls
-    joint = re.compile(r"[\s;,]+(?=\w+://)")
+    joint = re.compile(r"(?<![\s;,])[\s;,]+(?=\w+://)")
     return [part for url in urls for part in (joint.split(url.strip()) if isinstance(url, str) else [url])]
 
 

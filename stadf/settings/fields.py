@@ -1,10 +1,11 @@
 """The kinds of value that settings take."""
 
-import json
 from typing import Annotated, Any
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from stadf.settings.limits import parsed_json
 
 
 def _listed(value: Any) -> Any:
@@ -14,7 +15,7 @@ def _listed(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     if value.lstrip().startswith("["):
-        return json.loads(value)
+        return parsed_json(value)
     return [part.strip() for part in value.split(",") if part.strip()]
 
 

@@ -4,8 +4,8 @@ import difflib
 import json
 import os
 import re
-import tomllib
 import unicodedata
+from functools import cache
 from pathlib import Path
 from typing import Any, get_args
 
@@ -16,6 +16,7 @@ from pydantic_settings import SettingsError as EnvironmentSyntaxError
 
 from stadf.decoding import decode_marked
 from stadf.errors import SettingsError
+from stadf.settings.limits import MAX_BYTES, NestingError, check_nesting, parsed_toml, read_start
 from stadf.settings.model import Settings
 
 PREFIX = "STADF_"
@@ -29,6 +30,9 @@ _SOURCES_REMEDY = f"Give all sources at once, as in {PREFIX}SOURCES='{_SOURCES_E
 _LISTS = ("sources.", "books.", "scenarios.", "webhooks.")
 # Read elsewhere, but as easily misspelt.
 _OTHER_VARIABLES = ("CACHE_DIR",)
+_MOST_PROBLEMS = 20
+_LONGEST_KEY = 100
+_LONGEST_CAUSE = 400
 
 
 class _Environment(BaseSettings, Settings):
@@ -63,7 +67,10 @@ def _validated(values: dict[str, Any], folder: Path) -> Settings:
     try:
         settings = Settings.model_validate({**values, "home": folder})
     except ValidationError as error:
-        problems = "; ".join(_explain(problem) for problem in _root_causes(error.errors()))
+        causes = _root_causes(error.errors())
+        problems = "; ".join(map(_explain, causes[:_MOST_PROBLEMS]))
+        if unsaid := len(causes[_MOST_PROBLEMS:]):
+            problems += f"; and {unsaid:,} more"
         raise SettingsError(
             f"Bad settings in {folder / FILE_NAME} or the {PREFIX}* variables: {problems}."
         ) from None
@@ -82,7 +89,7 @@ def placed(settings: Settings) -> Settings:
 
 def _from_file(path: Path) -> dict[str, Any]:
     try:
-        data = path.read_bytes()
+        data = read_start(path)
     except FileNotFoundError:
         _refuse_lookalike(path)
         return {}
@@ -91,11 +98,20 @@ def _from_file(path: Path) -> dict[str, Any]:
         raise SettingsError(f"{path} is a folder. Remove it, and put the settings file there.") from None
     except OSError as error:
         raise SettingsError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from None
+    if len(data) > MAX_BYTES:
+        raise SettingsError(
+            f"{path} holds more than {MAX_BYTES // 1000} kB, the limit. Check that it is the right file."
+        )
     text = decoded(data)
     try:
-        values = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise SettingsError(f"{path} is not valid TOML: {error}. {_toml_remedy(str(error), text)}") from None
+        values = parsed_toml(text)
+    except NestingError as error:
+        raise SettingsError(f"{path} is {error}. Remove the extra dots or brackets.") from None
+    except ValueError as error:
+        remedy = _toml_remedy(str(error), text)
+        raise SettingsError(
+            f"{path} is not valid TOML: {_short(str(error), _LONGEST_CAUSE)}. {remedy}"
+        ) from None
     if "\ufffd" in repr(values):
         raise SettingsError(f"{path} holds a value in an unknown encoding. Save the file as UTF-8.")
     lowered: dict[str, Any] = _lower_keys(values, str(path))
@@ -148,7 +164,9 @@ def _lower_keys(value: Any, origin: str) -> Any:
     lowered: dict[str, Any] = {}
     for key, item in value.items():
         if key.lower() in lowered:
-            raise SettingsError(f"{origin} sets {key.lower()} twice, in different letter cases. Keep one.")
+            raise SettingsError(
+                f"{origin} sets {_short(key.lower())} twice, in different letter cases. Keep one."
+            )
         lowered[key.lower()] = _lower_keys(item, origin)
     return lowered
 
@@ -159,7 +177,9 @@ def _from_environment() -> dict[str, Any]:
         _Environment, env_prefix=PREFIX, env_nested_delimiter="__", env_ignore_empty=True
     )
     try:
-        values: dict[str, Any] = _lower_keys(source(), f"A {PREFIX}* variable")
+        values: dict[str, Any] = _lower_keys(check_nesting(source()), f"A {PREFIX}* variable")
+    except (NestingError, RecursionError):
+        raise SettingsError(f"A {PREFIX}* variable is {NestingError()}. Remove the extra levels.") from None
     except EnvironmentSyntaxError as error:
         key = field[1].upper() if (field := re.search(r'field "(\w+)"', str(error))) else "*"
         remedy = f"Set one key at a time, as in {PREFIX}EMAIL__HOST" if key != "SOURCES" else _SOURCES_REMEDY
@@ -208,6 +228,7 @@ def merged(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
     return both
 
 
+@cache
 def _keys(model: type[BaseModel]) -> dict[str, Any]:
     """Every key in dotted form, with its type."""
     keys = {}
@@ -225,14 +246,20 @@ def _root_causes(problems: list[ErrorDetails]) -> list[ErrorDetails]:
 
 
 def _explain(problem: ErrorDetails) -> str:
-    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"])[1:]
-    dotted = ".".join(part for part in problem["loc"] if isinstance(part, str))
+    parts = [part if isinstance(part, int) else _short(part) for part in problem["loc"]]
+    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts)[1:]
+    dotted = ".".join(part for part in parts if isinstance(part, str))
     if problem["type"] == "extra_forbidden":
         return f"{place} is not a setting; the nearest valid key is {_nearest(dotted)}"
     variable = PREFIX + dotted.upper().replace(".", "__")
     if os.environ.get(variable):
         place += f" (from {variable})"
-    return f"{place}: {_cause(problem, dotted)}"
+    return f"{place}: {_short(_cause(problem, dotted), _LONGEST_CAUSE)}"
+
+
+def _short(text: str, longest: int = _LONGEST_KEY) -> str:
+    """The middle goes, since the remedy or the line's number comes last."""
+    return text if len(text) <= longest else f"{text[: longest // 2]}...{text[-longest // 2 :]}"
 
 
 def _nearest(dotted: str) -> str:

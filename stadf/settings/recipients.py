@@ -1,15 +1,17 @@
 """Lists of mail addresses as people write and paste them. Each address is kept or refused, never dropped."""
 
-import json
 import re
 from email.utils import parseaddr
 from typing import Any
 
+from stadf.settings.limits import parsed_json
+
+_LONGEST_ADDRESS = 998
 # A quoted name or a comment may hold separators, and even an @.
-_ASIDE = re.compile(r'"(?:\\.|[^"\\])*"|\([^()]*\)')
+_ASIDE = re.compile(r'(?<!\\)"(?:\\.|[^"\\])*"|\([^()]*\)')
 _BETWEEN_SEPARATORS = re.compile(r"[^,;\r\n\uff0c\uff1b\u3001]+")
 _BARE = r"[^\s@<>]+@[^\s@<>\0]+(?![^\s<\0])"
-_ONE = re.compile(rf"[\s\0]*(?:[^@<>]*<[^<>@]*@[^<>@]*>|{_BARE})[\s\0]*")
+_ONE = re.compile(rf"(?:[^@<>]*<[^<>@]*@[^<>@]*>|[\s\0]*{_BARE})[\s\0]*")
 _WORDS_AFTER = re.compile(r"@[^\s<>]+\s+[^\s\0>]")
 _NAME = re.compile(r"(?<![^,;\r\n>])[^,;\r\n<>]+(?=<)")
 _NEEDS_QUOTES = re.compile("[@\uff0c\uff1b\u3001]")
@@ -17,7 +19,12 @@ _MORE_THAN_A_NAME = re.compile(r'\S@[^\s@]+[.\s]|["()\\]')
 
 
 def mail_address(value: str) -> str:
-    local, _, domain = parseaddr(value)[1].partition("@")
+    if len(value) > _LONGEST_ADDRESS:
+        raise ValueError(f"a mail address has at most {_LONGEST_ADDRESS} characters; shorten it or its name")
+    try:
+        local, _, domain = parseaddr(value)[1].partition("@")
+    except RecursionError:  # brackets within brackets
+        local = domain = ""
     if not (local and domain and value.isprintable()):
         raise ValueError(f"{value!r} is not a mail address; write one such as risk@example.com")
     return value.strip()
@@ -36,7 +43,7 @@ def recipient(value: str) -> str:
 def split_recipients(value: Any) -> Any:
     """One item for each address, however they were joined. What is no text is left for pydantic to refuse."""
     if isinstance(value, str):
-        value = json.loads(value) if value.lstrip().startswith("[") else [value]
+        value = parsed_json(value) if value.lstrip().startswith("[") else [value]
     if not isinstance(value, list | tuple):
         return value
     return [piece for item in value for piece in (_split(item) if isinstance(item, str) else [item])]

@@ -1,10 +1,8 @@
 """Get the mail and chat settings out of broken ones, so that people can be told that the rest is broken."""
 
 import difflib
-import json
 import os
 import re
-import tomllib
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,12 +12,15 @@ from pydantic import ValidationError
 from stadf.errors import SettingsError
 from stadf.settings.delivery import Chat, Email
 from stadf.settings.fields import Section
+from stadf.settings.limits import MAX_DEPTH, parsed_json, parsed_toml, read_start
 from stadf.settings.load import LOOKALIKES, PREFIX, decoded, find_home, merged, placed
 from stadf.settings.model import Settings
 from stadf.settings.recipients import recipient, split_recipients
 
 S = TypeVar("S", bound=Section)
 
+_MOST_STATEMENTS = 5000
+_MOST_MISSPELT = 200
 _STATEMENT = re.compile(r"(?m)^(?=[^\S\n]*(?:\[+ *[A-Za-z]|[\w.\"-]+ *=|```))")
 _HEADING = re.compile(r"\s*\[+ *([A-Za-z][\w.]*)")
 
@@ -33,7 +34,7 @@ def salvage_settings(home: Path | str | None = None) -> Settings:
     values = _from_file(folder)
     for name, value in os.environ.items():
         if name.upper().startswith(PREFIX) and value:
-            values = merged(values, _nested(name[len(PREFIX) :].split("__"), value))
+            values = merged(values, _nested(name[len(PREFIX) :].split("__", MAX_DEPTH), value))
     sections = _respelt(values, Settings)
     email = _respelt(sections.get("email"), Email)
     email["recipients"] = _good_recipients(email.get("recipients"))
@@ -46,10 +47,10 @@ def salvage_settings(home: Path | str | None = None) -> Settings:
 def _from_file(folder: Path) -> dict[str, Any]:
     for name in LOOKALIKES:
         with suppress(OSError, ValueError):
-            text = decoded((folder / name).read_bytes())
+            text = decoded(read_start(folder / name))
             try:
-                return _lowered(tomllib.loads(text))
-            except (ValueError, RecursionError):
+                return _lowered(parsed_toml(text))
+            except ValueError:
                 return _statement_by_statement(text)
     return {}
 
@@ -57,14 +58,14 @@ def _from_file(folder: Path) -> dict[str, Any]:
 def _statement_by_statement(text: str) -> dict[str, Any]:
     values: dict[str, Any] = {}
     section: list[str] = []
-    for statement in _STATEMENT.split(text):
+    for statement in _STATEMENT.split(text)[:_MOST_STATEMENTS]:
         if heading := _HEADING.match(statement):
-            section = heading[1].split(".")
+            section = heading[1].split(".", MAX_DEPTH)
             continue
         # The slip may be a stray line under a good one.
         for attempt in (statement, statement.partition("\n")[0]):
-            with suppress(ValueError, RecursionError):
-                values = merged(values, _nested(section, _lowered(tomllib.loads(attempt))))
+            with suppress(ValueError):
+                values = merged(values, _nested(section, _lowered(parsed_toml(attempt))))
                 break
     return values
 
@@ -85,11 +86,11 @@ def _respelt(table: Any, model: type[Section]) -> dict[str, Any]:
         table = table[0]
     if isinstance(table, str):
         with suppress(ValueError, TypeError):
-            table = _lowered(dict(json.loads(table)))
+            table = _lowered(dict(parsed_json(table)))
     if not isinstance(table, dict):
         return {}
     known = {key: value for key, value in table.items() if key in model.model_fields}
-    for key in table.keys() - known.keys():
+    for key in [key for key in table if key not in known][:_MOST_MISSPELT]:
         for near in difflib.get_close_matches(key, model.model_fields, n=1, cutoff=0.75):
             both_tables = isinstance(table[key], dict) and isinstance(known.get(near), dict)
             known[near] = merged(table[key], known[near]) if both_tables else known.get(near, table[key])

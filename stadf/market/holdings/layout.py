@@ -16,7 +16,7 @@ from stadf.market.files.formats.grid import GridRow, tidy
 from stadf.market.files.formats.xlsx import sheet_grids
 from stadf.market.files.layout.headings import folded
 from stadf.market.holdings.headings import Headings, read_headings
-from stadf.market.holdings.limits import check_size, check_tables, check_text, check_workbook
+from stadf.market.holdings.limits import check_cells, check_extent, check_size, check_tables, check_text
 from stadf.market.holdings.records import HoldingsError, Skipped
 
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gb18030", "cp949")
@@ -72,14 +72,15 @@ def find_sheets(path: Path) -> list[Sheet]:
     """Those that have a table of coins and amounts, or of transactions."""
     data, is_workbook = load(path, check_size)
     if is_workbook:
-        check_workbook(data)
-        sheets = [_sheet(grid.rows, None) for grid in sheet_grids(data, None) if _has_table(grid.rows)]
+        grids = sheet_grids(data, None, check_extent)
+        sheets = [_sheet(grid.rows, None) for grid in grids if _has_table(grid.rows)]
     elif data.strip():
         check_text(data)
         sheets = list(islice(_text_sheets(data), 1))
     else:
         raise HoldingsError("it is empty. Give it the headings coin and quantity, or remove it.")
     check_tables(sum(len(sheet.tables) for sheet in sheets))
+    check_cells(sum(len(table.top.cells) * len(table.body) for sheet in sheets for table in sheet.tables))
     if not any(sheet.tables for sheet in sheets):
         raise HoldingsError(
             "no line has the headings that are needed. Head one column coin or asset, "
@@ -177,6 +178,7 @@ def _stacked(rows: list[GridRow], separator: str | None) -> Sheet:
             elif table:
                 titles = [table.body.pop()] if _is_title(table.body[-1]) else []
             tables.append(Layout(row, found, separator, titles))
+            check_tables(len(tables) - 1)
     skipped = [Skipped(line, "headings") for table in tables for line in table.restarts]
     skipped += [Skipped(row.line, "remark") for table in tables for row in table.titles]
     return Sheet(tables, skipped)

@@ -1,9 +1,5 @@
 """How large a file of holdings may be. Its size is checked on the bytes, before any row is parsed."""
 
-import io
-import zipfile
-
-from stadf.market.files.formats.archives import DAMAGE
 from stadf.market.holdings.records import HoldingsError
 
 MAX_BYTES = 30_000_000
@@ -18,17 +14,17 @@ def check_size(size: int) -> None:
 
 def check_text(data: bytes) -> None:
     _check_rows(max(data.count(b"\n"), data.count(b"\r")))
-    cells = max(data.count(separator) for separator in (b",", b";", b"\t", b"|", b" "))
+    check_cells(max(data.count(separator) for separator in (b",", b";", b"\t", b"|", b" ")))
+
+
+def check_extent(rows: int, cells: int, size: int) -> None:
+    _check_rows(rows)
+    check_cells(cells)
+    check_size(size)
+
+
+def check_cells(cells: int) -> None:
     _check(cells, MAX_CELLS, f"{MAX_CELLS:,} cells")
-
-
-def check_workbook(data: bytes) -> None:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            sheets = [archive.read(name) for name in archive.namelist() if "worksheets/" in name]
-    except DAMAGE:
-        raise HoldingsError("the workbook is damaged. Save it again, or save it as CSV.") from None
-    _check_rows(sum(sheet.count(b"row>") for sheet in sheets))
 
 
 def check_tables(tables: int) -> None:

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from stadf.market.files import FileError, read_prices
-from stadf.market.files.formats import archives as unpack
+from stadf.market.files.formats import limits
 from tests.support.price_files import CANDLES, CLEAN, PLAIN, closes, german, lines
 
 TABLE = [["Date", "Close", "Open", "High", "Low", "Volume"], *map(list, CANDLES)]
@@ -135,11 +135,11 @@ def test_a_file_over_the_limit(tmp_path):
 
 
 def test_the_limits_apply_to_unpacked_bytes_and_to_rows(monkeypatch, refusal):
-    monkeypatch.setattr(unpack, "MAX_CELLS", 70)
+    monkeypatch.setattr(limits, "MAX_CELLS", 70)
     assert "more than 70 cells" in refusal(PLAIN)
     assert "more than 70 cells" in refusal(workbook(S=TABLE[1:]))
-    monkeypatch.setattr(unpack, "MAX_ROWS", 30)
+    monkeypatch.setattr(limits, "MAX_ROWS", 30)
     assert "more than 30 rows" in refusal(PLAIN)
-    monkeypatch.setattr(unpack, "MAX_BYTES", 5000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 5000)
     assert "MB, the limit" in refusal(gzip.compress(b"0" * 6000))
     assert "MB, the limit" in refusal(zipped(a="0" * 6000))

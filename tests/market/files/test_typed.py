@@ -9,7 +9,7 @@ from decimal import Decimal
 import pandas as pd
 import pytest
 
-from stadf.market.files.formats import archives as unpack
+from stadf.market.files.formats import limits
 from tests.support.price_files import CANDLES, OTHER, closes, unix
 
 FRAME = pd.DataFrame(CANDLES).drop(columns="day").set_axis(pd.to_datetime([c.day for c in CANDLES]))
@@ -106,7 +106,7 @@ def test_what_holds_no_prices(refusal, words):
 
 @pytest.mark.parametrize("way", ["ccxt", "parquet", "feather"])
 def test_the_limit_on_rows(monkeypatch, refusal, way):
-    monkeypatch.setattr(unpack, "MAX_ROWS", 30)
+    monkeypatch.setattr(limits, "MAX_ROWS", 30)
     assert "more than 30 rows" in refusal(SAVED[way]())
 
 

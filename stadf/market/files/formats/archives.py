@@ -1,21 +1,22 @@
 """A path to the bytes of a table, within the size limit."""
 
+import bz2
+import copy
 import gzip
 import io
 import lzma
+import struct
 import zipfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path
 
 from stadf.errors import InputError
+from stadf.market.files.formats import limits
 from stadf.market.files.records import FileError
 
-MAX_BYTES = 100_000_000
-MAX_ROWS = 2_000_000
-MAX_CELLS = 30_000_000
-
 _ZIP = b"PK\x03\x04"
+_ZIP_ENTRY = b"PK\x01\x02"
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF": "a PDF document",
@@ -24,7 +25,17 @@ _FOREIGN = {
     b"\xff\xd8\xff": "a picture",
 }
 # zipfile raises RuntimeError for a password, and its subclass NotImplementedError for a rare method.
-DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
+DAMAGE = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    struct.error,
+    OverflowError,
+)
 
 
 def load(path: Path, check_size: Callable[[int], None] | None = None) -> tuple[bytes, bool]:
@@ -32,12 +43,12 @@ def load(path: Path, check_size: Callable[[int], None] | None = None) -> tuple[b
 
     `check_size` may refuse a number of bytes below our own limit.
     """
-    check_size = check_size or _check_size
+    check_size = check_size or limits.check_size
     try:
         check_size(path.stat().st_size)
         with path.open("rb") as file:
             # A pipe has no size to check beforehand.
-            data = file.read(MAX_BYTES + 1)
+            data = file.read(limits.MAX_BYTES + 1)
     except FileNotFoundError:
         raise FileError("there is no such file. Check the path.") from None
     except IsADirectoryError:
@@ -57,31 +68,37 @@ def load(path: Path, check_size: Callable[[int], None] | None = None) -> tuple[b
     return data, is_workbook
 
 
-def check_rows(count: int) -> None:
-    if count > MAX_ROWS:
-        raise FileError(f"it has more than {MAX_ROWS:,} rows, the limit. Split it by asset or by year.")
+def unzipped(data: bytes, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    """A member of the archive in `data`. One that is longer than it claims counts as damaged."""
+    # zipfile would unpack all that it can, and only then cut it to the claimed size.
+    longer = copy.copy(member)
+    longer.file_size += 1
+    if member.compress_type == zipfile.ZIP_BZIP2:
+        _refuse_swollen_bzip2(data, member)
+    with archive.open(longer) as stream:
+        content = b"".join(iter(lambda: stream.read(4096), b""))
+    if len(content) != member.file_size:
+        raise zipfile.BadZipFile
+    return content
 
 
-def check_cells(count: int) -> None:
-    """Blank cells cost next to nothing in a file, so its size alone does not bound the work."""
-    if count > MAX_CELLS:
-        raise FileError(f"it spans more than {MAX_CELLS:,} cells, the limit. Split it by asset or by year.")
-
-
-def _check_size(size: int) -> None:
-    if size > MAX_BYTES:
-        raise FileError(
-            f"it holds more than {MAX_BYTES // 10**6} MB, the limit. Split it by asset or by year."
-        )
+def _refuse_swollen_bzip2(data: bytes, member: zipfile.ZipInfo) -> None:
+    """Even the smallest piece that zipfile reads of this method can hold gigabytes."""
+    name, extra = struct.unpack_from("<HH", data, member.header_offset + 26)
+    start = member.header_offset + 30 + name + extra
+    packed = data[start : start + member.compress_size]
+    if len(bz2.BZ2Decompressor().decompress(packed, member.file_size + 1)) > member.file_size:
+        raise zipfile.BadZipFile
 
 
 def _unpacked(data: bytes, check_size: Callable[[int], None]) -> tuple[bytes, bool]:
     if data.startswith(b"\x1f\x8b"):
         with gzip.open(io.BytesIO(data)) as stream:
-            data = stream.read(MAX_BYTES + 1)
+            data = stream.read(limits.MAX_BYTES + 1)
         check_size(len(data))
     if not data.startswith(_ZIP):
         return data, False
+    limits.check_members(data.count(_ZIP_ENTRY))
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_size(sum(member.file_size for member in archive.infolist()))
         names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
@@ -91,5 +108,4 @@ def _unpacked(data: bytes, check_size: Callable[[int], None]) -> tuple[bytes, bo
             raise FileError("it is an office document other than .xlsx. Save it as CSV or .xlsx.")
         if len(names) != 1:
             raise FileError(f"the archive holds {len(names)} files. Unpack it and name the ones to read.")
-        with archive.open(names[0]) as member:
-            return member.read(MAX_BYTES), False
+        return unzipped(data, archive, archive.getinfo(names[0])), False

@@ -1,10 +1,10 @@
 """A Parquet or Feather file to a grid."""
 
 import io
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from stadf.market.files.formats.archives import check_cells, check_rows
 from stadf.market.files.formats.grid import Grid, GridRow, cell_of
+from stadf.market.files.formats.limits import check_cells, check_columns, check_rows, check_size
 from stadf.market.files.records import FileError
 
 if TYPE_CHECKING:
@@ -41,19 +41,59 @@ def arrow_grid(data: bytes) -> Grid | None:
 
 def _frame(data: bytes, kind: str) -> "pd.DataFrame":
     import pandas as pd
-    from pyarrow import parquet
 
     if kind == "Parquet":
-        about = parquet.read_metadata(io.BytesIO(data))
-        _check_shape(about.num_rows, about.num_columns)
+        _check_parquet(data)
         return pd.read_parquet(io.BytesIO(data), engine="pyarrow")
+    # The first version of Feather has no compression, so it cannot swell.
+    if not data.startswith(b"FEA1"):
+        _check_feather(data)
     frame = pd.read_feather(io.BytesIO(data))
     _check_shape(*frame.shape)
     return frame
 
 
+def _check_parquet(data: bytes) -> None:
+    from pyarrow import parquet
+
+    about = parquet.read_metadata(io.BytesIO(data))
+    _check_shape(about.num_rows, about.num_columns)
+    groups = [about.row_group(number) for number in range(about.num_row_groups)]
+    chunks = [group.column(number) for group in groups for number in range(about.num_columns)]
+    # A cell may hold a list of any length.
+    check_cells(sum(chunk.num_values for chunk in chunks))
+    texts = [chunk for chunk in chunks if chunk.physical_type.endswith("BYTE_ARRAY")]
+    check_size(sum(chunk.total_uncompressed_size for chunk in texts))
+    names = sorted({chunk.path_in_schema for chunk in texts})
+    table = parquet.ParquetFile(io.BytesIO(data), read_dictionary=names).read(names)
+    check_size(sum(_text_size(chunk) for column in table.columns for chunk in column.chunks))
+
+
+def _check_feather(data: bytes) -> None:
+    from pyarrow import dataset, ipc, py_buffer
+
+    file = ipc.open_file(data)
+    _check_shape(dataset.IpcFileFormat().make_fragment(py_buffer(data)).count_rows(), len(file.schema))
+    size = 0
+    for number in range(file.num_record_batches):
+        size += sum(map(_text_size, file.get_batch(number).columns))
+        check_size(size)
+
+
+def _text_size(cells: Any) -> int:
+    """The bytes of whatever is no number or time, with a text that is stored once counted at each use."""
+    from pyarrow import compute, types
+
+    if not types.is_dictionary(cells.type):
+        return 0 if types.is_primitive(cells.type) else int(cells.nbytes)
+    if types.is_primitive(cells.type.value_type):
+        return 0
+    return int(compute.sum(compute.binary_length(cells.dictionary).take(cells.indices)).as_py() or 0)
+
+
 def _check_shape(rows: int, columns: int) -> None:
     check_rows(rows)
+    check_columns(columns)
     check_cells(rows * columns)
 
 

@@ -7,11 +7,13 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+import numpy as np
+
 from stadf.decoding import decode_marked
 from stadf.market.files.dates.parse_cell import is_clock, is_date
-from stadf.market.files.formats.archives import check_rows
 from stadf.market.files.formats.grid import Grid, GridRow, tidy
 from stadf.market.files.formats.json_tables import JSON_START
+from stadf.market.files.formats.limits import MAX_COLUMNS, check_cells, check_columns, check_rows
 from stadf.market.files.layout.headings import meaning
 from stadf.market.files.records import FileError
 
@@ -89,13 +91,35 @@ def _known_words(text: str) -> int:
 
 
 def _split_once(text: str) -> tuple[list[GridRow], str]:
+    check_rows(lines := _count_lines(text))
     sample = list(islice(filter(str.strip, io.StringIO(text[:1_000_000], newline=None)), _SAMPLE_LINES))
     scores = {mark: sum(_is_dated(line, mark) for line in sample) for mark in _SEPARATORS}
     # Dates such as 1901.01 do not show in one line, and a date in a title must not decide alone.
     if max(scores.values()) <= len(sample) // 20:
         scores = {mark: sum(mark in line for line in sample) for mark in _SEPARATORS}
     separator = next(mark for mark, score in scores.items() if 2 * score >= max(scores.values()))
-    return list(_rows(io.StringIO(text, newline=None), separator)), separator
+    check_cells(lines + _count_separators(text, separator))
+    return list(_rows(_narrow_lines(text, separator), separator)), separator
+
+
+def _count_lines(text: str) -> int:
+    ends = text.count("\n") + text.count("\r") - text.count("\r\n")
+    return ends + (not text.endswith(("\n", "\r")))
+
+
+def _count_separators(text: str, separator: str) -> int:
+    if separator != " ":
+        return text.count(separator)
+    # The spaces that align a column part two cells only once.
+    spaces = np.frombuffer(text.encode("ascii", "replace"), np.uint8) == ord(" ")
+    return int(np.count_nonzero(spaces[1:] > spaces[:-1]))
+
+
+def _narrow_lines(text: str, separator: str) -> Iterator[str]:
+    for line in io.StringIO(text, newline=None):
+        if len(line) >= MAX_COLUMNS:
+            check_columns(_count_separators(line, separator) + 1)
+        yield line
 
 
 def _is_dated(line: str, separator: str) -> bool:
@@ -112,7 +136,9 @@ def _rows(lines: Iterable[str], separator: str) -> Iterator[GridRow]:
     line = 1
     try:
         for record in reader:
-            check_rows(line)
+            if not any(record):
+                line = reader.line_num + 1
+                continue
             if reader.line_num > line and _swallowed_rows(record, separator):
                 raise FileError(f"a quotation mark on line {line} is never closed. Remove or close it.")
             # A lone cell may be a whole line, whose own quotes are still needed.

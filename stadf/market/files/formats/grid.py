@@ -39,6 +39,7 @@ class Grid:
 
 
 _PADDING = " \t\r\n\xa0\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff\x1a"
+_LONGEST_NORMALISED = 1000
 _MISREAD_MARK = "\ufeff".encode().decode("cp1252")
 # Not NFKC, which would also turn CoinMarketCap's subscript count of zeros into a digit.
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
@@ -60,7 +61,8 @@ def cell_of(value: object) -> str:
 
 def tidy(cell: str) -> str:
     """A cell without padding, and without the wrappers that make a spreadsheet keep it as text."""
-    if not cell.isascii():
+    # Normalising takes quadratic time on a run of accents, and no date, number or name is this long.
+    if not cell.isascii() and len(cell) <= _LONGEST_NORMALISED:
         cell = unicodedata.normalize("NFC", cell.removeprefix(_MISREAD_MARK).translate(_FULL_WIDTH))
     cell = cell.strip(_PADDING)
     if cell.startswith(("'", '"', '="')):

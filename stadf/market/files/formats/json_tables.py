@@ -6,12 +6,13 @@ from typing import Any
 
 from stadf.decoding import decode_marked
 from stadf.market.files.dates.parse_cell import is_date
-from stadf.market.files.formats.archives import check_cells, check_rows
 from stadf.market.files.formats.grid import Grid, GridRow, cell_of
+from stadf.market.files.formats.limits import check_cells, check_columns, check_rows, check_size
 from stadf.market.files.records import FileError, listed, quoted
 
 JSON_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
 
+_LONGEST_PREFIX = 200
 _CCXT = ["timestamp", "open", "high", "low", "close", "volume"]
 _COINGECKO = {"prices": "price", "market_caps": "market_cap", "total_volumes": "total_volume"}
 
@@ -24,18 +25,26 @@ def json_grid(data: bytes, stamp_given: bool) -> Grid | None:
     text = (decode_marked(data) or (data.decode("latin-1"),))[0]
     if not JSON_START.match(text):
         return None
+    # Each row is a list or a record, inside at least one more.
+    check_rows(text.count("[") + text.count("{") - 1)
+    check_cells(text.count(","))
     try:
         document = _parsed(text)
         table = _coingecko(document, stamp_given) or _table(document)
+        grid = table and _grid(*table)
     except RecursionError:
-        table = None
-    if table is None:
+        raise FileError("its JSON is nested too deeply. Give a plain list of records.") from None
+    if not grid:
         raise FileError(
             f"it is JSON with no prices in it: {quoted(text.strip())}. "
             "Give a list of records, or of candles as ccxt gives them."
         )
-    headings, records = table
+    return grid
+
+
+def _grid(headings: list[str], records: list[list[Any]]) -> Grid:
     check_rows(len(records))
+    check_columns(max(map(len, [headings, *records])))
     rows = [GridRow(line, [cell_of(value) for value in record]) for line, record in enumerate(records, 1)]
     return Grid([row for row in (GridRow(0, headings), *rows) if any(row.cells)], "JSON")
 
@@ -48,7 +57,7 @@ def _parsed(text: str) -> Any:
             if error.msg != "Extra data":
                 raise
             # One record to a line. Joined so that an error keeps its line number.
-            return json.loads("[" + re.sub(r"(?<=[}\]])(?=\s*\n\s*[{\[])", ",", text) + "]")
+            return json.loads("[" + re.sub(r"(?<=[}\]])(?=[^\S\n]*\n\s*[{\[])", ",", text) + "]")
     except ValueError as error:
         place = f" on line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise FileError(f"its JSON is broken or cut off{place}. Download or save it again.") from None
@@ -78,6 +87,7 @@ def _table(node: Any) -> _Table | None:
         return (_CCXT if _are_ccxt_candles(node) else []), node
     if not isinstance(node, dict) or not node:
         return None
+    check_rows(len(node))
     if _all(node.get("data"), list) and isinstance(node.get("columns"), list):
         headings = [str(name) for name in node["columns"]]
         if not isinstance(index := node.get("index"), list):
@@ -91,6 +101,7 @@ def _table(node: Any) -> _Table | None:
         return ["", *node], [[label, *(column.get(label) for column in node.values())] for label in labels]
     columns = {key: v for key, v in node.items() if isinstance(v, list) and v and _is_flat(v)}
     if len(columns) > 1 and len({len(column) for column in columns.values()}) == 1:
+        check_rows(max(map(len, columns.values())))
         return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
     return _inner(node)
 
@@ -105,6 +116,7 @@ def _inner(node: dict[str, Any]) -> _Table | None:
         raise FileError(
             f"its JSON holds several tables: {listed([*map(quoted, tables)])}. Save each in its own file."
         )
+    check_size(sum(len(key) * len(own) for key, (_, own) in tables.items()))
     rows = [[key, *row] for key, (_, own) in tables.items() for row in own]
     return ["symbol", *headings] if headings else [], rows
 
@@ -119,7 +131,10 @@ def _records(records: list[dict[str, Any]]) -> _Table:
 def _flattened(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in record.items():
-        flat |= _flattened(value, f"{prefix}{key} ") if isinstance(value, dict) else {prefix + key: value}
+        if isinstance(value, dict):
+            flat |= _flattened(value, f"{prefix}{key} "[-_LONGEST_PREFIX:])
+        else:
+            flat[prefix + key] = value
     return flat
 
 

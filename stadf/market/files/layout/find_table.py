@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from stadf.market.files.dates.parse_cell import is_date
-from stadf.market.files.formats.archives import check_cells
 from stadf.market.files.formats.grid import Grid, GridRow
+from stadf.market.files.formats.limits import check_cells
 from stadf.market.files.layout.headings import CLOSES, EXTRAS, Meaning, folded, meaning, meanings
 from stadf.market.files.numbers import is_null, is_number
 from stadf.market.files.records import FileError, listed, quoted
@@ -81,7 +81,9 @@ def find_table(grid: Grid) -> Table:
     at = _heading_row(rows)
     if at is None:
         first = next((n for n, row in enumerate(rows[:_MOST_TITLE_ROWS]) if _opens_body(row)), 0)
-        return Table(grid, [], [], rows[:first], rows[first:])
+        table = Table(grid, [], [], rows[:first], rows[first:])
+        check_cells(table.width * len(table.body))
+        return table
     headings, tickers, top, end = list(rows[at].cells), [], at, at + 1
     if end < len(rows) and _holds_tickers(rows[end], headings):
         headings, tickers, end = _spread(headings), rows[end].cells, end + 1
