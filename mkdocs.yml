@@ -77,6 +77,7 @@ nav:
       - api.md
       - exchanges.md
       - files.md
+      - limits.md
       - database.md
       - templates.md
       - speed.md
