@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import traceback
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from typing import NoReturn
@@ -116,8 +117,24 @@ def main() -> NoReturn:
         status = 0 if isinstance(error, BrokenPipeError) else 1
         if status:
             print(f"Error: cannot use {error.filename or 'the output'}: {error.strerror}.", file=sys.stderr)
+    except Exception as error:
+        if "--verbose" in sys.argv:
+            raise
+        print(f"Error: {_unforeseen(error)}", file=sys.stderr)
+        status = 1
     gc.freeze()
     sys.exit(status)
+
+
+def _unforeseen(error: Exception) -> str:
+    """Leaves out the error's own words, which may quote a secret or a holding."""
+    if isinstance(error, MemoryError):
+        return "the machine ran out of memory. Give it more, or work on fewer assets or days at once."
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return (
+        f"stadf {__version__} met a fault that it does not know ({type(error).__name__} in {place.name}). "
+        "Run the command again with --verbose, and report what it prints."
+    )
 
 
 def _home_last(tokens: list[str]) -> list[str]:
