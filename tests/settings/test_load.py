@@ -151,7 +151,7 @@ def test_a_legacy_code_page_is_never_guessed(refusal):
         ('[email]\nca_file = "C:\\Users\\ca.pem"', "single quotes"),
         ("```toml\n[email]\n```", "backticks"),
         ('home = "/elsewhere"', "--home"),
-        pytest.param("a = " + "[" * 5000, "not valid TOML", id="endless list"),
+        pytest.param("a = " + "[" * 5000, "16 levels deep", id="endless list"),
     ],
 )
 def test_a_bad_file_is_explained(refusal, content, words):

@@ -107,7 +107,7 @@ def _text_sheets(data: bytes) -> Iterator[Sheet]:
 def _splits(text: str, separators: str = _SEPARATORS + " ") -> Iterator[tuple[list[GridRow], str]]:
     """Only the start is split until its headings make sense, since most separators are wrong."""
     for separator in separators:
-        start = _rows(text[:_SAMPLE_LENGTH], separator)
+        start = _start(text, separator)
         # A spreadsheet that expected another separator keeps each whole line in one cell.
         if separator == " " and (outer := _packing(text)):
             yield from _splits(packed_lines(_rows(text, outer)) or "", _SEPARATORS)
@@ -117,13 +117,17 @@ def _splits(text: str, separators: str = _SEPARATORS + " ") -> Iterator[tuple[li
 
 def _packing(text: str) -> str | None:
     for outer in _SEPARATORS:
-        lines = packed_lines(_rows(text[:_SAMPLE_LENGTH], outer))
-        if lines and any(_has_table(_rows(lines, inner)) for inner in _SEPARATORS):
+        lines = packed_lines(_start(text, outer))
+        if lines and any(_has_table(_start(lines, inner)) for inner in _SEPARATORS):
             return outer
     return None
 
 
-def _rows(text: str, separator: str) -> list[GridRow]:
+def _start(text: str, separator: str) -> list[GridRow]:
+    return _rows(text[:_SAMPLE_LENGTH], separator, 2 * _MOST_TITLE_ROWS)
+
+
+def _rows(text: str, separator: str, most: int | None = None) -> list[GridRow]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     rows, line = [], 1
     try:
@@ -132,6 +136,8 @@ def _rows(text: str, separator: str) -> list[GridRow]:
             cells = [tidy(cell) for cell in record] if any(record[1:]) else [cell.strip() for cell in record]
             if any(cells):
                 rows.append(GridRow(line, cells))
+            if len(rows) == most:
+                break
             line = reader.line_num + 1
     except csv.Error:
         raise HoldingsError(f"line {line} is not a row of a table. Save the file as CSV or .xlsx.") from None

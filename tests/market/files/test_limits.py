@@ -89,10 +89,6 @@ def test_one_wide_row_among_many_spans_them_all(refusal):
     assert "30,000,000 cells" in refusal(rows)
 
 
-def test_deep_json_is_called_that(refusal):
-    assert "nested too deeply" in refusal(b"[" * 100_000)
-
-
 def test_a_long_name_over_many_json_rows_counts_in_each(refusal):
     rows = [["2021-01-13", 1.5]] * 200
     assert "100 MB" in refusal(json.dumps({"a" * 10**6: rows, "b": rows}).encode())

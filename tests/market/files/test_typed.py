@@ -91,7 +91,7 @@ REFUSED = {
     "cut off on line 11": lambda: json.dumps(RECORDS, indent=2)[:145],
     "no prices in it: '[]'": lambda: "[]",
     "Too many requests": lambda: '{"error": "Too many requests"}',
-    "no prices in it": lambda: "[" * 100_000,
+    "nested too deeply": lambda: "[" * 100_000,
     "several tables: 'a', 'b'": lambda: json.dumps({"a": RECORDS, "b": ccxt(CANDLES)}),
     "Parquet file is damaged": lambda: FRAME.to_parquet()[:900],
     "Feather file is damaged": lambda: feather(DATED)[:900],

@@ -3,14 +3,14 @@ import zipfile
 
 import pytest
 
-from stadf.market.holdings import HoldingsError, layout, read_holdings
+from stadf.market.holdings import HoldingsError, read_holdings
 from stadf.market.holdings.limits import MAX_BYTES, MAX_CELLS, MAX_ROWS
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture
 def nothing_is_parsed(monkeypatch):
-    for parser in ("_text_sheets", "sheet_grids"):
-        monkeypatch.setattr(layout, parser, lambda *_: pytest.fail("the file was parsed"))
+    for parser in ("stadf.market.holdings.layout._text_sheets", "openpyxl.load_workbook"):
+        monkeypatch.setattr(parser, lambda *_, **__: pytest.fail("the file was parsed"))
 
 
 @pytest.mark.parametrize(
@@ -23,16 +23,25 @@ def nothing_is_parsed(monkeypatch):
         (b"BTC,1.5\n", 15_000_000, "30 MB"),
     ],
 )
-def test_an_archive_past_a_limit_is_refused_unread(tmp_path, piece, times, limit):
+def test_an_archive_past_a_limit_is_refused_unread(nothing_is_parsed, tmp_path, piece, times, limit):
     path = tmp_path / "holdings.csv.gz"
     path.write_bytes(gzip.compress(b"coin,quantity\n" + piece * times, 1))
     with pytest.raises(HoldingsError, match=f"more than {limit}, the limit for holdings"):
         read_holdings(path)
 
 
-def test_a_workbook_past_the_limit_is_refused_unread(tmp_path):
+def test_a_workbook_past_the_limit_is_refused_unread(nothing_is_parsed, tmp_path):
     with zipfile.ZipFile(tmp_path / "book.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", "")
         archive.writestr("xl/worksheets/sheet1.xml", "<row r='1'><c/></row>" * (MAX_ROWS + 1))
     with pytest.raises(HoldingsError, match="more than 200,000 rows"):
         read_holdings(tmp_path / "book.xlsx")
+
+
+def test_headings_are_looked_for_only_at_the_start(tmp_path, monkeypatch):
+    cells = []
+    monkeypatch.setattr("stadf.market.holdings.layout.tidy", lambda cell: cells.append(cell) or cell)
+    (tmp_path / "holdings.csv").write_bytes(b"\xe9,a\n" + b"BTC,1\n" * 4000 + b"last,2\n")
+    with pytest.raises(HoldingsError, match="no line has the headings"):
+        read_holdings(tmp_path / "holdings.csv")
+    assert ("BTC" in cells, "last" in cells) == (True, False)
