@@ -65,12 +65,8 @@ def _print_health(health: "Health") -> None:
         print_table(("Run", "From", "To", "State", "Started (UTC)", "Assets", "Tested"), rows, text_columns=5)
         if problem := run_problem(health.runs[0]):
             print(f"The latest run's problems: {one_line(problem, 600)}")
-    trading = [asset for asset in health.watched if asset.life == "listed"]
-    stale = [
-        f"{one_line(asset.name)} ({asset.last_price or 'no prices'})"
-        for asset in trading
-        if not asset.last_price or asset.last_price < health.due
-    ]
+    trading = health.trading
+    stale = [f"{one_line(asset.name)} ({asset.last_price or 'no prices'})" for asset in health.behind]
     fresh = f"{len(trading) - len(stale):,} of {counted(len(trading), 'watched asset')}"
     print(f"Prices up to {health.due}: {fresh}." + (f" Behind: {names(stale, 10)}." if stale else ""))
     if idle := [

@@ -67,10 +67,8 @@ def _night(health: Health) -> Iterator[GaugeMetricFamily]:
 
 
 def _prices_and_messages(health: Health) -> Iterator[GaugeMetricFamily]:
-    trading = [asset for asset in health.watched if asset.life == "listed"]
-    behind = sum(not asset.last_price or asset.last_price < health.due for asset in trading)
-    yield _one("assets_watched", "Watched assets that are trading.", len(trading))
-    yield _one("assets_behind", "Those of them that lack the close that is due.", behind)
+    yield _one("assets_watched", "Watched assets that are trading.", len(health.trading))
+    yield _one("assets_behind", "Those of them that lack the close that is due.", len(health.behind))
     waiting = (message.channel for message in (*health.unsent, *health.unposted))
     lost = (message.channel for message in (*health.undelivered, *health.dropped_posts))
     yield _by("channel", "messages_unsent", "Messages that wait to be sent.", _tally(CHANNELS, waiting))

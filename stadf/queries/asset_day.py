@@ -84,8 +84,8 @@ class AssetReader:
             self._entries[key] = self._with_prices(asset, self._entry(asset, rows, episodes), key[1])
         return self._news(self._entries[key], episodes)
 
-    def outlines(self, judged: Sequence[tuple[Asset, Sequence[Judged]]]) -> list[AssetNews]:
-        """With no charts, and with returns only for the coins that are held, flagged or in the news."""
+    def outlines(self, judged: Sequence[tuple[Asset, Sequence[Judged]]], held: Stakes) -> list[AssetNews]:
+        """With no charts, and with returns only for the coins that are `held`, flagged or in the news."""
         found = []
         for asset, rows in judged:
             episodes = self._episodes_of(asset, rows)
@@ -93,7 +93,7 @@ class AssetReader:
         told = {one.entry.coin for one in found if one.changes or one.entry.flag}
         return [
             one._replace(entry=replace(one.entry, returns=self._returns(asset)))
-            if one.entry.coin in told or self._stakes.holds(asset.name)
+            if one.entry.coin in told or held.holds(asset.name)
             else one
             for (asset, _), one in zip(judged, found, strict=True)
         ]

@@ -49,16 +49,21 @@ def read_night(
 
 
 def read_night_outline(
-    connection: Connection, settings: Settings, day: date | None = None, audience: Audience = FIRM
+    connection: Connection,
+    settings: Settings,
+    day: date | None = None,
+    audience: Audience = FIRM,
+    *,
+    held_returns: bool = True,
 ) -> Night:
     """The night without what is slow to read: the notes on the data, and the charts of all but the market.
 
-    Only coins that are held, flagged or in the news have their returns. `decision_statuses` are there even
-    before the home's first decision.
+    Only coins that are flagged or in the news have their returns, and with `held_returns` those that are
+    held. `decision_statuses` are there even before the home's first decision.
     """
     config_id, day = choose_day(connection, settings, day)
     stored = StoredDay(connection, config_id, day, settings.analysis.windows)
-    return _NightReader(stored, audience, in_outline=True).night()
+    return _NightReader(stored, audience, in_outline=True).night(held_returns=held_returns)
 
 
 def read_market(
@@ -121,10 +126,13 @@ class _NightReader:
         self.reader = stored.asset_reader.for_readers(self.earlier, self.stakes)
         self.since = self.reader.since
 
-    def night(self) -> Night:
+    def night(self, *, held_returns: bool = True) -> Night:
         stored, earlier, day, today = self.stored, self.earlier, self.day, self._judged(self.day)
         judged = [(asset, today[id_]) for id_, asset in stored.assets.items() if id_ in today]
-        found = self.reader.outlines(judged) if self.in_outline else list(starmap(self.reader.of, judged))
+        if self.in_outline:
+            found = self.reader.outlines(judged, self.stakes if held_returns else Stakes())
+        else:
+            found = list(starmap(self.reader.of, judged))
         entries = tuple(one.entry for one in found)
         changes = [change for one in found for change in one.changes]
         market = load_market(self.connection, stored.config, stored.windows, self.reader, day, earlier)

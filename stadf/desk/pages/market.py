@@ -6,11 +6,12 @@ from fastapi import APIRouter, Query, Response
 
 from stadf.desk.pages.frame import ROWS_IN_A_PAGE, Frame
 from stadf.desk.pages.parameters import CHART_SPANS, ChartSpan, chart_span
-from stadf.desk.pages.tonight import night_view
 from stadf.desk.parameters import AsOf
 from stadf.desk.visit import CurrentVisit
 from stadf.queries.browse.price_trail import read_price_trail
+from stadf.queries.night import read_night_outline
 from stadf.report.charts.price_trail import trail_chart
+from stadf.report.nightly.view import View
 
 router = APIRouter()
 
@@ -26,7 +27,10 @@ def market_page(
     skip: Annotated[int, Query(ge=0, le=1_000_000)] = 0,
 ) -> Response:
     frame = Frame(visit, as_of)
-    view, chart = night_view(visit, frame.day, visit.audience, frame.links), None
+    night = read_night_outline(
+        visit.connection, visit.settings, frame.day, visit.audience, held_returns=False
+    )
+    view, chart = View(night), None
     if index := view.market.row:
         days = chart_span(span, frame.day)
         trail = read_price_trail(
@@ -37,7 +41,7 @@ def market_page(
     return frame.render(
         "market.html",
         view=view,
-        night=view.night,
+        night=night,
         chart=chart,
         spans=CHART_SPANS,
         span=span,

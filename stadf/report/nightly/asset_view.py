@@ -70,7 +70,7 @@ class Row:
         """The id of its card, which is the same on every night's page."""
         return f"asset-{hashlib.sha256(self.asset.encode(errors='replace')).hexdigest()[:10]}"
 
-    @property
+    @cached_property
     def losses(self) -> list[EpisodeState]:
         """Its open crash, rally or depeg, as far as they concern the readers."""
         episodes = self.entry.episodes

@@ -32,7 +32,7 @@ class Coin:
     def lead(self) -> Row:
         return self.rows[0]
 
-    @property
+    @cached_property
     def key(self) -> str:
         """Its name before it was made fit to print."""
         return self.lead.entry.coin
@@ -74,7 +74,7 @@ class Coin:
         """Of the episodes that are open on any venue."""
         return {kind for row in self.rows for kind in row.entry.episodes}
 
-    @property
+    @cached_property
     def losses(self) -> list[str]:
         """The open kinds of loss that concern the readers."""
         return [kind for kind in LOSSES if any(loss.kind == kind for row in self.rows for loss in row.losses)]
