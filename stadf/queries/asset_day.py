@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 from sqlalchemy import Connection
 
 from stadf.model.closed_days import yesterday
-from stadf.model.episodes import DEPEG, EpisodeChange, EpisodeState
+from stadf.model.episodes import DEPEG, SURGE, EpisodeChange, EpisodeState
 from stadf.model.night import AssetDay, Detail
 from stadf.model.profile_codec import unpack_profile
 from stadf.model.records import Prices, Result, Returns, Status, Verdict
@@ -85,12 +85,12 @@ class AssetReader:
         return self._news(self._entries[key], episodes)
 
     def outlines(self, judged: Sequence[tuple[Asset, Sequence[Judged]]], held: Stakes) -> list[AssetNews]:
-        """With no charts, and with returns only for the coins that are `held`, flagged or in the news."""
+        """With no charts, and with returns only for the coins that are `held`, surging or in the news."""
         found = []
         for asset, rows in judged:
             episodes = self._episodes_of(asset, rows)
             found.append(self._news(self._entry(asset, rows, episodes), episodes))
-        told = {one.entry.coin for one in found if one.changes or one.entry.flag}
+        told = {one.entry.coin for one in found if one.changes or SURGE in one.entry.episodes}
         return [
             one._replace(entry=replace(one.entry, returns=self._returns(asset)))
             if one.entry.coin in told or held.holds(asset.name)
