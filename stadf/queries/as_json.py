@@ -25,9 +25,10 @@ def to_plain(value: object) -> Any:
     Days and times are in ISO 8601, times are in UTC, and a number that is not finite becomes None.
     """
     # Nearly every value is one of these, and twenty books have tens of thousands.
-    if type(value) in _PLAIN or (type(value) is float and math.isfinite(value)):
+    kind: type = type(value)
+    if kind in _PLAIN or (isinstance(value, float) and kind is float and math.isfinite(value)):
         return value
-    if (names := _field_names(value.__class__)) is not None:
+    if (names := _field_names(kind)) is not None:
         return {name: to_plain(getattr(value, name)) for name in names}
     match value:
         case Enum():
