@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, select
+from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, case, select
 
 from stadf.model.night import Evidence
 from stadf.model.records import FIGURES, Cause, Measurement, Result, Status, Verdict
@@ -101,8 +101,24 @@ def shown_in(
 def judged_in(
     connection: Connection, config: Config, windows: Collection[int], span: Span, *, market: bool = False
 ) -> list[Judged]:
-    rows = connection.execute(JUDGED.where(*shown_in(config, windows, span, market=market))).all()
+    query = JUDGED.where(*shown_in(config, windows, span, market=market))
+    if span.first == span.last and not market:
+        query = query.where(_V.last_day.in_(_ends_of_rows_on(connection, config, windows, span.last)))
+    rows = connection.execute(query).all()
     return sorted(map(to_judged, rows), key=lambda row: (row.asset_id, row.window, row.verdict.last_day))
+
+
+def _ends_of_rows_on(
+    connection: Connection, config: Config, windows: Collection[int], day: date
+) -> set[date]:
+    """The last days of the rows that cover a day. Without them, a query would scan every later row too."""
+    ends: set[date | None] = set()
+    for window in windows:
+        series_rows = _V.config_id == config.id, _V.asset_id == assets.c.id, _V.window == window
+        end = select(case((_V.first_day <= day, _V.last_day))).where(*series_rows, _V.last_day >= day)
+        next_row = end.order_by(_V.last_day).limit(1).scalar_subquery()
+        ends.update(connection.scalars(select(next_row).select_from(assets).distinct()))
+    return {end for end in ends if end}
 
 
 def load_peg_closes(connection: Connection, config: Config, window: int, day: date) -> dict[str, float]:

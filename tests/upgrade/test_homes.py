@@ -76,6 +76,29 @@ def report_again(release, site, mail):
     return mail.messages[-1]
 
 
+# What has been said otherwise on purpose. The count of surges used to leave out coins that were in alert too.
+REWORDED = {
+    "1 surge open": "5 surges open",
+    "56% of coins are in a surge": "5 coins are in a surge",
+    "Survives the volatility correction.": "Tonight's evidence of a bubble is very strong.",
+    "Does not survive the correction for volatility and jumps.": (
+        "Tonight shows no evidence of a bubble, which does not make it safe."
+    ),
+    ", against the usual 25%": "",
+    "Open the attached stadf-2024-06-28.html for every asset, chart and test.": (
+        "Full report attached: stadf-2024-06-28.html."
+    ),
+    " The figures are attached as CSV.": "",
+}
+
+
+def reworded(text):
+    text = " ".join(text.split())
+    for then, now in REWORDED.items():
+        text = text.replace(then, now)
+    return text
+
+
 def test_a_past_day_is_reported_as_it_was(release, old, mail):
     then, message = release.expected["report"], report_again(release, old, mail)
     (table,) = (part for part in message.iter_attachments() if part.get_filename().endswith(".csv"))
@@ -83,8 +106,8 @@ def test_a_past_day_is_reported_as_it_was(release, old, mail):
     # The first release wrongly reported an asset that had only been backfilled on the side.
     assert rows_now == [row for row in rows_then if "CALM" not in row[0]]
     if release in LATER:
-        assert message["Subject"] == then["subject"]
-        assert message.get_body(("plain",)).get_content().splitlines() == then["text"].splitlines()
+        assert message["Subject"] == reworded(then["subject"])
+        assert body(message) == reworded(then["text"])
     else:
         # The second release reworded the mail, but for the paragraph on each asset.
         paragraphs = [" ".join(part.split()) for part in re.split(r"\r?\n\r?\n", then["text"])]

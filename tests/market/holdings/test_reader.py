@@ -87,11 +87,11 @@ def test_a_doubtful_file_is_refused_with_its_line_and_no_amount(read, content, c
 
 
 def test_the_check_counts_rows_and_misses_a_named_file(tmp_path, read):
-    assert book_checks(Settings(home=tmp_path)) == []
+    assert "holdings" not in dict(book_checks(Settings(home=tmp_path)))
     assert "777" not in repr(read("coin,quantity,value\nBTC,777,\nETH,,777"))
-    [(_, check)] = book_checks(Settings(home=tmp_path))
+    check = dict(book_checks(Settings(home=tmp_path)))["holdings"]
     assert "2 rows of holdings: 1 by quantity, 1 by value." in check()
-    [(_, check)] = book_checks(Settings(home=tmp_path, holdings={"file": "desk.csv"}))
+    check = dict(book_checks(Settings(home=tmp_path, holdings={"file": "desk.csv"})))["holdings"]
     with pytest.raises(HoldingsError, match=r"desk\.csv: there is no such file"):
         check()
 
