@@ -8,6 +8,7 @@ from stadf.market.practice import ROLES, Reply
 from stadf.model.closed_days import yesterday
 from stadf.queries.health import due_day, read_health
 from stadf.report.text.health import trouble_in_words
+from tests.support.page_text import without_neighbours
 from tests.support.site import DAY, ago, body, named
 
 NEXT_NOON = datetime(2024, 7, 1, 12, tzinfo=UTC)
@@ -167,9 +168,9 @@ def test_a_broken_template_does_not_silence_the_night(site):
 
 
 def test_an_old_day_renders_as_it_was_known_then(site):
-    page = site.night(ago(12)).report.read_text()
+    page = without_neighbours(site.night(ago(12)).report)
     site.night()
-    assert report_again(site.settings, ago(12), send=False).report.read_text() == page
+    assert without_neighbours(report_again(site.settings, ago(12), send=False).report) == page
     assert all(f"{day}.html" in (site.home / "reports" / "index.html").read_text() for day in (ago(12), DAY))
     with pytest.raises(InputError, match="stadf backfill --from"):
         report_again(site.settings, ago(400), send=False)

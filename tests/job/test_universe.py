@@ -35,10 +35,11 @@ def test_a_side_backfill_leaves_the_nights_untouched(site, exchange, nights_befo
             home.night(ago(2))
         if home is site:
             home.backfill(ago(4), ago(1), assets=[named("bubble")])
-        pages = [home.night(day).report.read_text() for day in (ago(1), DAY)]
+        pages = [home.night(day).report for day in (ago(1), DAY)]
     assert site.statuses(ago(1))[named("bubble")] == "alert"
     assert mails(site) == mails(untouched)
-    assert [(site.home / "reports" / f"{day}.html").read_text() for day in (ago(1), DAY)] == pages
+    for page in pages:
+        assert (site.home / "reports" / page.name).read_text() == page.read_text()
     assert [row for row in site.rows("results") if row["asset"] != named("bubble")] == untouched.rows(
         "results"
     )

@@ -41,3 +41,8 @@ def table_rows(html, name):
     table = re.search(rf'(?s)<table class="[^"]*\b{name}\b.*?</table>', html)[0]
     rows = re.findall(r"(?s)<tr.*?</tr>", table)
     return [[Page(cell).text for cell in re.findall(r"(?s)<t[dh][ >].*?</t[dh]>", row)] for row in rows]
+
+
+def without_neighbours(path):
+    """A written page, but for its links to other days, which later nights bring up to date."""
+    return re.sub(r"<!--turns-->.*?<!--/turns-->", "", path.read_text(), flags=re.DOTALL)

@@ -125,6 +125,11 @@ class _Handler(BaseHTTPRequestHandler):
         finally:
             self.server.connections.discard(self.connection)
 
+    def do_POST(self) -> None:
+        """Some exchanges are asked by POST, and `intercept` should see that too."""
+        self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        self.do_GET()
+
     def do_GET(self) -> None:
         exchange = self.server.exchange
         reply = exchange._respond(self.path)
