@@ -1,4 +1,4 @@
-"""Triggers by which the database itself refuses to change the record. Migrations share them."""
+"""Triggers by which the database itself refuses to change the record. Released migrations use them."""
 
 from alembic import op
 

@@ -52,8 +52,8 @@ def upgrade() -> None:
         for episode in sorted(past.episodes, key=lambda row: (row["config_id"], row["opened"])):
             through = max(judged[episode["config_id"], asset_id, episode["window"]], episode["opened"])
             versions = past.versions(episode, through)
-            key = {"episode_id": registry.id_of(episode, versions[-1]["last_day"]), "step": 0}
-            states += [key | {"config_id": episode["config_id"]} | version for version in versions]
+            same: Fields = {"episode_id": registry.id_of(episode, versions[-1]["last_day"]), "step": 0}
+            states += [same | {"config_id": episode["config_id"]} | version for version in versions]
     _rewrite_reports(registry, stored[0])
     op.bulk_insert(ids_table, list(registry.rows.values()))
     op.bulk_insert(states_table, states)
@@ -71,7 +71,7 @@ class _AssetPast:
         candles = _select(f"{query} ORDER BY day", asset=asset_id)
         self.closes: dict[date, float] = {candle["day"]: candle["close"] for candle in candles}
         self.days, self.prints = list(self.closes), _bad_prints(candles)
-        self.episodes = [episode | {"false_ends": {}} for episode in episodes]
+        self.episodes: list[Fields] = [episode | {"false_ends": {}} for episode in episodes]
         for day in self.prints:
             for verdict in _select(_VERDICTS, asset=asset_id, on=day):
                 whose = {"config_id": verdict["config_id"], "asset_id": asset_id}
@@ -122,7 +122,7 @@ class _AssetPast:
         """The state on each day with a close, and last of all the one that was stored."""
         last, opened = {name: episode[name] for name in _STATE}, episode["opened"]
         end = opened if "undone" in episode else last["closed"] or through
-        state = last | {"closed": None, "outcome": None}
+        state: Fields = last | {"closed": None, "outcome": None}
         rising = [day for day in self._between(last["start_day"], opened + _DAY) if day <= last["peak_day"]]
         if last["peak_day"] > opened and rising:
             top = max(rising, key=self.closes.__getitem__) if episode["kind"] == "alert" else rising[-1]

@@ -8,9 +8,9 @@ from stadf.market.practice import Reply
 from tests.support.exchange_markets import BTC, day, on_all_four, pulled, source, spanning
 
 
-def test_the_ten_known_exchanges_pass_without_a_request(practice):
+def test_the_known_exchanges_pass_without_a_request(practice):
     check_exchanges([source(practice, exchange) for exchange in VENUES])
-    assert len(VENUES) == 10 and practice.requests == []
+    assert len(VENUES) == 11 and practice.requests == []
 
 
 @pytest.mark.parametrize(
