@@ -25,7 +25,8 @@ CLOSES = {
     ],
 )
 def test_a_watched_price_comes_before_par_and_par_before_a_cross(source, target, factor, at_par):
-    assert Rates(CLOSES).between(source, target) == (pytest.approx(factor), at_par)
+    rate = Rates(CLOSES).between(source, target)
+    assert (rate.factor, rate.at_par) == (pytest.approx(factor), at_par)
 
 
 @pytest.mark.parametrize("source", ["JPY", "EURC", ""])

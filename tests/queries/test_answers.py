@@ -61,7 +61,8 @@ def test_every_answer_is_json_with_no_sentence_even_while_a_run_holds_the_lock(s
             read_health(site.settings, datetime(2024, 7, 9, tzinfo=UTC)),
         ]
     night, coin, episode, past, health = plain = json.loads(to_json(answers))
-    assert [text for text in texts(plain) if " " in text] == []
+    # The subject of a mail that was sent is part of the record, and no wording of the query's.
+    assert {text for text in texts(plain) if " " in text} == {row["subject"] for row in site.rows("messages")}
     assert {entry["asset"]: entry["result"]["status"] for entry in night["assets"]} == site.statuses()
     assert coin["assets"][0]["result"]["cause"] == "pegged"
     assert (episode["asset"], past["latest"], health["trouble"]) == (BUBBLE, str(DAY), "missing")

@@ -12,7 +12,7 @@ from stadf.report.text.formats import counted, names
 from stadf.report.text.reasons import in_words
 
 _LONGEST_LIST = 78
-_AFRESH = "starting afresh after a break"
+_AFRESH = "starting afresh after a long gap, a redenomination or a reused ticker"
 
 
 def warnings(night: Night, rows: Sequence[Row], short: Mapping[str, str]) -> list[str]:

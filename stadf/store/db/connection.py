@@ -83,9 +83,10 @@ def open_database(
         require_file(url)
     with ExitStack() as stack:
         with translated(url, settings):
+            engine = make_engine(url, read_only=mode == "read")
             if mode != "read":
                 _make_room(settings.home, file)
-            connection = stack.enter_context(make_engine(url, read_only=mode == "read").connect())
+            connection = stack.enter_context(engine.connect())
             database = Database(connection, url, settings)
             if mode == "read":
                 require_current(database)
