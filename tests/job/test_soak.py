@@ -1,4 +1,4 @@
-"""A year unattended: 365 nights on the practice exchange and a real SMTP server."""
+"""A year unattended: 365 nights of three books, on the practice exchange and a real SMTP server."""
 
 import itertools
 from collections import Counter
@@ -7,10 +7,13 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
+from stadf.commands.ack import decide
 from stadf.errors import StadfError
 from stadf.job.stages.publish import stage as publish
 from stadf.market.candles import Candle
 from stadf.market.practice import PracticeExchange, Reply
+from stadf.store.db.connection import open_database
+from tests.support.books import book, every_word, received, write_book
 from tests.support.site import DAY, Site, body
 
 NIGHTS, PAST = 365, 850
@@ -23,6 +26,12 @@ LISTED, DELISTED, HALTED, RESCALED, SWAPPED = 30, 100, range(140, 200), 150, 230
 PRINTS = {("PRINT", 170): 0.1, ("CALM", 250): 10}
 OUTAGE, ONE_FAILS, GREYLISTED, REFUSED = (80, 81), (220, 221), (130, 131), 300
 EXITS = {**dict.fromkeys([*OUTAGE, *GREYLISTED, REFUSED], 1), **dict.fromkeys(ONE_FAILS, 3)}
+BOOKS = {
+    "alpha": {"SIM_TWICE": 1013, "SIM_SPLIT": 400},
+    "beta": {"SIM_JUMPY": -517, "SIM_CALM": 2000},
+    "gamma": {"SIM_SHY": 731, "SIM_PRINT": 300},
+}
+DECIDING = range(20, NIGHTS, 30)
 
 
 def symbol(coin):
@@ -78,20 +87,67 @@ def set_the_scene(exchange, mail, years, night):
     mail.on_message = lambda: setattr(mail, "refuse_message", next(replies, None))
 
 
+def acknowledge_what_is_open(site):
+    with open_database(site.settings, "create") as database, database.begin() as connection:
+        return [
+            decide(connection, site.settings, row["id"], by="Ann", text="Hold", book=row["book"]).episode
+            for row in site.rows("episodes")
+            if not row["closed"]
+        ]
+
+
+def assert_books_were_served(site, mail, published, decided):
+    """Each book had every night's mail and risk, heard of each loss once, and nothing of the others."""
+    nights = [str(FIRST + timedelta(night)) for night in range(NIGHTS) if night not in OUTAGE]
+    for name, held in BOOKS.items():
+        letters = received(mail, f"{name}@example.com")
+        reports = {one["Subject"][:10]: one for one in letters if "-report" in one["Message-ID"]}
+        assert list(reports) == nights
+        assert [
+            other for other in BOOKS for one in letters if other != name and other in every_word(one)
+        ] == []
+        kept = [row for row in site.rows("messages") if row["book"] == name and row["kind"] == "report"]
+        assert [" ".join(row["text"].split()) for row in kept] == [body(one) for one in reports.values()]
+        risk = [row for row in site.rows("risk") if row["book"] == name]
+        assert [str(row["day"]) for row in risk] == nights
+        assert sum(row["var_95"] is not None for row in risk) > 0.9 * NIGHTS
+        hurting = {f"binance:{coin}/USDT": "crash" if size > 0 else "rally" for coin, size in held.items()}
+        losses = [
+            row for row in site.rows("episodes", first=FIRST) if hurting.get(row["asset"]) == row["kind"]
+        ]
+        opened = Counter(
+            change.episode.id
+            for day in nights
+            for change in published[day][name].episode_changes
+            if change.transition == "opened"
+        )
+        assert losses
+        for row in losses:
+            assert opened[row["id"]] == 1, row
+            day = next(day for day in nights if day >= str(row["opened"]))
+            assert row["asset"].partition(":")[2].partition("/")[0] in reports[day]["Subject"]
+    assert len(decided) > 20
+    assert [row["episode"] for row in site.rows("decisions")] == decided
+    assert any(row["kind"] == "limit" and row["closed"] for row in site.rows("episodes"))
+
+
 @pytest.mark.slow
 def test_a_year_of_nights(tmp_path, mail, monkeypatch):
     years, published, exits = {coin: year_of(coin) for coin in COINS}, {}, {}
-    recall = publish.load_nights
+    recall, decided = publish.load_nights, []
 
     def remember(connection, config, day, windows, audiences):
         nights = recall(connection, config, day, windows, audiences)
-        published.setdefault(str(day), nights[0])
+        published.setdefault(str(day), {night.audience.book: night for night in nights})
         return nights
 
     monkeypatch.setattr(publish, "load_nights", remember)
     with PracticeExchange({}) as exchange:
         site = Site(tmp_path / "home", exchange).mail_to(mail)
         site.watch(top=20, quote="USDT", symbols=[symbol("HALT"), symbol("SWAP")])
+        site.configure(books=[book(name, limits={"flagged": 0.4}) for name in BOOKS])
+        for name, held in BOOKS.items():
+            write_book(site.home / f"{name}.csv", *held.items())
         for night in range(NIGHTS):
             set_the_scene(exchange, mail, years, night)
             try:
@@ -99,19 +155,21 @@ def test_a_year_of_nights(tmp_path, mail, monkeypatch):
             except StadfError as error:
                 status = error.exit_status
             exits |= {night: status} if status else {}
+            decided += acknowledge_what_is_open(site) if night in DECIDING else []
     assert exits == EXITS
 
-    reports = [message for message in mail.messages if "-report" in message["Message-ID"]]
+    firms = received(mail, site.settings.email.recipients[0])
+    reports = [message for message in firms if "-report" in message["Message-ID"]]
     days = [message["Subject"][:10] for message in reports]
     assert days == [
         str(FIRST + timedelta(night)) for night in range(NIGHTS) if night not in (*OUTAGE, REFUSED)
     ]
-    notices = {message["Subject"][:10] for message in mail.messages if message not in reports}
+    notices = {message["Subject"][:10] for message in firms if message not in reports}
     assert notices == {str(FIRST + timedelta(night)) for night in (*OUTAGE, REFUSED)}
 
     told, events = Counter(), Counter()
     for day, message in zip(days, reports, strict=True):
-        night = published[day]
+        night = published[day][None]
         events.update((event.asset.split("_")[1].partition("/")[0], event.kind) for event in night.events)
         for dataset, changes in (("alerts", night.changes), ("surges", night.surge_changes)):
             for asset, kind, _, spell in changes:
@@ -142,3 +200,4 @@ def test_a_year_of_nights(tmp_path, mail, monkeypatch):
         "FLAKY": ["lost", "found"],
     }
     assert events == Counter((coin, kind) for coin, kinds in expected.items() for kind in kinds)
+    assert_books_were_served(site, mail, published, decided)

@@ -15,6 +15,7 @@ from stadf.notify.mail import sender as mailing
 from stadf.notify.webhooks import endpoint
 from stadf.report.pages import folder
 from stadf.store.db.connection import open_database
+from tests.support.books import book, coin, write_book
 from tests.support.http_receivers import Hook, WebhookReceiver
 from tests.support.site import ago, body, monitoring
 
@@ -91,6 +92,8 @@ def test_a_run_stopped_at_each_point_ends_with_the_same_rows_and_mail(
     site.watch(symbols=symbols).configure(
         database_url=database_url, analysis={"windows": [120]}, compute={"workers": 1}
     )
+    write_book(site.home / "alpha.csv", (coin("burst"), 900), ("SIM_CALM", -5))
+    site.configure(books=[book("alpha", limits={"coin": 0.5})])
     with Hook() as chatting, WebhookReceiver() as receiver, monitoring() as monitor:
         receiver.refuses = lambda event: 503 if len(receiver.bodies) % 3 == 1 else None
         site.configure(webhooks=[receiver.settings()])
@@ -116,11 +119,13 @@ def test_a_run_stopped_at_each_point_ends_with_the_same_rows_and_mail(
                 assert run().exit_status == 0
             told = {(message["Message-ID"], body(message)) for message in mail.messages}
             posted = bool(chatting.notices), bool(monitor.requests), receiver.stories()
-            return points.passed, (copy.everything(), told, *posted)
+            kept = [copy.rows(dataset) for dataset in ("episodes", "holdings", "risk")]
+            kept.append([(row["day"], row["book"], row["text"]) for row in copy.rows("messages")])
+            return points.passed, (copy.everything(), told, *posted, kept)
 
         points, undisturbed = attempt(None)
         assert points.count("commit") > 12
-        assert ("after data" in points) == (kind == "night") == (len(undisturbed[1]) == 1) == undisturbed[2]
+        assert ("after data" in points) == (kind == "night") == (len(undisturbed[1]) == 2) == undisturbed[2]
         types = {event_type for story in undisturbed[4].values() for event_type, _ in story}
         assert (types >= {"decision.recorded", "episode.ended"}) == (kind == "night")
         for stop_at, point in enumerate(points):
