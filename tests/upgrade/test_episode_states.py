@@ -28,6 +28,10 @@ def test_every_past_state_and_id_is_found_again_even_after_bad_prints(site, exch
             close = candles[-1 - back].close * factor
             candles[-1 - back] = candles[-1 - back]._replace(close=close, high=close * 100, low=close / 100)
     site.backfill(ago(40))
+    # The releases knew no other kinds.
+    for table, column in (("episode_states", "episode_id"), ("episode_ids", "id")):
+        later = "SELECT id FROM episode_ids WHERE kind NOT IN ('alert', 'surge')"
+        site.sql(f"DELETE FROM {table} WHERE {column} IN ({later})")
     states = site.everything()["states"]
     undone = site.sql(
         "SELECT outcome FROM episode_states WHERE known_until IS NOT NULL AND closed IS NOT NULL"
