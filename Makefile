@@ -47,12 +47,12 @@ bench: .venv/.peer
 	$(BIN)/python -m benchmarks.risk_speed
 
 bench-pipeline: .venv/.peer
-	$(BIN)/python -m benchmarks.pipeline_backfill $(if $(PRICES),--prices $(PRICES))
-	$(BIN)/python -m benchmarks.pipeline_threshold $(if $(PRICES),--prices $(PRICES))
-	$(BIN)/python -m benchmarks.pipeline_growth
-	$(BIN)/python -m benchmarks.pipeline_ageing
-	$(BIN)/python -m benchmarks.pipeline_night
-	$(BIN)/python -m benchmarks.pipeline_books
+	$(BIN)/python -m benchmarks.pipeline.backfill $(if $(PRICES),--prices $(PRICES))
+	$(BIN)/python -m benchmarks.pipeline.threshold $(if $(PRICES),--prices $(PRICES))
+	$(BIN)/python -m benchmarks.pipeline.growth
+	$(BIN)/python -m benchmarks.pipeline.ageing
+	$(BIN)/python -m benchmarks.pipeline.night
+	$(BIN)/python -m benchmarks.pipeline.books
 	$(BIN)/python -m benchmarks.report_speed
 	$(BIN)/python -m benchmarks.desk_speed $(if $(PRICES),--prices $(PRICES))
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from sqlalchemy import text
 
-from benchmarks.pipeline import Home
+from benchmarks.pipeline.harness import Home
 from stadf.market.candles import Candle
 from stadf.market.practice import PracticeExchange
 from stadf.market.practice.messages import Market

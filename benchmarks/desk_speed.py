@@ -24,7 +24,7 @@ import numpy as np
 import psutil
 
 from benchmarks.desk_home import BOOKS, copy_to_postgres, enlarge, exchange_for, last_day
-from benchmarks.pipeline import Home, five_years, watching
+from benchmarks.pipeline.harness import Home, five_years, watching
 from stadf.access.grants import add_access
 from stadf.settings import load_settings
 from tests.support.postgres import Postgres

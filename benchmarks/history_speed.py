@@ -10,7 +10,7 @@ from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
 
-from benchmarks.pipeline import LAST_DAY, random_market, watching
+from benchmarks.pipeline.harness import LAST_DAY, random_market, watching
 from stadf.store import tables
 
 SCORED, COPIES, DAYS = 10, 30, 1826

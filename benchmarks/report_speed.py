@@ -9,7 +9,7 @@ import time
 from contextlib import closing
 from dataclasses import replace
 
-from benchmarks.pipeline import LAST_DAY, watching
+from benchmarks.pipeline.harness import LAST_DAY, watching
 from stadf.books.netting import value_book
 from stadf.books.price_board import PriceBoard, Quote
 from stadf.books.valuation import Valuer

@@ -9,7 +9,7 @@ from datetime import timedelta
 
 from sqlalchemy import text
 
-from benchmarks.pipeline import LAST_DAY, random_market, watching
+from benchmarks.pipeline.harness import LAST_DAY, random_market, watching
 from stadf.job.backfill import run_backfill
 from stadf.job.compute.runner import Runner
 from stadf.job.nightly import run_night

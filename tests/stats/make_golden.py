@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from stadf.market.practice import ROLES, simulated_market
-from tests.support import plain_statistics as plain
+from tests.support.plain import statistics as plain
 
 # By role in the simulated market: the number of daily changes, and the scale.
 SAMPLES = {

@@ -10,8 +10,8 @@ import pytest
 import stadf
 from stadf import OptionError, SampleError
 from stadf.errors import InputError
-from tests.support import plain_statistics
 from tests.support.made_up_series import dated, make, rise, walk
+from tests.support.plain import statistics as plain_statistics
 
 NAMES = (
     "sadf", "gsadf", "stadf", "gstadf", "live_tadf", "corrected_tadf",

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import stadf
 from stadf.stats.defaults import LEVELS
-from tests.support import plain_statistics
+from tests.support.plain import statistics as plain_statistics
 
 GOLDEN = json.loads(Path(__file__).with_name("golden.json").read_text())
 NIGHTLY = ("sadf", "gsadf", "stadf", "gstadf")

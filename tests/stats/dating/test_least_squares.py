@@ -9,8 +9,8 @@ from scipy import stats
 import stadf
 from benchmarks import panel_calibration
 from stadf import OptionError, SampleError
-from tests.support import plain_panels_and_dating
 from tests.support.made_up_series import SMOOTH, dated, make, rise, walk
+from tests.support.plain import panels_and_dating as plain_panels_and_dating
 
 
 @pytest.mark.parametrize("kind", [*SMOOTH, "stalls"])

@@ -8,8 +8,8 @@ import stadf
 from stadf import OptionError
 from stadf.stats.dating import least_squares
 from stadf.stats.nulls import progress
-from tests.support import plain_panels_and_dating
 from tests.support.made_up_series import bubbling, dated, make, walk
+from tests.support.plain import panels_and_dating as plain_panels_and_dating
 
 PEAKS = (100, 220, 340)
 THREE = bubbling(PEAKS)

@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from stadf.stats.defaults import candidate_reaches, default_window
 from stadf.stats.kernels import adf, comparators, profile, regression, tadf
 from stadf.stats.nulls.draws import sign_flips, wild_bootstraps
-from tests.support import plain_statistics
 from tests.support.made_up_series import SMOOTH, TICKED, make, samples, walk
+from tests.support.plain import statistics as plain_statistics
 
 few = settings(max_examples=20)
 

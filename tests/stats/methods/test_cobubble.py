@@ -6,8 +6,8 @@ import pytest
 import stadf
 from benchmarks import bubble_calibration as study
 from stadf import OptionError, SampleError
-from tests.support import plain_panels_and_dating
 from tests.support.made_up_series import bubbling, dated, make
+from tests.support.plain import panels_and_dating as plain_panels_and_dating
 
 X = dated(bubbling([150], 250))
 NOISE = np.random.default_rng(7).standard_normal(251)

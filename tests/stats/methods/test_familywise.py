@@ -7,8 +7,8 @@ import stadf
 from stadf import OptionError
 from stadf.stats.nulls.draws import composite_bootstraps
 from stadf.stats.statistics import Adf
-from tests.support import plain_panels_and_dating
 from tests.support.made_up_series import bubbling, dated, make, walk
+from tests.support.plain import panels_and_dating as plain_panels_and_dating
 
 
 @pytest.mark.parametrize("lags", [0, 2])

@@ -5,8 +5,8 @@ import pytest
 
 import stadf
 from stadf import OptionError, SampleError
-from tests.support import plain_panels_and_dating
 from tests.support.made_up_series import dated, make, rise, walk
+from tests.support.plain import panels_and_dating as plain_panels_and_dating
 
 
 @pytest.mark.parametrize("kind", ["heavy", "surge"])

@@ -8,8 +8,8 @@ import stadf
 from benchmarks import panel_calibration
 from stadf import OptionError, SampleError
 from stadf.stats.nulls.draws import shared_sign_flips, sieve_bootstraps
-from tests.support import plain_panels_and_dating
 from tests.support.made_up_series import SMOOTH, TICKED, dated, make, rise, walk
+from tests.support.plain import panels_and_dating as plain_panels_and_dating
 
 FRAME = pd.DataFrame({name: dated(walk(120, seed) + rise(120, 30, 25)) for seed, name in enumerate("abc")})
 both_tests = pytest.mark.parametrize("test", [stadf.panel_gsadf, stadf.panel_gstadf])

@@ -10,8 +10,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import stadf
-from tests.support import plain_statistics
 from tests.support.made_up_series import dated, make, rise, walk
+from tests.support.plain import statistics as plain_statistics
 
 # A rise over days 140 to 200 that is gone ten days later.
 BURST = walk(300, 3) + np.concatenate([rise(200, 60, 60), np.linspace(54, 0, 10), np.zeros(90)])

@@ -13,7 +13,7 @@ import stadf
 from stadf.stats.risk.backtest import Forecast, Trials, count_breaches, score
 from stadf.stats.risk.filtering import filter_closes
 from stadf.stats.risk.simulation import Simulation
-from tests.support import plain_risk
+from tests.support.plain import risk as plain_risk
 
 
 def market(days=400, coins="ABCD", seed=0):

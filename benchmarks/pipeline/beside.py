@@ -1,6 +1,6 @@
 """A backfill of 50 pairs over 5 years, here and in another installation, with the start-up left out.
 
-python -m benchmarks.pipeline_beside OTHER/bin/python [--prices FOLDER]
+python -m benchmarks.pipeline.beside OTHER/bin/python [--prices FOLDER]
 """
 
 import argparse
@@ -8,7 +8,7 @@ import statistics
 import sys
 from pathlib import Path
 
-from benchmarks.pipeline import five_years, watching
+from benchmarks.pipeline.harness import five_years, watching
 from stadf.market.practice.messages import Market
 
 

@@ -3,7 +3,7 @@
 import sys
 from datetime import timedelta
 
-from benchmarks.pipeline import LAST_DAY, Cost, random_market, watching
+from benchmarks.pipeline.harness import LAST_DAY, Cost, random_market, watching
 
 ASSETS, DAYS = 30, 300
 # So that every day asked for has a whole sample.

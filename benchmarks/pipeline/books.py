@@ -1,6 +1,6 @@
 """How long a night takes with many books, beside the same night with one. Exits with 1 if it is too slow.
 
-python -m benchmarks.pipeline_books [--assets 500] [--books 20] [--positions 100]
+python -m benchmarks.pipeline.books [--assets 500] [--books 20] [--positions 100]
 """
 
 import argparse
@@ -11,7 +11,7 @@ import sys
 from collections.abc import Sequence
 from datetime import timedelta
 
-from benchmarks.pipeline import LAST_DAY, Cost, Home, random_market, watching
+from benchmarks.pipeline.harness import LAST_DAY, Cost, Home, random_market, watching
 
 NIGHTS = 3
 MOST_TIMES_AS_LONG = 2.5

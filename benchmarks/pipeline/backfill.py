@@ -15,7 +15,7 @@ import numpy as np
 from exuber import radf
 from exuber.radf_tt import radf_tt
 
-from benchmarks.pipeline import random_market, watching
+from benchmarks.pipeline.harness import random_market, watching
 from stadf.job.compute.workers import worker_count
 from stadf.market.practice import folder_market
 from stadf.market.practice.messages import Market

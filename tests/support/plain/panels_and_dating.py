@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from tests.support import plain_statistics
+from tests.support.plain import statistics as plain_statistics
 
 
 def panel_adf_path(columns, m, lags):

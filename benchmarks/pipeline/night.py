@@ -5,7 +5,7 @@ import statistics
 import sys
 from datetime import timedelta
 
-from benchmarks.pipeline import LAST_DAY, random_market, watching
+from benchmarks.pipeline.harness import LAST_DAY, random_market, watching
 
 NIGHTS = 5
 SECONDS_FOR_500_ASSETS = 60

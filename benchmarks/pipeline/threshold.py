@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks.pipeline import five_years, watching
+from benchmarks.pipeline.harness import five_years, watching
 
 THRESHOLD = "\n[alerts]\nburst_drop = 0.4\n"
 

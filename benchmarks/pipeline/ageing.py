@@ -7,7 +7,7 @@ import time
 from contextlib import closing
 from datetime import timedelta
 
-from benchmarks.pipeline import LAST_DAY, Home, random_market, watching
+from benchmarks.pipeline.harness import LAST_DAY, Home, random_market, watching
 from stadf.job.compute.runner import Runner
 from stadf.job.nightly import run_night
 from stadf.job.run.progress import Progress

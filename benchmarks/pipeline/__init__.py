@@ -1,0 +1,1 @@
+"""Benchmarks of whole nights and backfills."""

@@ -1,0 +1,1 @@
+"""Slow versions of the statistics and rules, written straight from their formulas."""
