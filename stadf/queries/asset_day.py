@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 
 from sqlalchemy import Connection
 
+from stadf.market.names import coin_of
 from stadf.model.closed_days import yesterday
 from stadf.model.episodes import DEPEG, SURGE, EpisodeChange, EpisodeState
 from stadf.model.night import AssetDay, Detail
@@ -27,7 +28,7 @@ from stadf.store.assets import MARKET, Asset
 from stadf.store.db.series_keys import Config, Key
 from stadf.store.episodes import episodes_known_on, falsely_ended
 from stadf.store.judged_days import Judged, load_evidence, load_peg_closes, load_profile
-from stadf.store.prices import load_prices, starts_after
+from stadf.store.prices import load_prices, load_prices_of, starts_after
 
 HISTORY = timedelta(365)
 _RETURNS_LOOKBACK = MONTH + timedelta(PRINT_LOOKBACK)
@@ -91,11 +92,14 @@ class AssetReader:
             episodes = self._episodes_of(asset, rows)
             found.append(self._news(self._entry(asset, rows, episodes), episodes))
         told = {one.entry.coin for one in found if one.changes or SURGE in one.entry.episodes}
+        assets = [asset for asset, _ in judged]
+        wanted = [asset for asset in assets if coin_of(asset.name) in told or held.holds(asset.name)]
+        recent = load_prices_of(self._connection, wanted, Span(self._day - _RETURNS_LOOKBACK, self._day))
         return [
-            one._replace(entry=replace(one.entry, returns=self._returns(asset)))
-            if one.entry.coin in told or held.holds(asset.name)
+            one._replace(entry=replace(one.entry, returns=self._returns(recent[asset.id])))
+            if asset.id in recent
             else one
-            for (asset, _), one in zip(judged, found, strict=True)
+            for asset, one in zip(assets, found, strict=True)
         ]
 
     def _episodes_of(self, asset: Asset, rows: Sequence[Judged]) -> list[EpisodeState]:
@@ -128,15 +132,16 @@ class AssetReader:
 
     def _with_prices(self, asset: Asset, entry: AssetDay, chart_from: date | None) -> AssetDay:
         if not (chart_from or entry.result.status in _CHARTED):
-            return replace(entry, returns=self._returns(asset))
+            first = self._day - _RETURNS_LOOKBACK
+            recent = load_prices(self._connection, asset.id, first, self._day, asset.listing_events)
+            return replace(entry, returns=self._returns(recent))
         first = min(entry.result.sample_start or self._day - HISTORY, chart_from or self._day)
         detail = self._detail(asset, entry.result, first)
         returns = recent_returns(detail.prices, self._day, self._method.max_gap)
         return replace(entry, detail=detail, returns=returns)
 
-    def _returns(self, asset: Asset) -> Returns:
-        prices = self._prices(asset, self._day - _RETURNS_LOOKBACK)
-        return recent_returns(prices, self._day, self._method.max_gap)
+    def _returns(self, prices: Prices) -> Returns:
+        return recent_returns(without(prices, bad_prints(prices)), self._day, self._method.max_gap)
 
     def _is_to_come(self, asset: Asset, verdict: Verdict) -> bool:
         """Whether its source answered, and has no close so early. On the latest day that is a fault."""

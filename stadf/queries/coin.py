@@ -14,7 +14,7 @@ from stadf.model.audience import FIRM, Audience
 from stadf.model.books import BookPosition
 from stadf.model.episodes import EpisodeState
 from stadf.model.night import AssetDay
-from stadf.model.spans import Span, holds
+from stadf.model.spans import holds
 from stadf.model.stakes import Stakes
 from stadf.queries.asset_day import AssetReader
 from stadf.queries.errors import NotStoredError
@@ -27,7 +27,7 @@ from stadf.settings import Method, Settings
 from stadf.store.assets import Asset, list_assets
 from stadf.store.books.nights import load_books
 from stadf.store.episodes import episodes_up_to
-from stadf.store.judged_days import Judged, judged_in, stored_windows
+from stadf.store.judged_days import Standing, judged_on, standings_on, stored_windows
 from stadf.store.prices import load_prices
 from stadf.store.settings_sets import load_config
 from stadf.store.universe import load_held, load_universe
@@ -77,17 +77,18 @@ def read_coin(
     coin = coin_named(name, {*coins.values()}.union(*(book.coins for book in books)))
     assets = {asset.name: asset for id_, asset in known.items() if coins[id_].casefold() == coin.casefold()}
     config, method = load_config(connection, config_id)
-    rows = judged_in(connection, config, settings.analysis.windows, Span(day, day))
-    rows = rows or judged_in(connection, config, stored_windows(connection, config), Span(day, day))
+    standings = standings_on(connection, config, settings.analysis.windows, day)
+    standings = standings or standings_on(connection, config, stored_windows(connection, config), day)
+    windows, ids = {row.window for row in standings}, [asset.id for asset in assets.values()]
+    rows = judged_on(connection, config, windows, day, only=ids)
     # As its holder's report would, the charts reach back to the start of any crash or rally.
-    stakes, ids = Stakes(frozenset([coin]), frozenset([coin])), [asset.id for asset in assets.values()]
+    stakes = Stakes(frozenset([coin]), frozenset([coin]))
     reader = AssetReader(connection, config, method, day, None, stakes, only=ids)
     entries = tuple(
         reader.of(asset, own, charted=True).entry
         for asset in assets.values()
         if (own := [row for row in rows if row.asset_id == asset.id])
     )
-    windows = {row.window for row in rows}
     episodes = episodes_up_to(connection, config_id, day, ids, windows)
     return CoinDay(
         coin=coin,
@@ -96,7 +97,7 @@ def read_coin(
         assets=entries,
         episodes={asset.name: episodes[asset.id] for asset in assets.values() if asset.id in episodes},
         triggers={e.asset: _triggers(connection, assets[e.asset], e, method) for e in entries},
-        odds_rank=_odds_rank(connection, coin, day, rows, coins),
+        odds_rank=_odds_rank(connection, coin, day, standings, coins),
         positions={
             book.name: [position for position in book.positions if position.coin == coin]
             for book in books
@@ -124,11 +125,11 @@ def _triggers(connection: Connection, asset: Asset, entry: AssetDay, method: Met
 
 
 def _odds_rank(
-    connection: Connection, coin: str, day: date, rows: Iterable[Judged], coins: Mapping[int, str]
+    connection: Connection, coin: str, day: date, rows: Iterable[Standing], coins: Mapping[int, str]
 ) -> OddsRank | None:
     """Among the coins of that day's report."""
     universe = load_universe(connection)
     members = universe.on(day) | load_held(connection).on(day) if holds(universe.recorded, day) else coins
     shown = (row for row in rows if row.asset_id in members and row.asset_id in coins)
-    ranks = ranks_by_odds((coins[row.asset_id], row.verdict.fall_odds) for row in shown)
+    ranks = ranks_by_odds((coins[row.asset_id], row.fall_odds) for row in shown)
     return OddsRank(ranks[coin], len(ranks)) if coin in ranks else None

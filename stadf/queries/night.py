@@ -1,10 +1,11 @@
 """Assemble one stored day as it was known on that day. Reports are rendered from this alone."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from itertools import starmap
 from operator import attrgetter
+from typing import TypeVar
 
 from sqlalchemy import Connection
 
@@ -28,16 +29,16 @@ from stadf.queries.market import MarketOverview, load_market, load_overview
 from stadf.queries.private_assets import coins_of_interest
 from stadf.queries.stored_day import StoredDay
 from stadf.rules import changes as news
-from stadf.rules.status import RANK
 from stadf.settings import Settings
 from stadf.store.assets import MARKET
 from stadf.store.books.nights import last_readable
-from stadf.store.judged_days import Judged
 from stadf.store.market import configs_by_day
 from stadf.store.record.decisions import has_decisions
 from stadf.store.reports import last_mailed_before, reports_of
 from stadf.store.settings_sets import find_config
 from stadf.store.universe import load_universe
+
+_Found = TypeVar("_Found")
 
 
 def read_night(
@@ -127,7 +128,8 @@ class _NightReader:
         self.since = self.reader.since
 
     def night(self, *, held_returns: bool = True) -> Night:
-        stored, earlier, day, today = self.stored, self.earlier, self.day, self._judged(self.day)
+        stored, earlier, day = self.stored, self.earlier, self.day
+        today = self._own(stored.judged, day)
         judged = [(asset, today[id_]) for id_, asset in stored.assets.items() if id_ in today]
         if self.in_outline:
             found = self.reader.outlines(judged, self.stakes if held_returns else Stakes())
@@ -180,12 +182,13 @@ class _NightReader:
             decision_statuses=self._decision_statuses(today),
         )
 
-    def _judged(self, day: date) -> dict[int, list[Judged]]:
+    def _own(self, by_asset: Mapping[int, _Found], day: date) -> dict[int, _Found]:
+        """Without the assets that were fetched that day only for another audience's book."""
         stored = self.stored
         private = stored.held.on(day) - stored.universe.on(day)
         return {
-            id_: rows
-            for id_, rows in stored.judged(day).items()
+            id_: found
+            for id_, found in by_asset.items()
             if self.audience.is_firm or id_ not in private or form_of(stored.assets[id_].name) in self.coins
         }
 
@@ -211,10 +214,8 @@ class _NightReader:
         )
 
     def _statuses(self, day: date) -> dict[str, Status]:
-        return {
-            self.stored.assets[asset_id].name: min((row.verdict.status for row in rows), key=RANK.__getitem__)
-            for asset_id, rows in self._judged(day).items()
-        }
+        found = self._own(self.stored.statuses(day), day)
+        return {self.stored.assets[asset_id].name: status for asset_id, status in found.items()}
 
     def _events(self, entries: Sequence[AssetDay]) -> list[Event]:
         """One that is dated on the last report's day may have been found only after that report."""

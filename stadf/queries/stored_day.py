@@ -1,25 +1,29 @@
 """The part of a night that is the same for every audience, read once."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date, timedelta
+from typing import TypeVar
 
 from sqlalchemy import Connection
 
 from stadf.model.night import AssetDay, Note
-from stadf.model.records import Reason
-from stadf.model.spans import Span, holds
+from stadf.model.records import Reason, Status
+from stadf.model.spans import holds
 from stadf.model.stakes import Stakes
 from stadf.queries.asset_day import HISTORY, AssetReader
 from stadf.queries.data_notes import revision_notes, sample_notes
 from stadf.rules.measure.samples import sample_lookback
 from stadf.rules.prices.bad_prints import PRINT_LOOKBACK
+from stadf.rules.status import RANK
 from stadf.store.assets import list_assets
-from stadf.store.judged_days import Judged, judged_in, stored_windows
+from stadf.store.judged_days import Judged, Standing, judged_on, standings_on, stored_windows
 from stadf.store.market import breadth
 from stadf.store.prices import load_prices, new_flaws, new_revisions
 from stadf.store.settings_sets import load_config
 from stadf.store.universe import load_held, load_universe
+
+_Row = TypeVar("_Row", Judged, Standing)
 
 
 class StoredDay:
@@ -32,10 +36,12 @@ class StoredDay:
         self.assets = {asset.id: asset for asset in self._named.values()}
         self.universe, self.held = load_universe(connection), load_held(connection)
         self._recorded = holds(self.universe.recorded, day)
-        self._judged: dict[date, dict[int, list[Judged]]] = {}
+        self._statuses: dict[date, dict[int, Status]] = {}
         self._sample_notes: dict[str, list[Note]] = {}
-        if not self.judged(day):
-            self.windows, self._judged = stored_windows(connection, self.config), {}
+        self.judged = self._judged()
+        if not self.judged:
+            self.windows = stored_windows(connection, self.config)
+            self.judged = self._judged()
         self.asset_reader = AssetReader(connection, self.config, self.method, day, None, Stakes())
         # A backfill of named assets must leave no trace in a night.
         self.breadth = tuple(
@@ -44,15 +50,25 @@ class StoredDay:
             if not self._recorded or holds(self.universe.recorded, line.day)
         )
 
-    def judged(self, day: date) -> dict[int, list[Judged]]:
-        """By asset id, the verdicts of this day or of an earlier one."""
-        if day not in self._judged:
-            members, found = self.universe.on(day) | self.held.on(day), defaultdict(list)
-            for row in judged_in(self.connection, self.config, self.windows, Span(day, day)):
-                if row.asset_id in members or not (members or self._recorded):
-                    found[row.asset_id].append(row)
-            self._judged[day] = dict(found)
-        return self._judged[day]
+    def _judged(self) -> dict[int, list[Judged]]:
+        """By asset id, the day's verdicts."""
+        return self._by_member(self.day, judged_on(self.connection, self.config, self.windows, self.day))
+
+    def statuses(self, day: date) -> dict[int, Status]:
+        """By asset id, the strongest status of an earlier day."""
+        if day not in self._statuses:
+            found = self._by_member(day, standings_on(self.connection, self.config, self.windows, day))
+            self._statuses[day] = {
+                id_: min((row.status for row in rows), key=RANK.__getitem__) for id_, rows in found.items()
+            }
+        return self._statuses[day]
+
+    def _by_member(self, day: date, rows: Iterable[_Row]) -> dict[int, list[_Row]]:
+        members, found = self.universe.on(day) | self.held.on(day), defaultdict(list)
+        for row in rows:
+            if row.asset_id in members or not (members or self._recorded):
+                found[row.asset_id].append(row)
+        return dict(found)
 
     def notes(self, since: date, entries: Sequence[AssetDay]) -> Iterator[Note]:
         """Flaws and revisions are told once, in the first report after `since`."""

@@ -155,7 +155,7 @@ def states_up_to(
 
 def falsely_ended(connection: Connection, config_id: int, day: date) -> set[str]:
     """The ids of the episodes that seemed on `day` to have ended, until a bad print was found out."""
-    undone = _S.config_id == config_id, _known_on(day), _S.closed.is_not(None), ~IS_CURRENT
+    undone = _S.config_id == config_id, _S.closed.is_not(None), _S.known_from <= day, _S.known_until >= day
     return set(connection.scalars(select(_S.episode_id).where(*undone)))
 
 

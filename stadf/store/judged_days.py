@@ -1,10 +1,10 @@
 """Read verdicts together with the measurements that they rest on."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, case, select
+from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, func, literal, select, tuple_
 
 from stadf.model.night import Evidence
 from stadf.model.records import FIGURES, Cause, Measurement, Result, Status, Verdict
@@ -25,6 +25,16 @@ from stadf.store.tables import (
 from stadf.store.verdicts import VERDICT_COLUMNS, to_verdict
 
 _V = verdicts.c
+_LATER = verdicts.alias("later")
+
+
+class Standing(NamedTuple):
+    """What is needed of a verdict to set it beside the others of its day."""
+
+    asset_id: int
+    window: int
+    status: Status
+    fall_odds: float | None
 
 
 class Judged(NamedTuple):
@@ -101,24 +111,50 @@ def shown_in(
 def judged_in(
     connection: Connection, config: Config, windows: Collection[int], span: Span, *, market: bool = False
 ) -> list[Judged]:
-    query = JUDGED.where(*shown_in(config, windows, span, market=market))
-    if span.first == span.last and not market:
-        query = query.where(_V.last_day.in_(_ends_of_rows_on(connection, config, windows, span.last)))
-    rows = connection.execute(query).all()
-    return sorted(map(to_judged, rows), key=lambda row: (row.asset_id, row.window, row.verdict.last_day))
+    return _in_order(connection.execute(JUDGED.where(*shown_in(config, windows, span, market=market))))
 
 
-def _ends_of_rows_on(
+def judged_on(
+    connection: Connection,
+    config: Config,
+    windows: Collection[int],
+    day: date,
+    only: Collection[int] | None = None,
+) -> list[Judged]:
+    """One day's verdicts of every asset, or of those whose ids are in `only`."""
+    return _in_order(_rows_on(connection, JUDGED, config, windows, day, only))
+
+
+def standings_on(
     connection: Connection, config: Config, windows: Collection[int], day: date
-) -> set[date]:
-    """The last days of the rows that cover a day. Without them, a query would scan every later row too."""
-    ends: set[date | None] = set()
-    for window in windows:
-        series_rows = _V.config_id == config.id, _V.asset_id == assets.c.id, _V.window == window
-        end = select(case((_V.first_day <= day, _V.last_day))).where(*series_rows, _V.last_day >= day)
-        next_row = end.order_by(_V.last_day).limit(1).scalar_subquery()
-        ends.update(connection.scalars(select(next_row).select_from(assets).distinct()))
-    return {end for end in ends if end}
+) -> list[Standing]:
+    """The same rows as `judged_on` gives, in a fraction of the time."""
+    rows = _rows_on(connection, select(*_V[Standing._fields]), config, windows, day)
+    return [Standing(asset_id, window, Status(status), odds) for asset_id, window, status, odds in rows]
+
+
+def _rows_on(
+    connection: Connection,
+    query: Select[Any],
+    config: Config,
+    windows: Collection[int],
+    day: date,
+    only: Collection[int] | None = None,
+) -> Iterator[Sequence[Any]]:
+    """Each series' next row is found by its key. A range of days would scan all its later rows too."""
+    later = _LATER.c
+    for window in set(windows):
+        own = later.config_id == config.id, later.asset_id == assets.c.id, later.window == window
+        next_row = select(func.min(later.last_day)).where(*own, later.last_day >= day).scalar_subquery()
+        keys = select(assets.c.id, literal(window), next_row)
+        keys = keys if only is None else keys.where(assets.c.id.in_(only))
+        found = tuple_(_V.asset_id, _V.window, _V.last_day).in_(keys)
+        chosen = _V.config_id == config.id, found, _V.first_day <= day, ~_V.lead_in
+        yield from connection.execute(query.where(*chosen)).all()
+
+
+def _in_order(rows: Iterable[Sequence[Any]]) -> list[Judged]:
+    return sorted(map(to_judged, rows), key=lambda row: (row.asset_id, row.window, row.verdict.last_day))
 
 
 def load_peg_closes(connection: Connection, config: Config, window: int, day: date) -> dict[str, float]:

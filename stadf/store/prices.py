@@ -1,16 +1,20 @@
 """Store candles with their flaws and revisions, and read them back as arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import UTC, date, datetime
-from typing import NamedTuple
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, Table, bindparam, delete, exists, func, insert, null, select
 
 from stadf.market.candles import Candle, Flaw
 from stadf.model.records import ListingEvent, Prices
+from stadf.model.spans import Span
 from stadf.rules.prices.listing_events import days_of
 from stadf.store.asset_events import load_listing_events
+from stadf.store.assets import Asset
 from stadf.store.db.bulk_insert import insert_new, put
 from stadf.store.pending_work import add_pending_prices
 from stadf.store.tables import MARKET_ID, flaws, market_index, prices, revisions
@@ -82,11 +86,27 @@ def load_prices(
     """The asset's `listing_events` are read too, unless they are given."""
     query = _INDEX if asset_id == MARKET_ID else _SERIES
     rows = connection.execute(query, {"asset": asset_id, "first": first, "last": last}).all()
+    if listing_events is None:
+        listing_events = load_listing_events(connection, asset_id).get(asset_id, ())
+    return _to_prices(rows, listing_events)
+
+
+def load_prices_of(connection: Connection, wanted: Collection[Asset], span: Span) -> dict[int, Prices]:
+    """By id, as `load_prices` gives them. It is quicker for a few days of many assets."""
+    query = select(prices.c.asset_id, *_SERIES.selected_columns).order_by(prices.c.asset_id, prices.c.day)
+    chosen = (
+        prices.c.asset_id.in_([asset.id for asset in wanted]),
+        prices.c.day.between(span.first, span.last),
+    )
+    rows = connection.execute(query.where(*chosen)).all()
+    found = {id_: [row[1:] for row in own] for id_, own in groupby(rows, itemgetter(0))}
+    return {asset.id: _to_prices(found.get(asset.id, ()), asset.listing_events) for asset in wanted}
+
+
+def _to_prices(rows: Sequence[Sequence[Any]], listing_events: Sequence[ListingEvent]) -> Prices:
     days, *figures = zip(*rows, strict=True) if rows else ((), (), (), ())
     ordinals = np.fromiter(map(date.toordinal, days), np.int64, len(days))
     closes, opens, volumes = (np.array(column, np.float64) for column in figures)
-    if listing_events is None:
-        listing_events = load_listing_events(connection, asset_id).get(asset_id, ())
     return Prices(
         (ordinals - _EPOCH).astype("datetime64[D]"),
         closes,

@@ -17,6 +17,7 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    text,
 )
 
 MARKET_ID = 0
@@ -28,6 +29,10 @@ metadata = MetaData(
         "uq": "uq_%(table_name)s_%(column_0_name)s",
     }
 )
+
+
+def _partial_index(name: str, columns: list[str], rows: str) -> Index:
+    return Index(name, *columns, sqlite_where=text(rows), postgresql_where=text(rows))
 
 
 def _config_key() -> Column[int]:
@@ -284,7 +289,13 @@ episode_states = Table(
     Column("outcome", Text),
     Column("step", Integer, nullable=False),
     Column("worsened", Date),
-    Index("ix_episode_states_last_day", "last_day"),
+    Index("ix_episode_states_days", "last_day", "known_from"),
+    _partial_index(
+        "ix_episode_states_current", ["episode_id", "config_id", "closed", "opened"], "known_until IS NULL"
+    ),
+    _partial_index(
+        "ix_episode_states_undone", ["known_until"], "closed IS NOT NULL AND known_until IS NOT NULL"
+    ),
 )
 
 # The record is this table and the next four. Triggers refuse any change to their rows.

@@ -12,11 +12,11 @@ from sqlalchemy import Connection, func, select
 from stadf.books.move import PastClose, PastCloses
 from stadf.books.price_board import PriceBoard, Quote
 from stadf.model.books import FLAGGED
-from stadf.model.spans import Span, holds
+from stadf.model.spans import holds
 from stadf.rules.prices.bad_prints import PRINT_LOOKBACK, bad_prints, without
 from stadf.rules.prices.breaks import find_breaks
 from stadf.rules.status import strongest
-from stadf.store.judged_days import judged_in, stored_windows
+from stadf.store.judged_days import judged_on, stored_windows
 from stadf.store.prices import load_prices
 from stadf.store.settings_sets import load_config
 from stadf.store.tables import assets, prices
@@ -33,11 +33,11 @@ def load_board(
     """The day's universe, and what was fetched for a book. The board needs the connection while in use."""
     config, method = load_config(connection, config_id)
     names = {row.id: row.name for row in connection.execute(select(assets.c.id, assets.c.name))}
-    universe, today = load_universe(connection), Span(day, day)
+    universe = load_universe(connection)
     members = universe.on(day) | load_held(connection).on(day) if holds(universe.recorded, day) else names
-    rows = judged_in(connection, config, windows, today)
+    rows = judged_on(connection, config, windows, day)
     judged = defaultdict(list)
-    for row in rows or judged_in(connection, config, stored_windows(connection, config), today):
+    for row in rows or judged_on(connection, config, stored_windows(connection, config), day):
         if row.asset_id in members:
             judged[row.asset_id].append(row)
     quotes = []

@@ -27,6 +27,7 @@ REVISIONS = (
     "0012",
     "0013",
     "0014",
+    "0015",
 )
 # Each view in sql/views, with the revision that brought it. In an older database, that name is the user's.
 VIEWS = {
