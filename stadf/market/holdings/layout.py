@@ -24,6 +24,8 @@ _SEPARATORS = "\t;|,"
 _MOST_TITLE_ROWS = 50
 _MOST_COLUMNS = 500
 _SAMPLE_LENGTH = 100_000
+# Blank lines count too, since the start is split some 200 ways before a file is refused.
+_SAMPLE_LINES = 300
 _NUMBER = re.compile(r"[-+($€£]*\d[\d.,]*\)?").fullmatch
 _SWALLOWED = re.compile(r"\n\W?[\w/:-]+\W?[,;|\t]+\W*\d")
 _HELD_SECTION = re.compile(r"(open)?positions|holdings|balances")
@@ -84,7 +86,8 @@ def find_sheets(path: Path) -> list[Sheet]:
     if not any(sheet.tables for sheet in sheets):
         raise HoldingsError(
             "no line has the headings that are needed. Head one column coin or asset, "
-            "and another quantity or value."
+            f"and another quantity or value, within its first {_SAMPLE_LINES} lines "
+            f"and below fewer than {_MOST_TITLE_ROWS} rows of titles."
         )
     return [sheet for sheet in sheets if sheet.tables]
 
@@ -124,7 +127,8 @@ def _packing(text: str) -> str | None:
 
 
 def _start(text: str, separator: str) -> list[GridRow]:
-    return _rows(text[:_SAMPLE_LENGTH], separator, 2 * _MOST_TITLE_ROWS)
+    lines = islice(io.StringIO(text[:_SAMPLE_LENGTH], newline=None), _SAMPLE_LINES)
+    return _rows("".join(lines), separator, 2 * _MOST_TITLE_ROWS)
 
 
 def _rows(text: str, separator: str, most: int | None = None) -> list[GridRow]:

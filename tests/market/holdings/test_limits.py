@@ -45,3 +45,13 @@ def test_headings_are_looked_for_only_at_the_start(tmp_path, monkeypatch):
     with pytest.raises(HoldingsError, match="no line has the headings"):
         read_holdings(tmp_path / "holdings.csv")
     assert ("BTC" in cells, "last" in cells) == (True, False)
+
+
+@pytest.mark.parametrize("blank", [b"\n", b"\r", b",,\n"])
+def test_blank_lines_count_towards_the_start(tmp_path, blank):
+    path = tmp_path / "holdings.csv"
+    path.write_bytes(blank * 299 + b"coin,quantity\nBTC,1\n")
+    assert len(read_holdings(path)) == 1
+    path.write_bytes(blank * 300 + b"coin,quantity\nBTC,1\n")
+    with pytest.raises(HoldingsError, match="within its first 300 lines"):
+        read_holdings(path)
