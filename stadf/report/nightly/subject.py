@@ -1,6 +1,6 @@
 """The lines that sum up a night. None of them may read as all clear while an asset fails to be tested."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -26,7 +26,7 @@ _LONGEST_SUBJECT = 165
 # Times the level: once for the live test, and a half for the corrected one, which must also point up.
 CHANCE_FLAGS = 1.5
 # The order in which clauses have their coins named. What is acknowledged is only counted.
-_NEW, _OPEN, _ENDED, _QUIET = range(4)
+_NEW, _HELD_ENDED, _OPEN, _ENDED, _QUIET = range(5)
 
 
 class Clause(NamedTuple):
@@ -59,17 +59,21 @@ class Headlines:
         clauses = [
             clause for clause in self._clauses if not (self._losses and clause.tier in (_OPEN, _QUIET))
         ]
-        text = self._summed_up(_with_names(clauses, self.coins))
+        text = self._summed_up(_with_names(clauses, self.coins, self._held))
         # The end of a long subject is cut off, and that is where a gap in the coverage stands.
         while len(text) > _LONGEST_SUBJECT and clauses and clauses[-1].tier != _NEW:
             clauses.pop()
-            text = self._summed_up(_with_names(clauses, self.coins))
+            text = self._summed_up(_with_names(clauses, self.coins, self._held))
         return text
 
     @property
     def headline(self) -> str:
         """The subject with fewer names. On a night of losses it leaves the endings to the lines below it."""
         return self._summed_up([c.text for c in self._clauses if not self._losses or c.tier == _NEW])
+
+    @cached_property
+    def _held(self) -> frozenset[str]:
+        return self.night.stakes.longs | self.night.stakes.shorts
 
     @cached_property
     def _losses(self) -> list[str]:
@@ -85,8 +89,7 @@ class Headlines:
         found.append(Clause(f"no price for {counted(len(unpriced), 'held coin')}", unpriced, _NEW))
         named = [(c, worst_first(c.coins, self.coins)[:_MOST_NAMED_LOSSES]) for c in found if c.coins]
         # A depeg is news to all, but yields to what the readers hold.
-        held = self.night.stakes.longs | self.night.stakes.shorts
-        named.sort(key=lambda pair: held.isdisjoint(pair[0].coins))
+        named.sort(key=lambda pair: self._held.isdisjoint(pair[0].coins))
         told = {coin for _, coins in named for coin in coins}
         return [clause.naming(coins) for clause, coins in named] + loss_clauses(books, told) + self._breaches
 
@@ -171,11 +174,19 @@ class Headlines:
         return [f"{count} {words}" for words, count in counts.items() if count]
 
 
-def _with_names(found: Sequence[Clause], coins: Sequence[Coin]) -> list[str]:
-    """Names up to three coins in all: the new, then the open, then the ended, and the held before others."""
+def _with_names(found: Sequence[Clause], coins: Sequence[Coin], held: Container[str]) -> list[str]:
+    """Names up to three coins in all: the new, then the open, then the ended, and the held before others.
+
+    The ending of a held coin's flag is tonight's news, so it goes before what merely stays open.
+    """
     places = {coin.name: place for place, coin in enumerate(coins)}
     ranked = sorted(
-        (clause.tier, places.get(name, len(places)), name, number)
+        (
+            _HELD_ENDED if clause.tier == _ENDED and name in held else clause.tier,
+            places.get(name, len(places)),
+            name,
+            number,
+        )
         for number, clause in enumerate(found)
         for name in clause.coins
         if clause.tier != _QUIET

@@ -98,6 +98,13 @@ def test_the_subject_names_the_new_then_the_open_and_the_held_before_others():
     assert [coin.name for coin in View(mine).flagged] == ["O0", "N0", "O1", "N1", "O2"]
 
 
+def test_the_subject_names_a_held_coin_that_burst_before_those_that_stay_open():
+    gone, old = asset("GONE/USD"), [asset(f"O{k}/USD", "alert") for k in range(3)]
+    plain = night(gone, *old, episode_changes=(ending(gone),))
+    assert "GONE" not in View(plain).subject
+    assert "1 bubble alert burst (GONE)" in View(holding(plain, main=held(("GONE", 1)))).subject
+
+
 def test_a_coin_on_three_exchanges_is_one_item():
     venues = [asset("BTC/USD", "alert", opened=0, source=source) for source in "abc"]
     view = View(night(*venues, episode_changes=tuple(map(opening, venues))))
