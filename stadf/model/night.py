@@ -59,6 +59,7 @@ class AssetDay:
     `no_odds` says why there are no `fall_odds`. `why` gives,
     by window, the reason for each untested one. `life` is the asset's state on its exchange.
     In a depeg, `moved_peg` is the coin that has moved, or None if it may be either of a pair of pegs.
+    `month_range` has the lowest and the highest close of the last 30 days, wherever `returns` were read.
     """
 
     asset: str
@@ -72,6 +73,7 @@ class AssetDay:
     why: Mapping[int, Explanation] = field(default_factory=dict)
     life: Literal["listed", "halted", "delisted", "ended", "not yet listed"] = "listed"
     moved_peg: str | None = None
+    month_range: tuple[float, ...] = ()
 
     @property
     def coin(self) -> str:

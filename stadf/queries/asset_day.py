@@ -11,17 +11,17 @@ from sqlalchemy import Connection
 
 from stadf.market.names import coin_of
 from stadf.model.closed_days import yesterday
-from stadf.model.episodes import DEPEG, SURGE, EpisodeChange, EpisodeState
+from stadf.model.episodes import DEPEG, EpisodeChange, EpisodeState
 from stadf.model.night import AssetDay, Detail
 from stadf.model.profile_codec import unpack_profile
-from stadf.model.records import Prices, Result, Returns, Status, Verdict
+from stadf.model.records import Prices, Result, Status, Verdict
 from stadf.model.spans import DAY, Span
 from stadf.model.stakes import Stakes
 from stadf.rules.changes import ReportSnapshot, changes_by_concern
 from stadf.rules.prices.bad_prints import PRINT_LOOKBACK, bad_prints, without
 from stadf.rules.prices.listing_events import life_on
 from stadf.rules.prices.moved_peg import moved_peg
-from stadf.rules.prices.unbroken import MONTH, recent_returns
+from stadf.rules.prices.unbroken import MONTH, last_month, recent_returns
 from stadf.rules.status import strongest
 from stadf.settings import Method
 from stadf.store.assets import MARKET, Asset
@@ -86,17 +86,21 @@ class AssetReader:
         return self._news(self._entries[key], episodes)
 
     def outlines(self, judged: Sequence[tuple[Asset, Sequence[Judged]]], held: Stakes) -> list[AssetNews]:
-        """With no charts, and with returns only for the coins that are `held`, surging or in the news."""
+        """With no charts, and with no returns for a coin of which there is nothing to say, unless `held`."""
         found = []
         for asset, rows in judged:
             episodes = self._episodes_of(asset, rows)
             found.append(self._news(self._entry(asset, rows, episodes), episodes))
-        told = {one.entry.coin for one in found if one.changes or SURGE in one.entry.episodes}
+        told = {
+            one.entry.coin
+            for one in found
+            if one.changes or one.entry.episodes or one.entry.result.status in _CHARTED
+        }
         assets = [asset for asset, _ in judged]
         wanted = [asset for asset in assets if coin_of(asset.name) in told or held.holds(asset.name)]
         recent = load_prices_of(self._connection, wanted, Span(self._day - _RETURNS_LOOKBACK, self._day))
         return [
-            one._replace(entry=replace(one.entry, returns=self._returns(recent[asset.id])))
+            one._replace(entry=self._with_returns(one.entry, _cleaned(recent[asset.id])))
             if asset.id in recent
             else one
             for asset, one in zip(assets, found, strict=True)
@@ -132,16 +136,15 @@ class AssetReader:
 
     def _with_prices(self, asset: Asset, entry: AssetDay, chart_from: date | None) -> AssetDay:
         if not (chart_from or entry.result.status in _CHARTED):
-            first = self._day - _RETURNS_LOOKBACK
-            recent = load_prices(self._connection, asset.id, first, self._day, asset.listing_events)
-            return replace(entry, returns=self._returns(recent))
+            return self._with_returns(entry, self._prices(asset, self._day - _RETURNS_LOOKBACK))
         first = min(entry.result.sample_start or self._day - HISTORY, chart_from or self._day)
         detail = self._detail(asset, entry.result, first)
-        returns = recent_returns(detail.prices, self._day, self._method.max_gap)
-        return replace(entry, detail=detail, returns=returns)
+        return self._with_returns(replace(entry, detail=detail), detail.prices)
 
-    def _returns(self, prices: Prices) -> Returns:
-        return recent_returns(without(prices, bad_prints(prices)), self._day, self._method.max_gap)
+    def _with_returns(self, entry: AssetDay, prices: Prices) -> AssetDay:
+        closes = last_month(prices, self._day, self._method.max_gap)
+        extremes = (min(closes.values()), max(closes.values())) if closes else ()
+        return replace(entry, returns=recent_returns(closes, self._day), month_range=extremes)
 
     def _is_to_come(self, asset: Asset, verdict: Verdict) -> bool:
         """Whether its source answered, and has no close so early. On the latest day that is a fault."""
@@ -154,8 +157,7 @@ class AssetReader:
         return moved_peg(asset.name, closes, self._method.losses.peg)
 
     def _prices(self, asset: Asset, first: date) -> Prices:
-        prices = load_prices(self._connection, asset.id, first, self._day, asset.listing_events)
-        return without(prices, bad_prints(prices))
+        return _cleaned(load_prices(self._connection, asset.id, first, self._day, asset.listing_events))
 
     def _detail(self, asset: Asset, result: Result, first: date) -> Detail:
         key = Key(asset.id, result.window)
@@ -167,3 +169,7 @@ class AssetReader:
                 self._connection, self._config, key, Span(max(first, self._day - HISTORY), self._day)
             ),
         )
+
+
+def _cleaned(prices: Prices) -> Prices:
+    return without(prices, bad_prints(prices))

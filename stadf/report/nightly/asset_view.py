@@ -82,7 +82,7 @@ class Row:
         if kind not in (CRASH, RALLY) or episode is None or not close:
             return False
         # A price that has passed its old level may be moving the same way again.
-        ratios = [close / episode.start_value, *(1 + move for move in self.entry.returns if move is not None)]
+        ratios = [close / level for level in (episode.start_value, *self.entry.month_range)]
         return (min(ratios) if kind == CRASH else 1 / max(ratios)) > 1 - self.method.losses.drop / 2
 
     @property

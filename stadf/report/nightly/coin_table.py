@@ -24,6 +24,9 @@ class Badge(NamedTuple):
     label: str
 
 
+_WATCH = Badge("watch", "Watch")
+
+
 class HeldAmount(NamedTuple):
     """What the readers hold of a coin, in words: with its currency, and without it for a narrow column."""
 
@@ -124,7 +127,8 @@ def line_of(
     return CoinLine(
         name=coin.name,
         badges=[
-            _muted(badge) if (coin.name, badge.kind) in quiet else badge for badge in _badges(coin, news)
+            _muted(badge) if (coin.name, badge.kind) in quiet else badge
+            for badge in _badges(coin, news, is_held=bool(held))
         ],
         anchor=next((row.anchor for row in coin.rows if row.has_card), ""),
         evidence=next((row.evidence for row in coin.rows if row.evidence), ""),
@@ -140,7 +144,7 @@ def _muted(badge: Badge) -> Badge:
     return Badge("none", f"Decided {badge.kind}")
 
 
-def _badges(coin: Coin, news: Sequence[News]) -> list[Badge]:
+def _badges(coin: Coin, news: Sequence[News], *, is_held: bool) -> list[Badge]:
     """What is open and what has just ended; or else why neither could be."""
     new = {item.what for item in news if item.transition == "opened" and not item.restored}
     # A crash is shown whoever holds the coin, so that no falling coin looks calm.
@@ -163,8 +167,12 @@ def _badges(coin: Coin, news: Sequence[News]) -> list[Badge]:
         if any(row.result.cause is Cause.PEGGED for row in coin.rows):
             return found or [Badge("none", "Peg")]
         return [*found, Badge("untested", "Untested")]
-    is_watched = coin.lead.status is Status.WATCH and all(badge.kind == "none" for badge in found)
-    return [Badge("watch", "Watch")] * is_watched + found
+    if coin.lead.status is not Status.WATCH or coin.flagged:
+        return found
+    if all(badge.kind == "none" for badge in found):
+        return [_WATCH, *found]
+    # A book's text gives its share on watch, so its reader must be able to find those coins.
+    return [*found, _WATCH] if is_held else found
 
 
 def still_open(coins: Sequence[Coin], quiet: Quiet, listed: Callable[[list[str], int], str] = names) -> str:

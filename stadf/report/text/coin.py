@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from stadf.model.books import BookPosition
 from stadf.model.episodes import ALERT, DEPEG, LOSSES, EpisodeState
 from stadf.model.night import AssetDay
+from stadf.model.records import Status
 from stadf.queries.coin import CoinDay
 from stadf.report.text import episodes, losses, tests_and_odds
 from stadf.report.text.formats import (
@@ -107,8 +108,10 @@ def _distance_to_alert(entry: AssetDay, method: Method) -> str:
     )
     if ALERT in entry.episodes:
         return f"{tonight} The alert fades after {counted(rule.fade_days, 'day')} above {rule.fade_level:g}."
+    # A watch can also rest on an earlier stretch, whatever tonight's live p is.
+    watch = "" if entry.result.status is Status.WATCH else f" A watch needs {method.level:g} or less."
     return (
-        f"{tonight} A watch needs {method.level:g} or less. An alert needs {rule.open_level:g} or less on "
+        f"{tonight}{watch} An alert needs {rule.open_level:g} or less on "
         f"{counted(rule.open_days, 'day')} running, within {level(rule.near_peak)} of the peak."
     )
 

@@ -1,5 +1,6 @@
 """The stretch of a series that no break divides, and its latest returns."""
 
+from collections.abc import Mapping
 from datetime import date, timedelta
 
 import numpy as np
@@ -19,10 +20,14 @@ def unbroken_around(prices: Prices, day: date, max_gap: int) -> Prices:
     return between(prices, np.datetime64(first), np.datetime64(last))
 
 
-def recent_returns(prices: Prices, day: date, max_gap: int) -> Returns:
-    """The price's change over the day and the 30 days that end on `day`. `prices` hold no bad print."""
+def last_month(prices: Prices, day: date, max_gap: int) -> dict[date, float]:
+    """The closes of `day` and the 30 days before it, back to any break. `prices` hold no bad print."""
     part = between(unbroken_around(prices, day, max_gap), np.datetime64(day - MONTH), np.datetime64(day))
-    closes = dict(zip(part.days.tolist(), part.closes.tolist(), strict=True))
+    return dict(zip(part.days.tolist(), part.closes.tolist(), strict=True))
+
+
+def recent_returns(closes: Mapping[date, float], day: date) -> Returns:
+    """The price's change over the day and the 30 days that end on `day`."""
 
     def since(earlier: date) -> float | None:
         return closes[day] / closes[earlier] - 1 if day in closes and earlier in closes else None

@@ -50,6 +50,13 @@ def test_a_loss_leads_the_subject_and_its_amount_stays_in_the_mail():
     assert not any("412" in text for text in (rendered.summary, rendered.line.headline))
 
 
+def test_a_held_coin_in_a_crash_still_shows_the_watch_that_the_books_text_counts():
+    luna = losing("LUNA/USD", status="watch")
+    view = View(night(luna, episode_changes=(loss_change(luna),), book=held(LUNA=1)))
+    assert view.book.totals[0].lead == "100% of 450 USD is on watch."
+    assert [badge.label for badge in view.table.lines[0].badges] == ["New crash", "Watch"]
+
+
 def test_a_large_loss_with_no_crash_names_its_cause():
     plain = night(CALM, asset("LUNA/USD"), book=held(LUNA=1, CALM=9))
     assert View(with_move(plain, -120_000, large_loss=True)).subject.endswith(": holdings down 12% (LUNA)")
@@ -140,6 +147,13 @@ def test_an_open_crash_is_never_an_all_clear_until_the_price_is_back():
     assert View(deep).book.totals[0].lead == "100% of 450 USD is in a crash."
     assert "held coin" not in View(back).subject
     assert View(back).table.lines[0].badges == [("none", "Past crash")]
+
+
+@pytest.mark.parametrize(("high", "label"), [(650.0, "Crash"), (500.0, "Past crash")])
+def test_a_crash_is_not_past_while_the_price_falls_from_a_later_high(high, label):
+    # So stood DOGE on 18 May 2021: above where April's crash began, and 31% below its new high.
+    doge = replace(losing("DOGE/USD", start=400.0, day=0, opened=20), month_range=(250.0, high))
+    assert [badge.label for badge in View(night(doge, book=held(DOGE=1))).table.lines[0].badges] == [label]
 
 
 def test_a_crash_that_opens_on_the_day_that_another_fades_is_news():
