@@ -25,7 +25,7 @@ _NULLS = {
     "n/a",
     "n.a.",
 }
-_NULLS |= {"#n/a", "#nv", "<na>", "\\n", "nd"}
+_NULLS |= {"#n/a", "#n/a n/a", "#nv", "<na>", "\\n", "nd"}
 _CURRENCY = r"(?:(?:US|[ACR])?[$€£¥￥₹₩₽₺₿]|USD[TC]?|EUR|GBP|JPY|CHF|CAD|AUD|BRL|PLN|BTC|zł|kr)"
 _DRESSING = re.compile(rf"^([-+]?){_CURRENCY}\s*|\s*{_CURRENCY}$", re.IGNORECASE)
 _MULTIPLES = {"K": 3, "M": 6, "B": 9, "T": 12}

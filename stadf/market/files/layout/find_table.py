@@ -12,12 +12,13 @@ from stadf.market.files.numbers import is_null, is_number
 from stadf.market.files.records import FileError, listed, quoted
 
 _MOST_TITLE_ROWS = 150
+_MOST_HEADING_ROWS = 10
 _FIELDS = CLOSES + EXTRAS
 
 
 @dataclass(frozen=True)
 class Table:
-    """`tickers` is the second row of headings that yfinance writes. `titles` are the rows above the table.
+    """`tickers` name each column's asset, if a row of their own does. `titles` are the rows above the table.
 
     `spelled` says how the file wrote its dates, if they have been rewritten in `body`.
     """
@@ -86,11 +87,12 @@ def find_table(grid: Grid) -> Table:
         return table
     headings, tickers, top, end = list(rows[at].cells), [], at, at + 1
     if end < len(rows) and _holds_tickers(rows[end], headings):
-        headings, tickers, end = _spread(headings), rows[end].cells, end + 1
-    elif at and _holds_tickers(rows[at - 1], headings):
-        tickers, top = _spread(rows[at - 1].cells), at - 1
+        headings, tickers, end = _spread(headings, len(rows[end].cells)), rows[end].cells, end + 1
+    elif found := _names_above(rows[:at], headings):
+        top, tickers = found
     if tickers:
-        headings[0] = ""
+        # yfinance heads the dates with the name of the row, which is Price.
+        headings[0] = headings[0] if meaning(headings[0]).role == "date" else ""
         if end < len(rows) and not any(rows[end].cells[1:]) and not is_date(rows[end].cells[0]):
             headings[0], end = rows[end].cells[0], end + 1
     if end == len(rows):
@@ -141,8 +143,26 @@ def _is_wordy(row: GridRow) -> bool:
     return bool(words) and 2 * len(words) >= _filled(row) - 1
 
 
+def _names_above(titles: list[GridRow], headings: list[str]) -> tuple[int, list[str]] | None:
+    """The nearest row of names that tells the most columns apart, with its place."""
+    fields = [n for n, heading in enumerate(headings) if n and meaning(heading).role in _FIELDS]
+    has_own_dates = meaning(headings[0]).role == "date" and headings[0] in headings[1:]
+    found = []
+    for place in range(len(titles))[-_MOST_HEADING_ROWS:]:
+        cells = [titles[place].cell(column) for column in range(len(headings))]
+        if has_own_dates and not cells[1]:
+            # Each name stands over its asset's dates.
+            cells[1] = cells[0]
+        if _holds_tickers(GridRow(titles[place].line, cells), headings):
+            names = _spread(cells, len(headings))
+            found.append((len({(names[n], headings[n]) for n in fields if names[n]}), place, names))
+    return max(found)[1:] if found else None
+
+
 def _holds_tickers(row: GridRow, headings: list[str]) -> bool:
-    fields = [heading for heading in _spread(headings)[1:] if meaning(heading).role in _FIELDS]
+    fields = [
+        heading for heading in _spread(headings, len(row.cells))[1:] if meaning(heading).role in _FIELDS
+    ]
     if not fields or not _is_wordy(row) or any(map(is_date, row.cells[:2])):
         return False
     if any(meaning(cell).exact and meaning(cell).role in _FIELDS for cell in row.cells[1:]):
@@ -151,8 +171,9 @@ def _holds_tickers(row: GridRow, headings: list[str]) -> bool:
     return labelled or len(set(fields)) < len(fields) < len(row.cells)
 
 
-def _spread(cells: list[str]) -> list[str]:
-    """A merged cell has its text in the first of its columns only."""
+def _spread(cells: list[str], width: int) -> list[str]:
+    """A merged cell has its text in the first of its columns only, and a row may end before the others."""
+    cells = cells + [""] * (width - len(cells))
     filled = cells[:2]
     for cell in cells[2:]:
         filled.append(cell or filled[-1])

@@ -8,7 +8,7 @@ from stadf.market.files.dates.parse_cell import is_clock, is_date
 from stadf.market.files.formats.grid import GridRow
 from stadf.market.files.layout.find_table import Table
 from stadf.market.files.layout.headings import CLOSES, EXTRAS
-from stadf.market.files.layout.vendor_fields import are_fields
+from stadf.market.files.layout.vendor_fields import are_fields, is_statistic
 from stadf.market.files.numbers import is_null, is_number, number
 from stadf.market.files.options import DecimalMark, ReadOptions
 from stadf.market.files.records import FileError, quoted
@@ -48,12 +48,16 @@ def price_columns(table: Table, dates: int, wanted: str | None) -> list[PriceCol
             )
         return [_by_values(table, [column for column in numeric if column > dates] or numeric)]
     unknown = [n for n in numeric if table.meanings[n].role is None and table.headings[n]]
+    # A yield beside a price describes it. A table of nothing but yields is read as it stands.
+    statistics = {n for n in unknown if is_statistic(table.headings[n])}
+    if table.has_closes or len(statistics) < len(unknown):
+        unknown = [n for n in unknown if n not in statistics]
     if closes := [column for column in table.with_role(*CLOSES) if column != dates]:
         closes = _in_dollars(table, _by_headings(table, _filled(table, closes, numeric), unknown))
     elif not unknown or len(table.with_role("open", "high", "low")) > 1 or _bounds(table.sample, unknown[:4]):
         raise _which(table, numeric)
     else:
-        closes = [column for column in numeric if _may_be_ticker(table, column, dates)]
+        closes = [n for n in numeric if n in unknown or _is_also_a_ticker(table, n, dates)]
     if are_fields([_label(table, column) for column in closes]):
         raise _which(table, closes)
     return _assets(table, closes)
@@ -91,11 +95,9 @@ def settle_open_and_close(columns: PriceColumns, rows: list[GridRow], mark: Deci
     )
 
 
-def _may_be_ticker(table: Table, column: int, dates: int) -> bool:
+def _is_also_a_ticker(table: Table, column: int, dates: int) -> bool:
     """T, ID and LOW are tickers too, where they stand among others."""
     heading, found = table.headings[column], table.meanings[column]
-    if found.role is None:
-        return bool(heading)
     return (
         found.exact and found.role != "volume" and column > dates and heading.isupper() and len(heading) < 5
     )

@@ -29,6 +29,12 @@ _FIELD_WORDS = re.compile(
     re.IGNORECASE,
 )
 
+# The last words of a figure about an asset. Those in the second group are tickers where they stand alone.
+_STATISTIC = re.compile(
+    r"(?:^| )(?:yields?|dividends?|earnings|ratio|turnover|dominance|p e|p b|(?:funding|interest|hash) rate)$"
+    r"| (?:yld|divs?|dps|eps|pe|beta|apy|apr|tvl|funding|revenue|weight)$"
+)
+
 
 class _Dialect(NamedTuple):
     """Names that are tickers too. They are fields where all of one of the `signs` stand together."""
@@ -65,6 +71,13 @@ def in_plain_words(heading: str) -> str:
 
 def is_measure(heading: str) -> bool:
     return _MEASURE.match(heading) is not None
+
+
+def is_statistic(heading: str) -> bool:
+    """Whether it heads a figure such as a yield. One word in capitals is taken for a ticker."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.split(r"[(\[]", heading)[0])
+    words = re.findall(r"[^\W_]+", spaced.lower())
+    return not (len(words) == 1 and heading.isupper()) and _STATISTIC.search(" ".join(words)) is not None
 
 
 def are_fields(names: list[str]) -> bool:
