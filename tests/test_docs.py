@@ -11,6 +11,7 @@ import stadf
 from stadf.flows.cli import app
 from stadf.settings import Settings
 from stadf.store.exports import COLUMNS
+from tests.support.releases import RELEASES
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -81,6 +82,12 @@ def test_every_page_command_and_column_is_mentioned():
 def test_the_reference_has_every_public_name():
     text = "".join(page.read_text() for page in (ROOT / "docs" / "reference").glob("*.md"))
     assert set(re.findall(r"(?m)^::: stadf\.(\w+)$", text)) == set(stadf.__all__) - {"__version__"}
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=str)
+def test_the_upgrade_page_has_a_section_for_each_release(release):
+    schema = release.expected["schema"]
+    assert f"### From schema {schema}\n" in (ROOT / "docs" / "upgrading.md").read_text()
 
 
 def test_the_workflow_follows_its_schema_and_calls_the_ci_script():

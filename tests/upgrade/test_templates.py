@@ -71,7 +71,7 @@ def test_one_copy_renders_among_ours(release, tmp_path, name):
 @pytest.mark.parametrize("database_url", [None], ids=["sqlite"])
 def test_the_copies_render_the_history_alone_or_together(release, old):
     old.night()
-    for pattern in [*(path.name for path in release.templates.glob("history*")), "*"]:
+    for pattern in [*(path.name for path in release.templates.glob("history*")), "parts.html", "*"]:
         shutil.rmtree(old.home / "templates")
         copy_templates(release, old.home, pattern)
         assert execute(old.command("history")[1:]) == 0, pattern
