@@ -92,17 +92,20 @@ class Heading(NamedTuple):
     unit: str = ""
 
 
-@lru_cache(maxsize=4096)
+# Room for every cell that may be a heading, since each is tried in several code pages.
+@lru_cache(maxsize=25_000)
 def heading_of(cell: str) -> Heading | None:
     if "%" in cell or len(cell) > _LONGEST:
         return None
     word, sign = folded(cell), currency_in(cell, signs_only=True)
     readings = [(word.removesuffix("in"), sign), (word.removesuffix("us"), sign)] if sign else [(word, "")]
     for length in (3, 4, 5):
-        if is_quote(unit := word[-length:].upper()):
-            readings.append((word[:-length].removesuffix("in"), unit))
-        if is_quote(unit := word[:length].upper()):
-            readings.append((word[length:], unit))
+        for rest, unit in (
+            (word[:-length].removesuffix("in"), word[-length:]),
+            (word[length:], word[:length]),
+        ):
+            if rest in _KNOWN and is_quote(unit.upper()):
+                readings.append((rest, unit.upper()))
     for rest, unit in readings:
         if rest not in _KNOWN:
             continue

@@ -128,24 +128,33 @@ def _packing(text: str) -> str | None:
 
 def _start(text: str, separator: str) -> list[GridRow]:
     lines = islice(io.StringIO(text[:_SAMPLE_LENGTH], newline=None), _SAMPLE_LINES)
-    return _rows("".join(lines), separator, 2 * _MOST_TITLE_ROWS)
+    # One cell more than headings may have is enough to rule a row out.
+    rows = (
+        _tidied(line, record[: _MOST_COLUMNS + 1]) for line, record in _records("".join(lines), separator)
+    )
+    return list(islice((row for row in rows if any(row.cells)), _MOST_TITLE_ROWS))
 
 
-def _rows(text: str, separator: str, most: int | None = None) -> list[GridRow]:
+def _rows(text: str, separator: str) -> list[GridRow]:
+    return [row for line, record in _records(text, separator) if any((row := _tidied(line, record)).cells)]
+
+
+def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Those that are not empty, each with its first line."""
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-    rows, line = [], 1
+    line = 1
     try:
         for record in reader:
-            # A lone cell may be a whole line, whose own quotes are still needed.
-            cells = [tidy(cell) for cell in record] if any(record[1:]) else [cell.strip() for cell in record]
-            if any(cells):
-                rows.append(GridRow(line, cells))
-            if len(rows) == most:
-                break
+            if any(record):
+                yield line, record
             line = reader.line_num + 1
     except csv.Error:
         raise HoldingsError(f"line {line} is not a row of a table. Save the file as CSV or .xlsx.") from None
-    return rows
+
+
+def _tidied(line: int, record: list[str]) -> GridRow:
+    # A lone cell may be a whole line, whose own quotes are still needed.
+    return GridRow(line, list(map(tidy if any(record[1:]) else str.strip, record)))
 
 
 def _has_table(rows: list[GridRow]) -> bool:

@@ -15,6 +15,7 @@ from pyarrow import feather, parquet
 
 from stadf.market.files import FileError, read_prices
 from stadf.market.holdings import HoldingsError, read_holdings
+from tests.support.price_files import PLAIN
 
 TABLE = b"date,close\n2021-01-13,1.5\n2021-01-14,2.5\n"
 SHEET = "xl/worksheets/sheet1.xml"
@@ -153,3 +154,18 @@ def test_an_arrow_file_past_a_limit_is_refused_unconverted(refusal, monkeypatch,
     forbid(monkeypatch, "pandas.read_feather", "pandas.read_parquet")
     write(pa.table({"close": column()}), file := io.BytesIO())
     assert limit in refusal(file.getvalue())
+
+
+def test_a_very_wide_heading_costs_nothing_in_each_short_row(only, monkeypatch):
+    looked_at = []
+    monkeypatch.setattr("stadf.market.files.layout.price_columns.is_null", looked_at.append)
+    heading, rows = PLAIN.split("\n", 1)
+    assert len(only(f"{heading}{',' * 40_000}\n{rows}").candles) == rows.count("\n")
+    assert 0 < len(looked_at) < 1000
+
+
+def test_many_headings_over_short_rows_are_refused(refusal):
+    heading, rows = PLAIN.split("\n", 1)
+    assert "line 1 has 5,002 cells, over 20 times" in refusal(
+        f"{heading}{',adjusted' * 5000}\n{rows}".encode()
+    )

@@ -55,3 +55,12 @@ def test_blank_lines_count_towards_the_start(tmp_path, blank):
     path.write_bytes(blank * 300 + b"coin,quantity\nBTC,1\n")
     with pytest.raises(HoldingsError, match="within its first 300 lines"):
         read_holdings(path)
+
+
+def test_a_line_too_wide_for_headings_is_not_read_to_its_end(tmp_path, monkeypatch):
+    cells = []
+    monkeypatch.setattr("stadf.market.holdings.layout.tidy", lambda cell: cells.append(cell) or cell)
+    (tmp_path / "holdings.csv").write_bytes(b"\xe9,a" + b",b" * 30_000 + b",last\n")
+    with pytest.raises(HoldingsError, match="no line has the headings"):
+        read_holdings(tmp_path / "holdings.csv")
+    assert ("b" in cells, "last" in cells) == (True, False)

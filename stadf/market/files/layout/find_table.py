@@ -84,6 +84,7 @@ def find_table(grid: Grid) -> Table:
         first = next((n for n, row in enumerate(rows[:_MOST_TITLE_ROWS]) if _opens_body(row)), 0)
         table = Table(grid, [], [], rows[:first], rows[first:])
         check_cells(table.width * len(table.body))
+        _refuse_ragged(table, table.width)
         return table
     headings, tickers, top, end = list(rows[at].cells), [], at, at + 1
     if end < len(rows) and _holds_tickers(rows[end], headings):
@@ -102,7 +103,24 @@ def find_table(grid: Grid) -> Table:
     if _has_row_names(headings, rows[end]):
         headings.insert(0, "")
     check_cells(len(headings) * (len(rows) - end))
-    return Table(grid, headings, tickers, rows[:top], rows[end:])
+    table = Table(grid, headings, tickers, rows[:top], rows[end:])
+    _refuse_ragged(table, max((n + 1 for n, heading in enumerate(headings) if heading), default=0))
+    return table
+
+
+def _refuse_ragged(table: Table, width: int) -> None:
+    """Every column is searched in every row, which is slow for one wide line among short ones."""
+    spanned = width * len(table.body)
+    if (
+        table.grid.separator
+        and spanned > 100_000
+        and spanned > 20 * sum(len(row.cells) for row in table.body)
+    ):
+        widest = max(table.grid.rows, key=lambda row: len(row.cells))
+        raise FileError(
+            f"line {widest.line} has {len(widest.cells):,} cells, over 20 times as many as the average line. "
+            "Remove the extra cells, or save the table again as CSV."
+        )
 
 
 def _heading_row(rows: list[GridRow]) -> int | None:

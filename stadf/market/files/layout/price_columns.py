@@ -1,6 +1,8 @@
 """Which columns hold which asset's prices."""
 
-from collections import Counter
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, permutations
 
@@ -40,7 +42,7 @@ def price_columns(table: Table, dates: int, wanted: str | None) -> list[PriceCol
         if dates in closes:
             raise FileError(f"{table.name(dates)} holds the dates. Give another --price-column.")
         return _assets(table, closes)
-    numeric = [n for n in range(table.width) if n != dates and _is_numeric(table, n)]
+    numeric = [column for column in _numeric_columns(table) if column != dates]
     if not table.headings:
         if table.grid.separator == " " and sum(map(_is_word, table.body[0].cells)) > 2:
             raise FileError(
@@ -57,7 +59,7 @@ def price_columns(table: Table, dates: int, wanted: str | None) -> list[PriceCol
     elif not unknown or len(table.with_role("open", "high", "low")) > 1 or _bounds(table.sample, unknown[:4]):
         raise _which(table, numeric)
     else:
-        closes = [n for n in numeric if n in unknown or _is_also_a_ticker(table, n, dates)]
+        closes = sorted({*unknown, *(n for n in numeric if _is_also_a_ticker(table, n, dates))})
     if are_fields([_label(table, column) for column in closes]):
         raise _which(table, closes)
     return _assets(table, closes)
@@ -107,11 +109,21 @@ def _is_word(cell: str) -> bool:
     return not (is_null(cell) or is_number(cell) or is_date(cell) or is_clock(cell))
 
 
-def _is_numeric(table: Table, column: int) -> bool:
-    cells = [cell for row in table.sample if not is_null(cell := row.cell(column))]
+def _numeric_columns(table: Table) -> list[int]:
+    cells = _cells_by_column(table.sample, range(table.width))
     # An asset listed late may have no price in the sample.
-    cells = cells or [cell for row in table.body if not is_null(cell := row.cell(column))]
-    return bool(cells) and 2 * sum(map(is_number, cells)) >= len(cells)
+    cells |= _cells_by_column(table.body, [n for n in range(table.width) if n not in cells])
+    return sorted(n for n, own in cells.items() if 2 * sum(map(is_number, own)) >= len(own))
+
+
+def _cells_by_column(rows: list[GridRow], columns: Sequence[int]) -> dict[int, list[str]]:
+    """Those that are not blank. A short row costs nothing for the columns past its end."""
+    found = defaultdict(list)
+    for _, cells in rows:
+        for column in columns[: bisect_left(columns, len(cells))]:
+            if not is_null(cells[column]):
+                found[column].append(cells[column])
+    return dict(found)
 
 
 def _which(table: Table, columns: list[int]) -> FileError:
