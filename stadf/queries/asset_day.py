@@ -11,13 +11,14 @@ from sqlalchemy import Connection
 
 from stadf.market.names import coin_of
 from stadf.model.closed_days import yesterday
-from stadf.model.episodes import DEPEG, EpisodeChange, EpisodeState
+from stadf.model.episodes import CRASH, DEPEG, EpisodeChange, EpisodeState
 from stadf.model.night import AssetDay, Detail
 from stadf.model.profile_codec import unpack_profile
 from stadf.model.records import Prices, Result, Status, Verdict
 from stadf.model.spans import DAY, Span
 from stadf.model.stakes import Stakes
 from stadf.rules.changes import ReportSnapshot, changes_by_concern
+from stadf.rules.episodes.crashes import is_undone
 from stadf.rules.prices.bad_prints import PRINT_LOOKBACK, bad_prints, without
 from stadf.rules.prices.listing_events import life_on
 from stadf.rules.prices.moved_peg import moved_peg
@@ -64,7 +65,8 @@ class AssetReader:
         self._connection, self._config, self._method = connection, config, method
         self._day, self._earlier, self._stakes = day, earlier, stakes
         self.since = earlier.day if earlier else day - DAY
-        self._episodes = cache(partial(episodes_known_on, connection, config.id, day, only=only))
+        known = partial(episodes_known_on, connection, config.id, day)
+        self._episodes = cache(known if only is None else partial(known, only=tuple(only)))
         self._falsely_ended = cache(partial(falsely_ended, connection, config.id))
         # By asset id, and by the first day of the episodes that its charts must show, if it has charts.
         self._entries: dict[tuple[int, date | None], AssetDay] = {}
@@ -86,16 +88,12 @@ class AssetReader:
         return self._news(self._entries[key], episodes)
 
     def outlines(self, judged: Sequence[tuple[Asset, Sequence[Judged]]], held: Stakes) -> list[AssetNews]:
-        """With no charts, and with no returns for a coin of which there is nothing to say, unless `held`."""
+        """With no charts, and with returns only for the coins that are `held` or whose words rest on them."""
         found = []
         for asset, rows in judged:
             episodes = self._episodes_of(asset, rows)
             found.append(self._news(self._entry(asset, rows, episodes), episodes))
-        told = {
-            one.entry.coin
-            for one in found
-            if one.changes or one.entry.episodes or one.entry.result.status in _CHARTED
-        }
+        told = {one.entry.coin for one in found if one.changes or self._needs_returns(one.entry)}
         assets = [asset for asset, _ in judged]
         wanted = [asset for asset in assets if coin_of(asset.name) in told or held.holds(asset.name)]
         recent = load_prices_of(self._connection, wanted, Span(self._day - _RETURNS_LOOKBACK, self._day))
@@ -105,6 +103,14 @@ class AssetReader:
             else one
             for asset, one in zip(assets, found, strict=True)
         ]
+
+    def _needs_returns(self, entry: AssetDay) -> bool:
+        """Alerts and surges are ranked by their latest rise. The last month shows if a crash is past."""
+        return entry.flag is not None or any(
+            is_undone(episode, entry.result.close, (), self._method.losses)
+            for episode in entry.episodes.values()
+            if episode.kind == CRASH or self._stakes.concerns(entry.asset, episode.kind)
+        )
 
     def _episodes_of(self, asset: Asset, rows: Sequence[Judged]) -> list[EpisodeState]:
         windows, known = {None, *(row.window for row in rows)}, self._episodes(since=self.since)

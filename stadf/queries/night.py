@@ -59,7 +59,7 @@ def read_night_outline(
 ) -> Night:
     """The night without what is slow to read: the notes on the data, and the charts of all but the market.
 
-    A clear coin with no episode and no news has its returns only if it is held, and `held_returns` is set.
+    Only coins whose words rest on their returns have them, and with `held_returns` those that are held.
     `decision_statuses` are there even before the home's first decision.
     """
     config_id, day = choose_day(connection, settings, day)

@@ -12,6 +12,7 @@ from stadf.model.spans import Span
 from stadf.rules.prices.listing_events import Life, life_on
 from stadf.store.asset_events import load_listing_events
 from stadf.store.db.day_ranges import cut_out
+from stadf.store.db.snapshot_cache import once_per_snapshot
 from stadf.store.tables import MARKET_ID, assets, coverage, latest_verdicts, prices, verdicts
 
 
@@ -36,6 +37,7 @@ class Asset(NamedTuple):
 MARKET = Asset(MARKET_ID, "market", "", "")
 
 
+@once_per_snapshot
 def list_assets(connection: Connection) -> dict[str, Asset]:
     last_price = select(func.max(prices.c.day)).where(prices.c.asset_id == assets.c.id).scalar_subquery()
     query = select(*(assets.c[name] for name in Asset._fields[:-2]), last_price)

@@ -12,6 +12,7 @@ from stadf.model.episodes import EpisodeReplay, EpisodeState, EpisodeVersion, Ou
 from stadf.model.spans import Span
 from stadf.store.db.bulk_insert import put
 from stadf.store.db.series_keys import Key
+from stadf.store.db.snapshot_cache import once_per_snapshot
 from stadf.store.episode_ids import EpisodeSeries, assign_ids
 from stadf.store.tables import episode_ids, episode_states
 
@@ -80,8 +81,9 @@ def earliest_openings(connection: Connection, config_id: int, key: Key, since: d
     return dict(connection.execute(_EARLIEST_OPENINGS, values).all())
 
 
+@once_per_snapshot
 def episodes_known_on(
-    connection: Connection, config_id: int, day: date, *, since: date, only: Collection[int] | None = None
+    connection: Connection, config_id: int, day: date, *, since: date, only: tuple[int, ...] | None = None
 ) -> ByAsset:
     """The episodes that were open on `day` or had ended after `since`, as they were known on `day`.
 

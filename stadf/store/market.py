@@ -13,6 +13,7 @@ from stadf.rules.market.day_totals import COUNTED, MarketDay, Tally
 from stadf.rules.market.index import KNOWN_LEVELS, IndexDay
 from stadf.store.db.bulk_insert import put
 from stadf.store.db.series_keys import Config, packed_reason, to_reason
+from stadf.store.db.snapshot_cache import once_per_snapshot
 from stadf.store.judged_days import shown_in
 from stadf.store.tables import day_counts, market_days, market_index, q_values, reports, verdicts
 
@@ -86,6 +87,7 @@ def breadth(connection: Connection, config: int, first: date, last: date) -> tup
     return tuple(map(Breadth._make, connection.execute(query.order_by(counts.day))))
 
 
+@once_per_snapshot
 def configs_by_day(connection: Connection, preferred: int | None) -> dict[date, int]:
     """The days and settings of `counts_by_day`, without the counts."""
     order = (day_counts.c.config_id == (preferred or 0)), day_counts.c.config_id

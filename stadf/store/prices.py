@@ -1,12 +1,12 @@
 """Store candles with their flaws and revisions, and read them back as arrays."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Sequence
 from datetime import UTC, date, datetime
-from itertools import groupby
-from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, Connection, Table, bindparam, delete, exists, func, insert, null, select
 
 from stadf.market.candles import Candle, Flaw
@@ -88,7 +88,7 @@ def load_prices(
     rows = connection.execute(query, {"asset": asset_id, "first": first, "last": last}).all()
     if listing_events is None:
         listing_events = load_listing_events(connection, asset_id).get(asset_id, ())
-    return _to_prices(rows, listing_events)
+    return _to_prices(_to_arrays(list(zip(*rows, strict=True)) or [()] * 4), listing_events)
 
 
 def load_prices_of(connection: Connection, wanted: Collection[Asset], span: Span) -> dict[int, Prices]:
@@ -99,21 +99,23 @@ def load_prices_of(connection: Connection, wanted: Collection[Asset], span: Span
         prices.c.day.between(span.first, span.last),
     )
     rows = connection.execute(query.where(*chosen)).all()
-    found = {id_: [row[1:] for row in own] for id_, own in groupby(rows, itemgetter(0))}
-    return {asset.id: _to_prices(found.get(asset.id, ()), asset.listing_events) for asset in wanted}
+    ids, *columns = zip(*rows, strict=True) if rows else [()] * 5
+    arrays, found = _to_arrays(columns), {}
+    for asset in wanted:
+        own = slice(bisect_left(ids, asset.id), bisect_right(ids, asset.id))
+        found[asset.id] = _to_prices([array[own] for array in arrays], asset.listing_events)
+    return found
 
 
-def _to_prices(rows: Sequence[Sequence[Any]], listing_events: Sequence[ListingEvent]) -> Prices:
-    days, *figures = zip(*rows, strict=True) if rows else ((), (), (), ())
+def _to_arrays(columns: Sequence[Sequence[Any]]) -> list[NDArray[Any]]:
+    days, *figures = columns
     ordinals = np.fromiter(map(date.toordinal, days), np.int64, len(days))
-    closes, opens, volumes = (np.array(column, np.float64) for column in figures)
-    return Prices(
-        (ordinals - _EPOCH).astype("datetime64[D]"),
-        closes,
-        opens,
-        volumes,
-        days_of(listing_events, "replaced"),
-    )
+    return [(ordinals - _EPOCH).astype("datetime64[D]"), *(np.array(one, np.float64) for one in figures)]
+
+
+def _to_prices(arrays: Sequence[NDArray[Any]], listing_events: Sequence[ListingEvent]) -> Prices:
+    days, closes, opens, volumes = arrays
+    return Prices(days, closes, opens, volumes, days_of(listing_events, "replaced"))
 
 
 def first_price(connection: Connection, asset_id: int) -> date | None:

@@ -7,6 +7,7 @@ from sqlalchemy import Connection, Table, select
 from stadf.model.spans import Span
 from stadf.model.universe import Universe
 from stadf.store.db.day_ranges import replace_ranges
+from stadf.store.db.snapshot_cache import once_per_snapshot
 from stadf.store.tables import held_assets, universe
 
 
@@ -27,6 +28,7 @@ def save_held(connection: Connection, old: Universe, new: Universe) -> None:
     _save(connection, held_assets, old, new)
 
 
+@once_per_snapshot
 def _load(connection: Connection, table: Table) -> Universe:
     found = defaultdict(list)
     for asset_id, first, last in connection.execute(select(table)):

@@ -1,5 +1,8 @@
 from dataclasses import replace
 
+import pytest
+
+from stadf.market.candles import Candle
 from stadf.market.practice import ROLES
 from stadf.model.records import Returns
 from stadf.queries.night import read_night, read_night_outline
@@ -25,27 +28,26 @@ def test_an_outline_says_what_the_whole_night_says(site):
 
     assert said(outline) == said(whole)
     assert bare(outline) == bare(whole)
+    assert (
+        [e.returns for e in outline.assets if e.alert] == [e.returns for e in whole.assets if e.alert] != []
+    )
     assert any(entry.detail for entry in whole.assets)
     assert not any(entry.detail for entry in outline.assets)
 
 
-def test_an_outline_has_the_returns_that_decide_a_coins_flag_though_nobody_holds_it(site):
-    site.watch(symbols=list(ROLES.values()))
+@pytest.mark.parametrize(("last", "is_past"), [(1.35, True), (0.95, False)])
+def test_an_outline_knows_whether_a_crash_is_past_though_nobody_holds_the_coin(site, exchange, last, is_past):
+    # As AAVE did up to 19 May 2021: a crash, a new high, and perhaps a fall back to where the crash began.
+    candles = exchange.market[ROLES["burst"]]
+    steps = [*[1.0] * 60, 0.8, *[0.65] * 5, 0.8, 1.0, 1.2, 1.4, 1.4, last]
+    tail = zip(candles[-len(steps) :], steps, strict=True)
+    candles[-len(steps) :] = [Candle(candle.day, 3 * step) for candle, step in tail]
     site.night(ago(1))
     site.night(DAY)
     with open_database(site.settings, "read") as database, database.begin() as connection:
-        whole = read_night(connection, site.settings)
-        outline = read_night_outline(connection, site.settings, held_returns=False)
-
-    def returns(night):
-        return {
-            one.asset: (one.returns, one.month_range)
-            for one in night.assets
-            if one.episodes or one.result.status == "explained"
-        }
-
-    assert any(set(entry.episodes) == {"crash"} for entry in whole.assets)
-    assert returns(outline) == returns(whole)
-    (burst,) = (one for one in whole.assets if one.asset == named("burst"))
-    closes = [row["close"] for row in site.rows("prices", first=ago(30)) if row["asset"] == burst.asset]
-    assert burst.month_range == (min(closes), max(closes))
+        for read in (read_night, read_night_outline):
+            (row,) = (
+                row for row in View(read(connection, site.settings)).rows if row.asset == named("burst")
+            )
+            assert "crash" in row.entry.episodes
+            assert row.is_past("crash") == is_past

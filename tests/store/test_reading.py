@@ -9,6 +9,7 @@ from sqlalchemy import create_engine, text
 
 from stadf.errors import EmptyDatabaseError, MigrationPendingError, StoreError
 from stadf.flows.cli import execute
+from stadf.store.assets import add_assets, list_assets
 from stadf.store.db.connection import open_database
 from stadf.store.db.locks import writer_lock
 from stadf.store.db.migrate import REVISIONS
@@ -105,3 +106,13 @@ def test_a_reader_sees_whether_a_run_holds_the_lock(site):
         assert reader.is_busy()
     with open_database(site.settings, "read") as reader:
         assert not reader.is_busy()
+
+
+def test_a_reader_asks_once_in_a_transaction_and_a_writer_sees_its_own_changes(site):
+    with open_database(site.settings, "write") as writer, open_database(site.settings, "read") as reader:
+        with reader.begin() as reading, writer.begin() as writing:
+            assert list_assets(reading) is list_assets(reading) == list_assets(writing) == {}
+            add_assets(writing, "file", ["NEW"])
+            assert list(list_assets(writing)) == ["file:NEW"]
+        with reader.begin() as reading:
+            assert list(list_assets(reading)) == ["file:NEW"]

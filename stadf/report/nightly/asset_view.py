@@ -21,6 +21,7 @@ from stadf.report.text import tests_and_odds
 from stadf.report.text.episodes import Close
 from stadf.report.text.formats import one_line, percent, sentence, spoken_day
 from stadf.report.text.reasons import in_words
+from stadf.rules.episodes.crashes import is_undone
 from stadf.rules.prices.unbroken import unbroken_around
 from stadf.rules.status import RANK, is_rising
 from stadf.settings import Method
@@ -78,12 +79,8 @@ class Row:
 
     def is_past(self, kind: str) -> bool:
         """Whether an open crash or rally has been all but undone. It stays open for weeks even so."""
-        episode, close = self.entry.episodes.get(kind), self.result.close
-        if kind not in (CRASH, RALLY) or episode is None or not close:
-            return False
-        # A price that has passed its old level may be moving the same way again.
-        ratios = [close / level for level in (episode.start_value, *self.entry.month_range)]
-        return (min(ratios) if kind == CRASH else 1 / max(ratios)) > 1 - self.method.losses.drop / 2
+        episode, extremes = self.entry.episodes.get(kind), self.entry.month_range
+        return episode is not None and is_undone(episode, self.result.close, extremes, self.method.losses)
 
     @property
     def minor_kinds(self) -> list[str]:

@@ -1,6 +1,6 @@
 """Crashes, and rallies, which are their mirror image: pure functions of one asset's prices."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import partial
@@ -21,6 +21,17 @@ from stadf.stats.array_types import Floats
 def crash_lookback(method: Method) -> int:
     # A close after the longest gap must still be seen to follow no break.
     return max(method.losses.days, method.max_gap + 1) + PRINT_LOOKBACK
+
+
+def is_undone(episode: EpisodeState, close: float | None, later: Iterable[float], rule: LossRule) -> bool:
+    """Whether the price is back near where an open crash or rally began.
+
+    It must be as near to each of the `later` closes, since it may have passed its old level and turned again.
+    """
+    if episode.kind not in (CRASH, RALLY) or not close:
+        return False
+    ratios = [close / level for level in (episode.start_value, *later)]
+    return (min(ratios) if episode.kind == CRASH else 1 / max(ratios)) > 1 - rule.drop / 2
 
 
 @dataclass(frozen=True)

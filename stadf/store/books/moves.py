@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Literal
 
 from pydantic import TypeAdapter
-from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy import Connection, bindparam, delete, insert, select
 
 from stadf.model.audience import Audience
 from stadf.model.book_move import BookMove
@@ -15,6 +15,9 @@ from stadf.store.tables import book_moves
 # Where a move starts: at the previous night, at the firm's last mail, or at that of the book's own readers.
 Baseline = Literal["night", "firm", "readers"]
 _MOVE = TypeAdapter(BookMove)
+_MOVES = select(*book_moves.c["baseline", "content"]).filter_by(
+    book=bindparam("book"), day=bindparam("day"), revision=bindparam("revision")
+)
 
 
 def baseline_of(audience: Audience) -> Baseline:
@@ -32,8 +35,7 @@ def save_moves(connection: Connection, book: BookDay, moves: Mapping[Baseline, B
 
 
 def with_moves(connection: Connection, book: BookDay, audience: Audience) -> BookDay:
-    query = select(*book_moves.c["baseline", "content"])
-    rows = connection.execute(query.filter_by(book=book.name, day=book.day, revision=book.revision))
+    rows = connection.execute(_MOVES, {"book": book.name, "day": book.day, "revision": book.revision})
     moves = {baseline: _MOVE.validate_python(content) for baseline, content in rows}
     nightly = moves.get("night")
     return replace(book, move=moves.get(baseline_of(audience), nightly), nightly_move=nightly)

@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import Any
 
 from pydantic import TypeAdapter
-from sqlalchemy import ColumnElement, Connection, Row, exists, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Row, bindparam, exists, func, insert, select, update
 
 from stadf.market.holdings import Position
 from stadf.model.audience import Audience
@@ -22,6 +22,12 @@ _ROWS = TypeAdapter(tuple[Position, ...])
 _POSITION = tuple(field.name for field in fields(BookPosition))
 _FIGURES = attrgetter("coin", "quantity", "value", "currency", "flag")
 _N = book_nights.c
+# Built once, since building a query takes longer than running it, and a firm may have twenty books.
+_POSITIONS = (
+    select(*book_positions.c[_POSITION])
+    .filter_by(book=bindparam("book"), day=bindparam("day"), revision=bindparam("revision"))
+    .order_by(book_positions.c.place)
+)
 
 
 def rows_digest(rows: Sequence[Position]) -> str:
@@ -151,10 +157,8 @@ def _load(connection: Connection, *conditions: ColumnElement[bool], rows: bool) 
 
 
 def _to_book(connection: Connection, night: Row[Any], with_rows: bool) -> BookDay:
-    query = select(*book_positions.c[_POSITION]).filter_by(
-        book=night.book, day=night.day, revision=night.revision
-    )
-    positions = connection.execute(query.order_by(book_positions.c.place)).all()
+    key = {"book": night.book, "day": night.day, "revision": night.revision}
+    positions = connection.execute(_POSITIONS, key).all()
     rows = connection.scalar(select(book_rows.c.content).filter_by(digest=night.digest)) if with_rows else ()
     return BookDay(
         name=night.book,

@@ -10,6 +10,7 @@ from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 from stadf.errors import SettingsError, StoreError
 from stadf.redaction import redact
 from stadf.settings import Settings
+from stadf.store.db.snapshot_cache import SNAPSHOT
 from stadf.store.db.urls import describe, sqlite_file
 
 # The first with RETURNING and DROP COLUMN.
@@ -63,7 +64,13 @@ def make_engine(url: URL, *, read_only: bool = False, kept: int = 0) -> Engine:
         _require_sqlite()
         # Tasks use the one connection from their own threads; `Database.begin` makes them take turns.
         options = {"timeout": 30, "check_same_thread": False}
-        engine = create_engine(url, poolclass=NullPool, hide_parameters=True, connect_args=options)
+        engine = create_engine(
+            url,
+            poolclass=NullPool,
+            hide_parameters=True,
+            connect_args=options,
+            execution_options={SNAPSHOT: read_only},
+        )
         event.listen(engine, "connect", _prepare_sqlite)
         event.listen(engine, "begin", _begin_sqlite)
         if kept:
@@ -88,7 +95,7 @@ def make_engine(url: URL, *, read_only: bool = False, kept: int = 0) -> Engine:
             hide_parameters=True,
             connect_args=limits,
             isolation_level="REPEATABLE READ",
-            execution_options={"postgresql_readonly": True} if read_only else {},
+            execution_options={"postgresql_readonly": True, SNAPSHOT: True} if read_only else {},
         )
     except ImportError:
         raise SettingsError(
