@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager
 from datetime import date, timedelta
 from pathlib import Path
 
-from sqlalchemy import text
+from sqlalchemy import NullPool, create_engine, text
 
 from benchmarks.pipeline.harness import Home
 from stadf.market.candles import Candle
@@ -17,6 +17,7 @@ from stadf.market.practice import PracticeExchange
 from stadf.market.practice.messages import Market
 from stadf.settings import Settings
 from stadf.store.db.connection import open_database
+from stadf.store.db.urls import database_url
 from stadf.store.tables import MARKET_ID, metadata
 
 COPIES, BOOKS, POSITIONS = 10, 20, 50
@@ -85,11 +86,11 @@ def _market(home: Home, last: date) -> Market:
 
 
 @contextmanager
-def exchange_for(home: Home, last: date, database_url: str | None = None) -> Iterator[None]:
+def exchange_for(home: Home, last: date, url: str | None = None) -> Iterator[None]:
     """Writes the home's settings, and serves its prices up to `last`."""
     market = _market(home, last)
     with PracticeExchange(market) as exchange:
-        lines = [f"database_url = {json.dumps(database_url)}"] if database_url else []
+        lines = [f"database_url = {json.dumps(url)}"] if url else []
         lines += ["[[sources]]", 'exchange = "binance"', f'base_url = "{exchange.url}"', "rate_limit = false"]
         lines += [f"symbols = {json.dumps(list(market))}", "[holdings]", 'currency = "USDT"']
         lines += [f'[[books]]\nname = "fund{number}"\nfile = "fund{number}.csv"' for number in range(BOOKS)]
@@ -98,10 +99,9 @@ def exchange_for(home: Home, last: date, database_url: str | None = None) -> Ite
 
 
 def copy_to_postgres(home: Home, url: str) -> None:
+    settings = Settings.model_validate({"home": home.folder, "database_url": url})
     with (
-        open_database(
-            Settings.model_validate({"home": home.folder, "database_url": url}), "create"
-        ) as target,
+        open_database(settings, "create") as target,
         target.begin() as connection,
         closing(sqlite3.connect(home.folder / "stadf.db")) as source,
     ):
@@ -118,4 +118,7 @@ def copy_to_postgres(home: Home, url: str) -> None:
             if (key := table.autoincrement_column) is not None:
                 sequence = f"pg_get_serial_sequence('{table.name}', '{key.name}')"
                 connection.execute(text(f"SELECT setval({sequence}, max({key.name})) FROM {table.name}"))
-        connection.execute(text("ANALYZE"))
+    # Otherwise the server would do this by itself, in the middle of the benchmark.
+    engine = create_engine(database_url(settings), isolation_level="AUTOCOMMIT", poolclass=NullPool)
+    with engine.connect() as connection:
+        connection.execute(text("VACUUM ANALYZE"))

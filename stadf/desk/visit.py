@@ -12,7 +12,7 @@ from stadf.commands.ack import decide
 from stadf.model.audience import Audience
 from stadf.model.credentials import DeskReader
 from stadf.model.decisions import Decision
-from stadf.queries.health import Health, load_health
+from stadf.queries.health import Freshness, Health, load_freshness, load_health
 from stadf.settings import Settings
 from stadf.store.db.pool import DatabasePool
 
@@ -36,6 +36,13 @@ class Visit:
     @cached_property
     def health(self) -> Health:
         return load_health(self.connection, self.settings, datetime.now(UTC), self.dead_runs, self.audience)
+
+    @cached_property
+    def freshness(self) -> Freshness:
+        """The part of the health that stands on every page."""
+        return load_freshness(
+            self.connection, self.settings, datetime.now(UTC), self.dead_runs, self.audience
+        )
 
     def decide(self, episode_id: str, text: str, book: str | None, until: date | None) -> Decision:
         """Record a decision in the reader's name."""

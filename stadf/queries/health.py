@@ -35,16 +35,22 @@ class Trouble(StrEnum):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Health:
-    """`trouble` is set when the last night is missing or failed.
+class Freshness:
+    """`trouble` is set when the last night is missing or failed."""
+
+    due: date
+    trouble: Trouble | None
+    last_night: Run | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Health(Freshness):
+    """The freshness, with the runs, prices and messages behind it.
 
     `failed`: the night that is due, or a later one, ran and failed. `dying`: the last two runs were nights
     that were killed. `future` is a day that was run before it had closed, by a wrong clock.
     """
 
-    due: date
-    trouble: Trouble | None
-    last_night: Run | None
     runs: list[Run]
     watched: list[Asset]
     alerts: list[tuple[str, EpisodeState]]
@@ -80,6 +86,21 @@ def read_health(settings: Settings, now: datetime, grace: timedelta = GRACE) -> 
             return load_health(connection, settings, now, dead, grace=grace)
 
 
+def load_freshness(
+    connection: Connection,
+    settings: Settings,
+    now: datetime,
+    dead: set[int],
+    audience: Audience = FIRM,
+    grace: timedelta = GRACE,
+) -> Freshness:
+    """`dead` is what `dead_runs` gave before this transaction began."""
+    night, due = last_night(connection, today=now.date()), due_day(settings.schedule.cron, now, grace)
+    night = night and _with_state(night, dead)
+    trouble = _trouble(night, last_night(connection, finished=True, today=now.date()), due)
+    return Freshness(due=due, trouble=trouble, last_night=night and _seen_by(audience, night))
+
+
 def load_health(
     connection: Connection,
     settings: Settings,
@@ -88,9 +109,9 @@ def load_health(
     audience: Audience = FIRM,
     grace: timedelta = GRACE,
 ) -> Health:
-    """`dead` is what `dead_runs` gave before this transaction began."""
-    runs, night = latest_runs(connection, 5), last_night(connection, today=now.date())
-    finished = last_night(connection, finished=True, today=now.date())
+    fresh = load_freshness(connection, settings, now, dead, audience, grace)
+    night, due = fresh.last_night, fresh.due
+    runs = [_seen_by(audience, _with_state(run, dead)) for run in latest_runs(connection, 5)]
     future = future_day(connection, now.date())
     watched = {asset.id: asset for asset in list_assets(connection).values() if asset.watched}
     config = find_config(connection, settings.method) or (runs[0].config_id if runs else 0)
@@ -103,8 +124,6 @@ def load_health(
         for channel in _POSTED
         for one in outbox.undelivered(connection, now - RECENT, now + GRACE, channel)
     ]
-    runs, night = [_with_state(run, dead) for run in runs], night and _with_state(night, dead)
-    due = due_day(settings.schedule.cron, now, grace)
     named = [
         (asset.name, episode)
         for asset in watched.values()
@@ -113,7 +132,7 @@ def load_health(
     ]
     health = Health(
         due=due,
-        trouble=_trouble(night, finished, due),
+        trouble=fresh.trouble,
         last_night=night,
         runs=runs,
         watched=list(watched.values()),
@@ -130,20 +149,14 @@ def load_health(
 
 
 def _as_seen(connection: Connection, health: Health, audience: Audience) -> Health:
-    """A book's readers see their own messages and coins, and nothing that another book may have caused."""
+    """A book's readers see their own messages and coins alone."""
     hidden = set(hidden_assets(connection, audience).values())
 
     def own(messages: list[outbox.QueuedMessage]) -> list[outbox.QueuedMessage]:
         return [one for one in messages if audience.sees(one.audience) and one.channel != "webhook"]
 
-    def bare(run: Run) -> Run:
-        state = "done" if run.state == "partial" else run.state
-        return run._replace(state=state, assets=None, scored=None, problem=None)
-
     return replace(
         health,
-        last_night=health.last_night and bare(health.last_night),
-        runs=list(map(bare, health.runs)),
         watched=[asset for asset in health.watched if asset.name not in hidden],
         alerts=[(name, alert) for name, alert in health.alerts if name not in hidden],
         unsent=own(health.unsent),
@@ -151,6 +164,14 @@ def _as_seen(connection: Connection, health: Health, audience: Audience) -> Heal
         unposted=own(health.unposted),
         dropped_posts=own(health.dropped_posts),
     )
+
+
+def _seen_by(audience: Audience, run: Run) -> Run:
+    """A book's readers see nothing that another book may have caused."""
+    if audience.is_firm:
+        return run
+    state = "done" if run.state == "partial" else run.state
+    return run._replace(state=state, assets=None, scored=None, problem=None)
 
 
 def dead_runs(database: Database) -> set[int]:

@@ -35,7 +35,7 @@ def desk(*, host: str | None = None, port: int | None = None, home: Home = None)
             signal.signal(stop, server.handle_exit)
         # The other commands seldom collect garbage, which would pile up in a server.
         gc.freeze()
-        gc.set_threshold(5_000, 5, 5)
+        gc.set_threshold(50_000, 5, 5)
         print(f"The desk is at {address_of(listener)}\nStop it with Ctrl-C.", flush=True)
         server.run([listener])
     return 0

@@ -35,7 +35,7 @@ class Frame:
 
     @property
     def trouble(self) -> str:
-        return trouble_in_words(self._visit.health)
+        return trouble_in_words(self._visit.freshness)
 
     @cached_property
     def books(self) -> list[str]:

@@ -1,6 +1,6 @@
 """The words for the health of the job."""
 
-from stadf.queries.health import Health, Trouble
+from stadf.queries.health import Freshness, Trouble
 from stadf.store.runs import CRASH_PROBLEM, Run
 
 _TROUBLES = {
@@ -15,7 +15,7 @@ _TROUBLES = {
 }
 
 
-def trouble_in_words(health: Health) -> str:
+def trouble_in_words(health: Freshness) -> str:
     """What is wrong and what to do about it, or nothing if all is well."""
     if health.trouble is None:
         return ""
