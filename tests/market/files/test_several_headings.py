@@ -43,11 +43,12 @@ def test_bloombergs_blanks_before_a_listing_are_no_flaws():
     [
         ",AAA,BBB\n,Last Price,Last Price\nDates,PX_LAST,PX_LAST",
         "Security,AAA,BBB\nCurrency,USD,USD\nPeriod,Daily,Daily\nDate,Close,Close",
+        "Security,AAA,BBB\nCurrency,USD,EUR\nDate,Close,Close",
         "Prices,,\nStart,2023-03-01,2023-03-01\nName,AAA,BBB\n,,\nSource,Ours,Ours\nDate,Price,Price",
         "Name,AAA,BBB\nFirst day,2023-03-01,2023-03-02\nTimestamp,TRDPRC_1,TRDPRC_1",
     ],
 )
-def test_names_are_found_above_rows_that_tell_no_asset_apart(read, heading):
+def test_names_are_found_above_other_rows_of_headings(read, heading):
     assert assets(read(table(heading))) == BOTH
 
 

@@ -14,6 +14,8 @@ from stadf.market.files.records import FileError, listed, quoted
 _MOST_TITLE_ROWS = 150
 _MOST_HEADING_ROWS = 10
 _FIELDS = CLOSES + EXTRAS
+# A row with one of these labels names the assets only if no other row does.
+_UNITS = ("currency", "ccy", "crncy", "unit", "units", "exchange", "source")
 
 
 @dataclass(frozen=True)
@@ -173,8 +175,9 @@ def _names_above(titles: list[GridRow], headings: list[str]) -> tuple[int, list[
             cells[1] = cells[0]
         if _holds_tickers(GridRow(titles[place].line, cells), headings):
             names = _spread(cells, len(headings))
-            found.append((len({(names[n], headings[n]) for n in fields if names[n]}), place, names))
-    return max(found)[1:] if found else None
+            apart = len({(names[n], headings[n]) for n in fields if names[n]})
+            found.append((apart, folded(titles[place].cells[0]) not in _UNITS, place, names))
+    return max(found)[2:] if found else None
 
 
 def _holds_tickers(row: GridRow, headings: list[str]) -> bool:
