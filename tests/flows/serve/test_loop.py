@@ -123,6 +123,9 @@ def test_a_schedule_that_stops_is_told_once_with_its_restarts_and_again_after_a_
 
     monkeypatch.setattr(deployments, "_SETTLE_SECONDS", 0)
     monkeypatch.setattr(schedule, "serve", lose_the_server)
+    # A new day is told again, and the test may run across midnight.
+    day = yesterday()
+    monkeypatch.setattr(schedule, "yesterday", lambda: day)
     monkeypatch.setattr(signal, "signal", lambda *_: None)
     assert serve(site) == 1
     restart_without_a_server()
