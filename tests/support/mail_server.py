@@ -159,6 +159,7 @@ class MailServer:
             self.on_message()
         if self.refuse_message:
             return self.refuse_message
-        self.envelopes.append(envelope)
+        # Parsing takes a moment, and tests that wait for an envelope then read its message.
         self.messages.append(message_from_bytes(envelope.original_content, policy=policy.default))
+        self.envelopes.append(envelope)
         return "250 Accepted"
