@@ -60,6 +60,12 @@ def nearly(row):
     return {name: pytest.approx(v, rel=1e-9) if isinstance(v, float) else v for name, v in row.items()}
 
 
+def with_odds_as_numbers(table):
+    """The next night works the past's odds out again. Every other cell must keep its text."""
+    rows = [dict(zip(table[0], row, strict=True)) for row in table[1:]]
+    return [row | {"fall_odds": float(row["fall_odds"])} if row.get("fall_odds") else row for row in rows]
+
+
 def test_every_exported_row_and_view_row_is_as_it_was(release, old, capsys):
     for dataset in release.expected["exports"]:
         then, now = exported(release, old, capsys, dataset)
@@ -144,7 +150,8 @@ def test_the_next_night_measures_no_old_day_and_mails_no_old_news(release, old, 
     assert "Ask the desk. 4" in mail.messages[1].get_body(("html",)).get_content()
     assert "SIM_BUBBLE" in body(mail.messages[1])
     then, now = exported(release, old, capsys, "results")
-    assert [row for row in now if row[1] != str(DAY)] == then
+    earlier = with_odds_as_numbers([row for row in now if row[1] != str(DAY)])
+    assert earlier == [nearly(row) for row in with_odds_as_numbers(then)]
     past = old.rows("results", last=ago(1), settings_hash=old.settings.method.digest)
     assert {row["asset"] for row in past if row["surge"]} >= {named("burst"), named("surge")}
     assert {row["asset"] for row in past if row["fall_odds"] is None} == {named("stablecoin"), named("young")}
