@@ -31,6 +31,15 @@ def test_empty_pages_before_the_listing_do_not_end_the_download(practice, exchan
     assert fetched.flaws == []
 
 
+@pytest.mark.parametrize("late", [50, 200, 299])
+def test_no_day_is_lost_between_okxs_old_and_recent_candles(practice, late):
+    # Days over 1,440 back have a route of their own, on which ccxt 4.5.0 asked for a third of each page.
+    last = (today() - day(0)).days - 1
+    first = last - 1700
+    practice.market[BTC] = series(range(first + late, last + 1))
+    assert outcome(practice, "okx", first, last).candles == practice.market[BTC]
+
+
 @on_all_four
 def test_a_server_that_repeats_one_candle_cannot_hold_the_download(practice, exchange):
     practice.market[BTC] = series([3])

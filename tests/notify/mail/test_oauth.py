@@ -117,7 +117,10 @@ def test_an_endpoint_that_is_down_is_tried_again(server):
     assert failure(server, gone, "token endpoint at 127.0.0.1 could not be reached").cure == "time"
 
 
-def test_the_endpoints_certificate_is_checked_against_the_mail_servers_authorities():
+def test_the_endpoints_certificate_is_checked_against_the_mail_servers_authorities(monkeypatch):
+    # Most machines set neither. With one, requests takes another path, on which 2.32.2 passed too.
+    for name in ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE"):
+        monkeypatch.delenv(name, raising=False)
     endpoint = TokenEndpoint()
     with MailServer("tls", tokens=endpoint.valid) as server, MailServer("tls") as stranger:
         endpoint.tls = stranger._tls
