@@ -1,6 +1,7 @@
 """A grid to a table: its headings, its column of dates and its body."""
 
 import difflib
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -159,17 +160,19 @@ def _is_wordy(row: GridRow) -> bool:
     # pandas heads a nameless series with 0, and some markets have numbers for tickers.
     if row.cells == ["", "0"] or (meaning(row.cells[0]).role == "date" and _filled(row) > 1):
         return True
-    words = [cell for cell in row.cells[1:] if not is_null(cell) and not is_number(cell)]
+    words = [cell for cell in filter(None, row.cells[1:]) if not is_null(cell) and not is_number(cell)]
     return bool(words) and 2 * len(words) >= _filled(row) - 1
 
 
 def _names_above(titles: list[GridRow], headings: list[str]) -> tuple[int, list[str]] | None:
     """The nearest row of names that tells the most columns apart, with its place."""
     fields = [n for n, heading in enumerate(headings) if n and meaning(heading).role in _FIELDS]
+    if not fields:
+        return None
     has_own_dates = meaning(headings[0]).role == "date" and headings[0] in headings[1:]
     found = []
     for place in range(len(titles))[-_MOST_HEADING_ROWS:]:
-        cells = [titles[place].cell(column) for column in range(len(headings))]
+        cells = _padded(titles[place].cells[: len(headings)], len(headings))
         if has_own_dates and not cells[1]:
             # Each name stands over its asset's dates.
             cells[1] = cells[0]
@@ -181,24 +184,29 @@ def _names_above(titles: list[GridRow], headings: list[str]) -> tuple[int, list[
 
 
 def _holds_tickers(row: GridRow, headings: list[str]) -> bool:
-    fields = [
-        heading for heading in _spread(headings, len(row.cells))[1:] if meaning(heading).role in _FIELDS
-    ]
-    if not fields or not _is_wordy(row) or any(map(is_date, row.cells[:2])):
+    if any(map(is_date, row.cells[:2])) or not _is_wordy(row):
         return False
-    if any(meaning(cell).exact and meaning(cell).role in _FIELDS for cell in row.cells[1:]):
+    if any(meaning(cell).exact and meaning(cell).role in _FIELDS for cell in set(row.cells[1:])):
+        return False
+    # Each distinct heading is looked up once, since a line may have 100,000.
+    uses = Counter(_spread(headings, len(row.cells))[1:])
+    if not (fields := [count for heading, count in uses.items() if meaning(heading).role in _FIELDS]):
         return False
     labelled = folded(row.cells[0]) in ("ticker", "symbols") and _filled(row) >= len(headings)
-    return labelled or len(set(fields)) < len(fields) < len(row.cells)
+    return labelled or len(fields) < sum(fields) < len(row.cells)
 
 
 def _spread(cells: list[str], width: int) -> list[str]:
     """A merged cell has its text in the first of its columns only, and a row may end before the others."""
-    cells = cells + [""] * (width - len(cells))
+    cells = _padded(cells, width)
     filled = cells[:2]
     for cell in cells[2:]:
         filled.append(cell or filled[-1])
     return filled
+
+
+def _padded(cells: list[str], width: int) -> list[str]:
+    return cells + [""] * (width - len(cells))
 
 
 def _has_row_names(headings: list[str], row: GridRow) -> bool:
