@@ -1,5 +1,6 @@
 """What a book has gained or lost since an earlier night."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -41,6 +42,11 @@ class BookMove:
     @property
     def share(self) -> float:
         return self.amount / self.gross if self.gross else 0.0
+
+    @property
+    def has_shorts(self) -> bool:
+        """Then `share` is not the share by which the net value moved."""
+        return not math.isclose(self.net, self.gross)
 
     @property
     def causes(self) -> tuple[PositionMove, ...]:

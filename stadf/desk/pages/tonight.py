@@ -30,6 +30,7 @@ class DecisionRow(NamedTuple):
     stake: str
     detail: str
     is_quiet: bool
+    is_past: bool
 
 
 @router.get("/")
@@ -54,12 +55,19 @@ def night_view(visit: Visit, day: date, audience: Audience, links: PageLinks) ->
 
 
 def _decision_rows(view: View) -> list[DecisionRow]:
-    """The newest come first and, of one day's, a book's limits and then the largest positions."""
+    """The newest come first and, of one day's, a book's limits and then the largest positions.
+
+    A crash or rally that has been undone comes after all the others.
+    """
     held = {line.name: line.held.text for line in view.table.lines if line.held}
     places, day = {name: place for place, name in enumerate(held)}, view.night.day
+    rows = {row.asset: row for row in view.rows}
 
-    def urgency(status: DecisionStatus) -> tuple[int, int]:
-        return (day - (status.since or day)).days, places.get(_name(status), -1)
+    def is_past(status: DecisionStatus) -> bool:
+        return status.asset in rows and rows[status.asset].is_past(status.episode.kind)
+
+    def urgency(status: DecisionStatus) -> tuple[bool, int, int]:
+        return is_past(status), (day - (status.since or day)).days, places.get(_name(status), -1)
 
     return [
         DecisionRow(
@@ -69,6 +77,7 @@ def _decision_rows(view: View) -> list[DecisionRow]:
             stake=held.get(_name(status), ""),
             detail=_who_decided(status) if status.is_quiet else waited(status, day),
             is_quiet=status.is_quiet,
+            is_past=is_past(status),
         )
         for status in sorted(view.night.decision_statuses, key=urgency)
         if status.is_held or status.is_quiet

@@ -212,7 +212,7 @@ class Row:
         return self.reason
 
     def loss_sentence(self, episode: EpisodeState) -> str:
-        return sentences.open_loss(episode, self.close_of(episode), self.result.day)
+        return sentences.open_loss(episode, self.close_of(episode), self.result.day, self.entry.month_range)
 
     @property
     def on_surge(self) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from stadf.model.episodes import MARKET_NAME, EpisodeChange, EpisodeState, Outcome
+from stadf.model.episodes import LOSSES, MARKET_NAME, EpisodeChange, EpisodeState, Outcome
 from stadf.model.messages import SHOWN, Telling
 from stadf.queries.browse.episode_stakes import EpisodeStakes
 from stadf.queries.browse.price_trail import PriceTrail
@@ -17,6 +17,7 @@ from stadf.report.text.coin import position_in_words
 from stadf.report.text.decisions import WOKEN, episode_owner, for_whom, in_force
 from stadf.report.text.formats import level, price, spoken_day
 from stadf.report.text.messages import sent_to, sent_when
+from stadf.rules.prices.unbroken import last_month
 from stadf.store.record.episode_list import WITHDRAWN, EpisodeLine
 
 _WITHDRAWN = (
@@ -78,6 +79,9 @@ class EpisodeStory:
                 self.trail.asset, Outcome(str(episode.outcome)).value, episode.closed, episode
             )
             return episodes.describe(ending, None, self.today, self.trail.method)
+        if episode.kind in LOSSES:
+            month = last_month(self.trail.prices, self.today, self.trail.method.max_gap)
+            return episodes.open_loss(episode, self._close(episode), self.today, month.values())
         return episodes.WORDS[episode.kind].course(episode, self._close(episode), self.today)
 
     def _close(self, episode: EpisodeState) -> episodes.Close | None:

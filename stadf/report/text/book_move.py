@@ -17,7 +17,7 @@ def gist(move: BookMove, today: date) -> str:
     period = "in a day" if (today - move.since).days == 1 else f"since {spoken_day(move.since)}"
     if not move.amount:
         return f"Unchanged {period}"
-    size = f"{money(abs(move.amount), move.currency)} ({share(move)})"
+    size = f"{money(abs(move.amount), move.currency)} ({share(move)}{' of gross' * move.has_shorts})"
     return f"{'Down' if move.amount < 0 else 'Up'} {size} {period}"
 
 

@@ -70,7 +70,9 @@ def open_episodes(entry: AssetDay) -> list[str]:
     """A sentence for each open surge or loss. The status tells of an alert."""
     close, day = last_close(entry), entry.result.day
     found = [
-        (episodes.open_loss if kind in LOSSES else episodes.open_surge)(entry.episodes[kind], close, day)
+        episodes.open_loss(entry.episodes[kind], close, day, entry.month_range)
+        if kind in LOSSES
+        else episodes.open_surge(entry.episodes[kind], close, day)
         for kind in episodes.WORDS
         if kind in entry.episodes and kind != ALERT
     ]

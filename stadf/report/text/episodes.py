@@ -1,6 +1,6 @@
 """Episodes and their endings in plain words."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from datetime import date
 from typing import Literal, NamedTuple
 
@@ -34,10 +34,11 @@ def open_surge(surge: EpisodeState, close: Close | None, today: date) -> str:
     return f"{since if age else f'The surge opened on {spoken_day(today)}.'} {_run_up(surge, close, today)}"
 
 
-def open_loss(episode: EpisodeState, close: Close | None, today: date) -> str:
-    """A crash, a rally or a depeg that is no news tonight."""
+def open_loss(episode: EpisodeState, close: Close | None, today: date, month: Collection[float]) -> str:
+    """A crash, a rally or a depeg that is no news tonight. `month` spans the closes of the last 30 days."""
     since = f"In a {episode.kind} since {spoken_day(episode.opened)}."
-    return f"{since} {_course_of_loss(episode, close, today)}"
+    again = losses.second_move(episode, close.price, month) if close and close.day == today else ""
+    return f"{since} {_course_of_loss(episode, close, today)} {again}".rstrip()
 
 
 def describe(change: EpisodeChange, close: Close | None, today: date, method: Method) -> str:

@@ -56,7 +56,9 @@ def percent(share: float | None, signed: bool = False) -> str:
     if 0.999 < size < 1:
         share = math.copysign(0.999, share)
     digits = 1 if 0 < size < 0.0095 or 0.995 <= size < 1 else 0
-    return f"{share:{'+' if signed and share else ''},.{digits}%}"
+    if size < 0.0005:
+        return f"{size:.{digits}%}"
+    return f"{share:{'+' * signed},.{digits}%}"
 
 
 def odds(chance: float | None) -> str:

@@ -1,5 +1,7 @@
 """Crashes, rallies and depegs in plain words."""
 
+from collections.abc import Collection
+
 from stadf.market.names import quote_of
 from stadf.model.episodes import CRASH, DEPEG, EpisodeState
 from stadf.model.night import AssetDay
@@ -17,6 +19,17 @@ def distance(episode: EpisodeState, close: float) -> str:
         return f"{size} {side} its peg of {price(episode.start_value)}"
     start = "high" if episode.kind == CRASH else "low"
     return f"{percent(abs(move))} {side} its {start} of {spoken_day(episode.start_day)}"
+
+
+def second_move(episode: EpisodeState, close: float, month: Collection[float]) -> str:
+    """The price may have passed its old level and turned again, which `distance` alone would understate."""
+    if episode.kind == DEPEG or not month:
+        return ""
+    extreme = (max if episode.kind == CRASH else min)(episode.start_value, close, *month)
+    if extreme in (episode.start_value, close):
+        return ""
+    side = "below its highest" if episode.kind == CRASH else "above its lowest"
+    return f"It is {percent(abs(close / extreme - 1))} {side} close of the last 30 days."
 
 
 def furthest(episode: EpisodeState) -> str:

@@ -7,7 +7,7 @@ import pytest
 import time_machine
 
 from stadf.report.text.formats import money, spoken_day
-from tests.support.books import coin
+from tests.support.books import coin, write_book
 from tests.support.desk import serving, submit
 from tests.support.site import DAY, ago, body
 
@@ -136,6 +136,32 @@ def test_paging_loses_and_repeats_nothing(firm, monkeypatch, what):
 def test_every_episode_has_a_page_with_its_life(firm):
     for address in listed(firm.get("/episodes"), "episodes"):
         assert re.search(r"Its life .*Opened", words(firm.get(address)))
+
+
+def test_a_crash_that_was_undone_is_past_until_the_price_falls_again(site, exchange):
+    candles = exchange.market["SIM_CALM/USDT"]
+    for days, factor in ((range(20, 24), 0.55), (range(3, 20), 1.7)):
+        for back in days:
+            candles[-1 - back] = candles[-1 - back]._replace(close=candles[-1 - back].close * factor)
+    write_book(site.home / "holdings.csv", ("SIM_CALM", 10))
+    site.watch(symbols=["SIM_CALM/USDT"]).night(ago(5))
+    site.night()
+    with serving(site) as desk:
+        client = desk.client(desk.token())
+        assert "Past crash SIM_CALM" in words(client.get("/", params={"as_of": str(ago(5))}))
+        assert "Past crash" not in words(client.get("/"))
+        fall = 1 - candles[-1].close / max(candle.close for candle in candles[-31:])
+        for path in ("/coins/SIM_CALM", listed(client.get("/episodes?kind=crash&open=true"), "episodes")[0]):
+            assert f"It is {fall:.0%} below its highest close of the last 30 days." in words(client.get(path))
+
+
+def test_an_ended_episode_says_that_its_positions_are_tonights(firm):
+    ended, still_open = (
+        listed(firm.get("/episodes", params={"open": state, "coin": coin(role)}), "episodes")[0]
+        for state, role in (("false", "burst"), ("true", "bubble"))
+    )
+    assert "zephyr , tonight: Short" in words(firm.get(ended))
+    assert "alpha : Long" in words(firm.get(still_open))
 
 
 def test_a_refused_decision_keeps_what_was_typed(desk, firm):

@@ -12,6 +12,7 @@ from stadf.model.records import Prices
 from stadf.report.nightly.render import render_night
 from stadf.report.nightly.shared_work import SharedWork
 from stadf.report.nightly.view import View
+from stadf.report.text.book_move import gist
 from tests.support.made_up_nights import (
     DAY,
     ago,
@@ -43,11 +44,17 @@ def test_a_loss_leads_the_subject_and_its_amount_stays_in_the_mail():
         "2021-02-20: 1 crash worsened (LUNA), holdings down 41%, market in alert, 1 new bubble alert (NEW)"
     )
     for text in everywhere(rendered):
-        assert "Down 412,345 USD (41%) in a day: LUNA -412,395." in text
+        assert "Down 412,345 USD (41% of gross) in a day: LUNA -412,395." in text
         assert "Net value went from 900,000 to 487,655 USD." in text
         assert "10% of 4,500 USD is in a crash." in text
     assert "down 41%" in rendered.summary
     assert not any("412" in text for text in (rendered.summary, rendered.line.headline))
+
+
+def test_a_move_is_said_to_be_of_gross_only_where_that_is_not_the_net():
+    [book] = with_move(night(CALM, book=held(CALM=9)), -120_000).books
+    assert gist(book.move, DAY) == "Down 120,000 USD (12% of gross) in a day"
+    assert gist(replace(book.move, net=book.move.gross), DAY) == "Down 120,000 USD (12%) in a day"
 
 
 def test_a_held_coin_in_a_crash_still_shows_the_watch_that_the_books_text_counts():
@@ -55,6 +62,8 @@ def test_a_held_coin_in_a_crash_still_shows_the_watch_that_the_books_text_counts
     view = View(night(luna, episode_changes=(loss_change(luna),), book=held(LUNA=1)))
     assert view.book.totals[0].lead == "100% of 450 USD is on watch."
     assert [badge.label for badge in view.table.lines[0].badges] == ["New crash", "Watch"]
+    assert "so shares can overlap" in " ".join(view.book.notes)
+    assert "overlap" not in " ".join(View(night(CALM, book=held(CALM=1))).book.notes)
 
 
 def test_a_large_loss_with_no_crash_names_its_cause():
@@ -62,7 +71,7 @@ def test_a_large_loss_with_no_crash_names_its_cause():
     assert View(with_move(plain, -120_000, large_loss=True)).subject.endswith(": holdings down 12% (LUNA)")
     small = render_night(with_move(plain, -99_600, left_out={"ODD": "break"}), None)
     assert small.subject.endswith(": no price for 1 held coin (ODD)")
-    assert all("Down 99,600 USD (9.9%) in a day" in text for text in everywhere(small))
+    assert all("Down 99,600 USD (9.9% of gross) in a day" in text for text in everywhere(small))
     assert all("The move leaves out ODD (its prices broke)." in text for text in everywhere(small))
 
 
@@ -71,7 +80,7 @@ def test_the_firm_is_told_which_book_lost():
     lost = replace(plain, books=(with_move(plain, -300_000, large_loss=True).books[0], plain.books[1]))
     rendered = render_night(lost, None)
     assert rendered.subject.endswith(": alpha down 30% (LUNA)")
-    assert all("Down 300,000 USD (30%) in a day" in text for text in everywhere(rendered))
+    assert all("Down 300,000 USD (30% of gross) in a day" in text for text in everywhere(rendered))
     _, alpha, _, beta, _ = table_rows(rendered.html, "books")
     assert (alpha, beta[:2]) == (
         ["alpha 1,350 USD", "-30% -300,000 USD", "0%", "0%"],
@@ -154,6 +163,22 @@ def test_a_crash_is_not_past_while_the_price_falls_from_a_later_high(high, label
     # So stood DOGE on 18 May 2021: above where April's crash began, and 31% below its new high.
     doge = replace(losing("DOGE/USD", start=400.0, day=0, opened=20), month_range=(250.0, high))
     assert [badge.label for badge in View(night(doge, book=held(DOGE=1))).table.lines[0].badges] == [label]
+
+
+@pytest.mark.parametrize(
+    ("kind", "start", "month", "ending"),
+    [
+        ("crash", 500.0, (250.0, 900.0), "It is 50% below its highest close of the last 30 days."),
+        ("crash", 900.0, (250.0, 900.0), "is 50% below its high of 31 Jan 2021."),
+        ("crash", 400.0, (250.0, 450.0), "is 12% above its high of 31 Jan 2021."),
+        ("rally", 400.0, (150.0, 600.0), "It is 200% above its lowest close of the last 30 days."),
+        ("rally", 150.0, (300.0, 600.0), "is 200% above its low of 31 Jan 2021."),
+    ],
+)
+def test_a_second_move_within_an_open_episode_is_told_in_full(kind, start, month, ending):
+    coin = replace(losing("DOGE/USD", kind, start=start, day=0, opened=20), month_range=month)
+    [row] = View(night(coin, book=held(DOGE=1 if kind == "crash" else -1))).rows
+    assert row.loss_sentence(coin.episodes[kind]).endswith(ending)
 
 
 def test_a_crash_that_opens_on_the_day_that_another_fades_is_news():

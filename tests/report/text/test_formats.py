@@ -54,6 +54,11 @@ def test_percent_never_rounds_to_nothing_or_everything():
     assert [percent(share) for share in (0, 0.003, -0.998, 12.5)] == ["0%", "0.3%", "-99.8%", "1,250%"]
 
 
+def test_a_change_too_small_to_show_has_no_sign():
+    shares = (0, -0.0001, 0.0001, -0.001, 0.001)
+    assert [percent(share, signed=True) for share in shares] == ["0%", "0.0%", "0.0%", "-0.1%", "+0.1%"]
+
+
 def test_foreign_text_becomes_one_line():
     assert one_line("a\r\nb\u2028c\u202ed\x00") == "a b c d"
     assert one_line("abcdef", 4) == "abc…"

@@ -157,6 +157,8 @@ class BookView:
         """How the figures were reached."""
         book = self.exposure
         found = ["A coin counts once, under its strongest flag. No flag does not mean safe."]
+        if any(map(self.hurt, book.currencies)):
+            found.append("A crash, rally or depeg is counted apart from the flags, so shares can overlap.")
         if any(value < 0 for one in book.holdings for value in one.values.values()):
             found.append("Rows of one coin are netted, and shares are of longs plus shorts.")
         if book.currencies[1:]:
