@@ -17,7 +17,6 @@ from stadf.queries.health import dead_runs
 
 Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
 
-_READING = ("GET", "HEAD")
 _PUBLIC: set[Callable[..., Any]] = set()
 
 
@@ -33,7 +32,7 @@ class Gate:
         self._reads, self._writes = Semaphore(READS_AT_ONCE), Semaphore(READS_AT_ONCE)
 
     async def admit(self, request: Request) -> AsyncIterator[None]:
-        reading, bearer = request.method in _READING, _bearer(request)
+        reading, bearer = request.method == "GET", _bearer(request)
         if request.scope["endpoint"] in _PUBLIC:
             if not reading:
                 await require_own_form(request)

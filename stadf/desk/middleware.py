@@ -36,6 +36,9 @@ class Safeguards:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
+        if scope["method"] == "HEAD":
+            # Uptime monitors ask this way. The server leaves the body out, going by its own scope.
+            scope = {**scope, "method": "GET"}
         request, started = Request(scope, receive), False
 
         async def send_protected(message: Message) -> None:

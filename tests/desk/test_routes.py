@@ -127,6 +127,13 @@ def test_nobody_gets_only_the_public_routes(desk, things):
     assert decisions(desk) == before
 
 
+def test_head_is_answered_as_get_is_but_with_no_body(desk):
+    nobody, reader = desk.client(), desk.client(desk.token("monitor"))
+    replies = nobody.head("/healthz"), nobody.head("/api/v1/status"), reader.head("/api/v1/status")
+    assert [(reply.status_code, reply.content) for reply in replies] == [(200, b""), (401, b""), (200, b"")]
+    assert nobody.get("/healthz").content
+
+
 def test_a_revoked_reader_is_nobody(desk, things):
     token, before = desk.token("leaver"), decisions(desk)
     clients = desk.client(token), desk.signed_in(token)
