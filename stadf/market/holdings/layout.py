@@ -163,7 +163,7 @@ def _has_table(rows: list[GridRow]) -> bool:
 
 def _headings(row: GridRow) -> Headings | None:
     """The row's headings, if they start a table of holdings or of transactions."""
-    if len(row.cells) > _MOST_COLUMNS:
+    if not 1 < len(row.cells) <= _MOST_COLUMNS:
         return None
     found = read_headings(row.cells)
     trades = found.all("trade", "fee") and len(found.all("trade", "fee", "date")) > 1

@@ -131,9 +131,10 @@ class RowReader:
     def _decimal_mark(self) -> DecimalMark:
         columns, rows = self._columns, self.holdings
         counts = (
-            (row.line, bare(row.cell(column), *_units(self._written(row))))
+            (row.line, bare(cell, *_units(self._written(row))))
             for row in rows
             for column in self._counts
+            if (cell := row.cell(column))
         )
         values = ((row.line, bare_money(row.cell(columns.value))) for row in rows)
         prices = ((row.line, bare_money(row.cell(columns.price))) for row in rows)
