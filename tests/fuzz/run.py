@@ -4,6 +4,7 @@ import argparse
 import os
 import random
 import resource
+import subprocess
 import sys
 import time
 import traceback
@@ -33,11 +34,25 @@ class Campaign:
         try:
             with cpu_limit(CPU_SECONDS):
                 self.outcomes["read" if is_read(self.reader, data, self.folder) else "refused"] += 1
-        except (Exception, TooSlow) as error:
+            self.slowest = max(self.slowest, time.process_time() - start)
+        except TooSlow as error:
+            self._replay(data, error)
+        except Exception as error:
             self._keep(data, error)
-        self.slowest = max(self.slowest, time.process_time() - start)
         if time.monotonic() > self.end:
             self._finish()
+
+    def _replay(self, data, error):
+        """Tracing makes a reader up to ten times slower, so the limit is judged without it."""
+        (file := self.folder / "slow").write_bytes(data)
+        command = [sys.executable, "-m", "tests.fuzz.replay", self.reader, file]
+        done = subprocess.run(command, capture_output=True, text=True)
+        if done.returncode:
+            error.add_note(done.stderr)
+            return self._keep(data, error)
+        self.outcomes["in time once untraced"] += 1
+        self.slowest = max(self.slowest, float(done.stdout))
+        return None
 
     def _keep(self, data, error):
         frames = traceback.extract_tb(error.__traceback__)
