@@ -28,6 +28,8 @@ def to_plain(value: object) -> Any:
     kind: type = type(value)
     if kind in _PLAIN or (isinstance(value, float) and kind is float and math.isfinite(value)):
         return value
+    if isinstance(value, date) and kind is date:
+        return value.isoformat()
     if (names := _field_names(kind)) is not None:
         return {name: to_plain(getattr(value, name)) for name in names}
     match value:

@@ -1,5 +1,6 @@
 """The books of a stored day, as that night read and valued them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -11,7 +12,7 @@ from stadf.queries.errors import NotStoredError
 from stadf.settings import Settings
 from stadf.store.books.moves import with_moves
 from stadf.store.books.nights import book_days, load_book, load_books
-from stadf.store.books.risk import load_risk
+from stadf.store.books.risk import with_risks
 
 
 def read_books(
@@ -20,7 +21,7 @@ def read_books(
     """Each book that the audience may see, by name. The day is by default the latest that has one."""
     day = day or max(book_days(connection, audience).values(), default=None)
     books = load_books(connection, audience, day, rows=rows) if day else ()
-    return tuple(_as_seen(connection, book, audience) for book in books)
+    return tuple(_as_seen(connection, books, audience)) if books else ()
 
 
 def read_book(
@@ -37,7 +38,7 @@ def read_book(
     book = load_book(connection, name, day or latest[name], revision)
     if book is None:
         raise NotStoredError("book-day", name=name, day=day or latest[name], last=latest[name])
-    return _as_seen(connection, book, audience)
+    return _as_seen(connection, [book], audience)[0]
 
 
 def stored_book_name(connection: Connection, settings: Settings, audience: Audience, typed: str) -> str:
@@ -50,9 +51,11 @@ def stored_book_name(connection: Connection, settings: Settings, audience: Audie
     raise NotStoredError("book", name=typed[:64], books=known)
 
 
-def _as_seen(connection: Connection, book: BookDay, audience: Audience) -> BookDay:
-    book = with_moves(connection, book, audience)
-    book = replace(book, risk=load_risk(connection, book.name, book.day, book.revision))
+def _as_seen(connection: Connection, books: Sequence[BookDay], audience: Audience) -> list[BookDay]:
+    found = with_risks(connection, with_moves(connection, books, audience))
     if audience.is_firm:
-        return book
-    return replace(book, warnings=tuple(one for one in book.warnings if one.code not in FIRM_WARNINGS))
+        return found
+    return [
+        replace(book, warnings=tuple(one for one in book.warnings if one.code not in FIRM_WARNINGS))
+        for book in found
+    ]

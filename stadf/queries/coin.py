@@ -25,7 +25,7 @@ from stadf.rules.episodes.triggers import Trigger, triggers
 from stadf.rules.fall_odds import ranks_by_odds
 from stadf.settings import Method, Settings
 from stadf.store.assets import Asset, list_assets
-from stadf.store.books.nights import load_books
+from stadf.store.books.nights import coins_in_books, positions_in
 from stadf.store.episodes import episodes_up_to
 from stadf.store.judged_days import Standing, judged_on, standings_on, stored_windows
 from stadf.store.prices import load_prices
@@ -71,10 +71,11 @@ def read_coin(
     A coin that is fetched only for another audience's book is refused as one that never was.
     """
     config_id, day = choose_day(connection, settings, day)
-    hidden, books = hidden_assets(connection, audience, day), load_books(connection, audience, day)
+    hidden = hidden_assets(connection, audience, day)
     known = {asset.id: asset for asset in list_assets(connection).values() if asset.id not in hidden}
     coins = {id_: coin_of(asset.name) for id_, asset in known.items()}
-    coin = coin_named(name, {*coins.values()}.union(*(book.coins for book in books)))
+    coin = coin_named(name, {*coins.values(), *coins_in_books(connection, audience, day)})
+    books = positions_in(connection, audience, day, coin)
     assets = {asset.name: asset for id_, asset in known.items() if coins[id_].casefold() == coin.casefold()}
     config, method = load_config(connection, config_id)
     standings = standings_on(connection, config, settings.analysis.windows, day)
@@ -98,12 +99,8 @@ def read_coin(
         episodes={asset.name: episodes[asset.id] for asset in assets.values() if asset.id in episodes},
         triggers={e.asset: _triggers(connection, assets[e.asset], e, method) for e in entries},
         odds_rank=_odds_rank(connection, coin, day, standings, coins),
-        positions={
-            book.name: [position for position in book.positions if position.coin == coin]
-            for book in books
-            if not book.problem
-        },
-        unread_books=tuple(book.name for book in books if book.problem),
+        positions={book: held for book, held in books.items() if held is not None},
+        unread_books=tuple(book for book, held in books.items() if held is None),
     )
 
 

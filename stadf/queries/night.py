@@ -94,6 +94,8 @@ def stored_day_configs(connection: Connection, settings: Settings) -> dict[date,
 def latest_day(connection: Connection, days: Collection[date]) -> date:
     """A day that has not closed, or that only a backfill of named assets covered, comes last."""
     recorded, closed = load_universe(connection).recorded, yesterday()
+    if (newest := max(days)) <= closed and holds(recorded, newest):
+        return newest
     return max(days, key=lambda stored: (stored <= closed, holds(recorded, stored), stored))
 
 

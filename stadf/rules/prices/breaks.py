@@ -25,6 +25,8 @@ class Break(NamedTuple):
 
 def find_breaks(prices: Prices, max_gap: int) -> list[Break]:
     """Each break depends on its own candle and the three before it, so later prices never move it."""
+    if _is_too_steady_to_break(prices, max_gap):
+        return []
     missing = np.diff(prices.days).astype(np.int64) - 1
     with np.errstate(over="ignore", under="ignore"):
         step = prices.closes[1:] / prices.closes[:-1]
@@ -55,6 +57,14 @@ def segment_starts(prices: Prices, max_gap: int, days: int) -> NDArray[np.int64]
     for found in find_breaks(prices, max_gap):
         starts[found.position :] = found.position
     return np.maximum(starts, prices.days.searchsorted(prices.days - days))
+
+
+def _is_too_steady_to_break(prices: Prices, max_gap: int) -> bool:
+    """Nearly every month of prices is, and one page of the desk asks about hundreds."""
+    if prices.fresh_starts or not len(prices.days):
+        return False
+    missing = (prices.days[-1].item() - prices.days[0].item()).days + 1 - len(prices.days)
+    return missing <= max_gap and float(prices.closes.max()) <= UNTRADED_JUMP * float(prices.closes.min())
 
 
 def _is_untraded(prices: Prices, i: int) -> bool:

@@ -14,7 +14,8 @@ MONTH = timedelta(30)
 
 def unbroken_around(prices: Prices, day: date, max_gap: int) -> Prices:
     """The closes from the last break up to `day`, until the first break after it."""
-    breaks = [found.day for found in find_breaks(prices, max_gap)]
+    if not (breaks := [found.day for found in find_breaks(prices, max_gap)]):
+        return prices
     first = max((found for found in breaks if found <= day), default=date.min)
     last = min((found - timedelta(1) for found in breaks if found > day), default=date.max)
     return between(prices, np.datetime64(first), np.datetime64(last))

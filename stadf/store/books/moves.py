@@ -1,23 +1,21 @@
 """Each book's move on each night: since the night before, and since each audience's last mail."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
 
 from pydantic import TypeAdapter
-from sqlalchemy import Connection, bindparam, delete, insert, select
+from sqlalchemy import Connection, delete, insert, select
 
 from stadf.model.audience import Audience
 from stadf.model.book_move import BookMove
 from stadf.model.books import BookDay
+from stadf.store.books.nights import of_revisions
 from stadf.store.tables import book_moves
 
 # Where a move starts: at the previous night, at the firm's last mail, or at that of the book's own readers.
 Baseline = Literal["night", "firm", "readers"]
 _MOVE = TypeAdapter(BookMove)
-_MOVES = select(*book_moves.c["baseline", "content"]).filter_by(
-    book=bindparam("book"), day=bindparam("day"), revision=bindparam("revision")
-)
 
 
 def baseline_of(audience: Audience) -> Baseline:
@@ -34,8 +32,14 @@ def save_moves(connection: Connection, book: BookDay, moves: Mapping[Baseline, B
             connection.execute(insert(book_moves).values(**key, baseline=baseline, content=content))
 
 
-def with_moves(connection: Connection, book: BookDay, audience: Audience) -> BookDay:
-    rows = connection.execute(_MOVES, {"book": book.name, "day": book.day, "revision": book.revision})
-    moves = {baseline: _MOVE.validate_python(content) for baseline, content in rows}
-    nightly = moves.get("night")
-    return replace(book, move=moves.get(baseline_of(audience), nightly), nightly_move=nightly)
+def with_moves(connection: Connection, books: Sequence[BookDay], audience: Audience) -> list[BookDay]:
+    """The books are of one day."""
+    query = select(*book_moves.c["book", "baseline", "content"]).where(of_revisions(book_moves, books))
+    rows = connection.execute(query)
+    moves = {(name, baseline): _MOVE.validate_python(content) for name, baseline, content in rows}
+    found = []
+    for book in books:
+        nightly = moves.get((book.name, "night"))
+        move = moves.get((book.name, baseline_of(audience)), nightly)
+        found.append(replace(book, move=move, nightly_move=nightly))
+    return found

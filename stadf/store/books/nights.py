@@ -1,6 +1,7 @@
 """Each book as each night read and valued it."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import fields, replace
 from datetime import date
@@ -8,7 +9,7 @@ from operator import attrgetter
 from typing import Any
 
 from pydantic import TypeAdapter
-from sqlalchemy import ColumnElement, Connection, Row, bindparam, exists, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Row, Table, exists, func, insert, select, tuple_, update
 
 from stadf.market.holdings import Position
 from stadf.model.audience import Audience
@@ -22,11 +23,9 @@ _ROWS = TypeAdapter(tuple[Position, ...])
 _POSITION = tuple(field.name for field in fields(BookPosition))
 _FIGURES = attrgetter("coin", "quantity", "value", "currency", "flag")
 _N = book_nights.c
-# Built once, since building a query takes longer than running it, and a firm may have twenty books.
-_POSITIONS = (
-    select(*book_positions.c[_POSITION])
-    .filter_by(book=bindparam("book"), day=bindparam("day"), revision=bindparam("revision"))
-    .order_by(book_positions.c.place)
+_P = book_positions.c
+_HELD = book_nights.join(
+    book_positions, (_P.book == _N.book) & (_P.day == _N.day) & (_P.revision == _N.revision)
 )
 
 
@@ -92,7 +91,23 @@ def _save_positions(connection: Connection, book: BookDay) -> None:
 
 def load_books(connection: Connection, audience: Audience, day: date, *, rows: bool = False) -> list[BookDay]:
     """The latest revision of each of the day's books that the audience may see."""
-    return _load(connection, _N.day == day, _N.latest, *_seen_by(audience), rows=rows)
+    return _load(connection, *_shown_on(day, audience), rows=rows)
+
+
+def coins_in_books(connection: Connection, audience: Audience, day: date) -> set[str]:
+    """The coins of the books that `load_books` gives."""
+    query = select(_P.coin).select_from(_HELD).where(*_shown_on(day, audience))
+    return set(connection.scalars(query.distinct()))
+
+
+def positions_in(
+    connection: Connection, audience: Audience, day: date, coin: str
+) -> dict[str, list[BookPosition] | None]:
+    """What each of those books holds of one coin, or None if it could not be read."""
+    shown = _shown_on(day, audience)
+    held = _positions(connection, *shown, _P.coin == coin)
+    books = sorted(connection.execute(select(_N.book, _N.problem).where(*shown)), key=attrgetter("book"))
+    return {book: None if problem else held[book] for book, problem in books}
 
 
 def load_book(
@@ -147,18 +162,40 @@ def is_past(connection: Connection, day: date) -> bool:
     return bool(later and (reported or read))
 
 
+def of_revisions(table: Table, books: Collection[BookDay]) -> ColumnElement[bool]:
+    """The rows that a table keeps beside these revisions of books."""
+    keys = [(book.name, book.day, book.revision) for book in books]
+    # SQLite would scan the table for a list of triples, so the names and days lead it to the key.
+    near = table.c.book.in_([book.name for book in books]) & table.c.day.in_({book.day for book in books})
+    return near & tuple_(*table.c["book", "day", "revision"]).in_(keys)
+
+
 def _seen_by(audience: Audience) -> list[ColumnElement[bool]]:
     return [] if audience.books is None else [_N.book.in_(audience.books)]
 
 
+def _shown_on(day: date, audience: Audience) -> list[ColumnElement[bool]]:
+    return [_N.day == day, _N.latest, *_seen_by(audience)]
+
+
+def _positions(
+    connection: Connection, *conditions: ColumnElement[bool]
+) -> defaultdict[str, list[BookPosition]]:
+    """By book. The conditions choose at most one night of each."""
+    query = select(_N.book, *_P[_POSITION]).select_from(_HELD).where(*conditions).order_by(_P.place)
+    found = defaultdict(list)
+    for book, *row in connection.execute(query).all():
+        found[book].append(BookPosition(**dict(zip(_POSITION, row, strict=True))))
+    return found
+
+
 def _load(connection: Connection, *conditions: ColumnElement[bool], rows: bool) -> list[BookDay]:
     nights = sorted(connection.execute(select(book_nights).where(*conditions)), key=attrgetter("book"))
-    return [_to_book(connection, night, rows) for night in nights]
+    held = _positions(connection, *conditions) if nights else {}
+    return [_to_book(connection, night, held[night.book], rows) for night in nights]
 
 
-def _to_book(connection: Connection, night: Row[Any], with_rows: bool) -> BookDay:
-    key = {"book": night.book, "day": night.day, "revision": night.revision}
-    positions = connection.execute(_POSITIONS, key).all()
+def _to_book(connection: Connection, night: Row[Any], held: list[BookPosition], with_rows: bool) -> BookDay:
     rows = connection.scalar(select(book_rows.c.content).filter_by(digest=night.digest)) if with_rows else ()
     return BookDay(
         name=night.book,
@@ -167,7 +204,7 @@ def _to_book(connection: Connection, night: Row[Any], with_rows: bool) -> BookDa
         currency=night.currency,
         gross=night.gross or 0.0,
         net=night.net or 0.0,
-        positions=tuple(BookPosition(**dict(zip(_POSITION, row, strict=True))) for row in positions),
+        positions=tuple(held),
         warnings=tuple(map(Reason._make, night.warnings)),
         notes=tuple(map(Reason._make, night.notes)),
         problem=night.problem,

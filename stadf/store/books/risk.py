@@ -1,15 +1,18 @@
 """Each book's risk, beside the revision of the book that it was worked out for."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
 from pydantic import TypeAdapter
 from sqlalchemy import Connection, select
 
+from stadf.model.books import BookDay
 from stadf.model.risk import LimitReading, RiskDay
 from stadf.model.spans import Span
+from stadf.store.books.nights import of_revisions
 from stadf.store.db.bulk_insert import upsert
 from stadf.store.tables import book_nights, book_risks
 
@@ -53,12 +56,17 @@ def save_risk(connection: Connection, risk: RiskDay, revision: int) -> None:
     upsert(connection, book_risks, [row])
 
 
-def load_risk(connection: Connection, book: str, day: date, revision: int | None = None) -> RiskDay | None:
-    """By default that of the book's latest revision."""
-    query = select(_R.detail).where(_R.book == book, _R.day == day)
-    query = query.select_from(_LATEST) if revision is None else query.where(_R.revision == revision)
-    detail = connection.scalar(query)
+def load_risk(connection: Connection, book: str, day: date) -> RiskDay | None:
+    """That of the book's latest revision."""
+    detail = connection.scalar(select(_R.detail).select_from(_LATEST).where(_R.book == book, _R.day == day))
     return _RISK_DAY.validate_json(detail) if detail else None
+
+
+def with_risks(connection: Connection, books: Sequence[BookDay]) -> list[BookDay]:
+    """The books are of one day."""
+    rows = connection.execute(select(_R.book, _R.detail).where(of_revisions(book_risks, books)))
+    risks = {name: _RISK_DAY.validate_json(detail) for name, detail in rows}
+    return [replace(book, risk=risks.get(book.name)) for book in books]
 
 
 def breaches_before(connection: Connection, book: str, day: date, nights: int) -> list[tuple[bool, ...]]:
