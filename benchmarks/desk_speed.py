@@ -156,7 +156,10 @@ def measure(large: Home, engine: str) -> bool:
         shutil.copytree(large.folder, home.folder)
         url, following = None, last_day(home) + timedelta(1)
         if engine == "postgresql":
-            copy_to_postgres(home, url := stack.enter_context(Postgres()).new_database())
+            server = stack.enter_context(Postgres())
+            copy_to_postgres(home, url := server.new_database())
+            # Otherwise the server would still be writing the copy to disk while it is timed.
+            server.admin("CHECKPOINT")
         stack.enter_context(exchange_for(home, following, url))
         address, desk = stack.enter_context(desk_of(home))
         visitors = [

@@ -24,7 +24,7 @@ from stadf.rules.episodes.depegs import depeg_lookback
 from stadf.rules.episodes.triggers import Trigger, triggers
 from stadf.rules.fall_odds import ranks_by_odds
 from stadf.settings import Method, Settings
-from stadf.store.assets import Asset, list_assets
+from stadf.store.assets import Asset, list_assets, names_by_id
 from stadf.store.books.nights import coins_in_books, positions_in
 from stadf.store.episodes import episodes_up_to
 from stadf.store.judged_days import Standing, judged_on, standings_on, stored_windows
@@ -72,15 +72,15 @@ def read_coin(
     """
     config_id, day = choose_day(connection, settings, day)
     hidden = hidden_assets(connection, audience, day)
-    known = {asset.id: asset for asset in list_assets(connection).values() if asset.id not in hidden}
-    coins = {id_: coin_of(asset.name) for id_, asset in known.items()}
+    coins = {id_: coin_of(asset) for id_, asset in names_by_id(connection).items() if id_ not in hidden}
     coin = coin_named(name, {*coins.values(), *coins_in_books(connection, audience, day)})
     books = positions_in(connection, audience, day, coin)
-    assets = {asset.name: asset for id_, asset in known.items() if coins[id_].casefold() == coin.casefold()}
+    ids = tuple(id_ for id_, its_coin in coins.items() if its_coin.casefold() == coin.casefold())
+    assets = list_assets(connection, ids)
     config, method = load_config(connection, config_id)
     standings = standings_on(connection, config, settings.analysis.windows, day)
     standings = standings or standings_on(connection, config, stored_windows(connection, config), day)
-    windows, ids = {row.window for row in standings}, [asset.id for asset in assets.values()]
+    windows = {row.window for row in standings}
     rows = judged_on(connection, config, windows, day, only=ids)
     # As its holder's report would, the charts reach back to the start of any crash or rally.
     stakes = Stakes(frozenset([coin]), frozenset([coin]))

@@ -77,6 +77,8 @@ def read_market(
 
 def choose_day(connection: Connection, settings: Settings, day: date | None) -> tuple[int, date]:
     """The id of the settings that speak for a stored day, and the day. By default it is the latest night."""
+    if day and (found := configs_by_day(connection, find_config(connection, settings.method), day)):
+        return found[day], day
     days = stored_day_configs(connection, settings)
     if not days:
         raise NotStoredError("any-night")

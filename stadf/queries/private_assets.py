@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from stadf.books.price_board import form_of
 from stadf.model.audience import Audience
 from stadf.model.books import BookDay
-from stadf.store.assets import list_assets
+from stadf.store.assets import names_by_id
 from stadf.store.books.nights import book_days, last_readable
 from stadf.store.universe import load_held, load_universe
 
@@ -26,10 +26,8 @@ def hidden_assets(connection: Connection, audience: Audience, day: date | None =
         id_ for id_, spans in held.items() if id_ not in universe or universe[id_][-1].last < spans[-1].first
     }
     own = coins_of_interest(last_books(connection, audience, day or date.max))
-    assets = list_assets(connection).values()
-    return {
-        asset.id: asset.name for asset in assets if asset.id in private and form_of(asset.name) not in own
-    }
+    names = names_by_id(connection).items()
+    return {id_: name for id_, name in names if id_ in private and form_of(name) not in own}
 
 
 def last_books(connection: Connection, audience: Audience, day: date) -> list[BookDay]:

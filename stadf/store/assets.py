@@ -38,12 +38,20 @@ MARKET = Asset(MARKET_ID, "market", "", "")
 
 
 @once_per_snapshot
-def list_assets(connection: Connection) -> dict[str, Asset]:
+def list_assets(connection: Connection, only: tuple[int, ...] | None = None) -> dict[str, Asset]:
+    """By name: every asset, or those whose ids are in `only`."""
     last_price = select(func.max(prices.c.day)).where(prices.c.asset_id == assets.c.id).scalar_subquery()
     query = select(*(assets.c[name] for name in Asset._fields[:-2]), last_price)
+    query = query if only is None else query.where(assets.c.id.in_(only))
     listing_events = load_listing_events(connection)
     found = (Asset._make((*row, listing_events.get(row.id, ()))) for row in connection.execute(query))
     return {asset.name: asset for asset in sorted(found, key=lambda asset: asset.name)}
+
+
+@once_per_snapshot
+def names_by_id(connection: Connection) -> dict[int, str]:
+    """Much quicker than `list_assets`, which looks up each one's last price."""
+    return dict(connection.execute(select(assets.c.id, assets.c.name)).all())
 
 
 def add_assets(connection: Connection, source: str, symbols: Iterable[str]) -> dict[str, int]:

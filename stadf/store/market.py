@@ -88,10 +88,13 @@ def breadth(connection: Connection, config: int, first: date, last: date) -> tup
 
 
 @once_per_snapshot
-def configs_by_day(connection: Connection, preferred: int | None) -> dict[date, int]:
-    """The days and settings of `counts_by_day`, without the counts."""
+def configs_by_day(
+    connection: Connection, preferred: int | None, only: date | None = None
+) -> dict[date, int]:
+    """The days and settings of `counts_by_day`, without the counts, and perhaps for `only` one day."""
     order = (day_counts.c.config_id == (preferred or 0)), day_counts.c.config_id
-    return dict(connection.execute(select(day_counts.c.day, day_counts.c.config_id).order_by(*order)).all())
+    query = select(day_counts.c.day, day_counts.c.config_id).order_by(*order)
+    return dict(connection.execute(query if only is None else query.filter_by(day=only)).all())
 
 
 def counts_by_day(connection: Connection, preferred: int | None) -> dict[date, tuple[int, DayCount]]:

@@ -4,6 +4,7 @@ import gc
 import ipaddress
 import logging
 import signal
+import sys
 
 from ..options import Home
 from ..terminal import TerminalLog, warn
@@ -36,6 +37,8 @@ def desk(*, host: str | None = None, port: int | None = None, home: Home = None)
         # The other commands seldom collect garbage, which would pile up in a server.
         gc.freeze()
         gc.set_threshold(50_000, 5, 5)
+        # After each query a decision waits its turn behind the pages that are being built, 5 ms by default.
+        sys.setswitchinterval(0.001)
         print(f"The desk is at {address_of(listener)}\nStop it with Ctrl-C.", flush=True)
         server.run([listener])
     return 0

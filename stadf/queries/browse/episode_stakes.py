@@ -14,7 +14,7 @@ from stadf.queries.awaiting import decision_statuses, held_books
 from stadf.queries.episode import EpisodeLife
 from stadf.queries.night import choose_day
 from stadf.settings import Settings
-from stadf.store.assets import list_assets
+from stadf.store.assets import names_by_id
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +33,7 @@ def read_episode_stakes(
     books = held_books(connection, audience, day)
     positions = {book.name: [one for one in book.positions if one.coin == coin] for book in books}
     # A coin's episodes of one kind are decided on together, whichever of its assets has them.
-    names = {one.id: one.name for one in list_assets(connection).values() if coin_of(one.name) == coin}
+    names = {id_: name for id_, name in names_by_id(connection).items() if coin_of(name) == coin}
     statuses = decision_statuses(
         connection, config_id, day, settings.analysis.windows, audience, names=names, books=books, since=day
     )

@@ -16,6 +16,7 @@ from stadf.model.spans import holds
 from stadf.rules.prices.bad_prints import PRINT_LOOKBACK, bad_prints, without
 from stadf.rules.prices.breaks import find_breaks
 from stadf.rules.status import strongest
+from stadf.store.assets import names_by_id
 from stadf.store.judged_days import judged_on, stored_windows
 from stadf.store.prices import load_prices
 from stadf.store.settings_sets import load_config
@@ -32,7 +33,7 @@ def load_board(
 ) -> PriceBoard:
     """The day's universe, and what was fetched for a book. The board needs the connection while in use."""
     config, method = load_config(connection, config_id)
-    names = {row.id: row.name for row in connection.execute(select(assets.c.id, assets.c.name))}
+    names = names_by_id(connection)
     universe = load_universe(connection)
     members = universe.on(day) | load_held(connection).on(day) if holds(universe.recorded, day) else names
     rows = judged_on(connection, config, windows, day)
