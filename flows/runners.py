@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from contextvars import copy_context
+from functools import partial
 from typing import Any, TypeVar
 
 from prefect import allow_failure
@@ -50,12 +51,15 @@ class ThreadRunner(Runner):
         return record(for_each_exchange(run, requests, fetch_one))
 
     def submit(self, batch: Batch[A, B]) -> Callable[[], list[B]]:
-        future = self._local.submit(tasks.compute_batch, {"batch": batch})
+        # A pool loses track of a thread if Ctrl-C lands as it starts one, and that task would outlive the
+        # run and its server. Only the main thread gets Ctrl-C, so another one hands the batch over.
+        hand_over = partial(self._local.submit, tasks.compute_batch, {"batch": batch})
+        future = self._threads.submit(copy_context().run, hand_over).result()
         return lambda: future.result().take(batch)
 
     def close(self) -> None:
-        self._open.close()
         super().close()
+        self._open.close()
 
 
 class DaskRunner(ThreadRunner):

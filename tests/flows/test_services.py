@@ -319,3 +319,44 @@ def test_a_running_flow_lets_go_of_the_batches_it_has_stored(stack, site):
     assert scored > 30
     # The loop that sent the batches still names the last one's job.
     assert held <= 1
+
+
+INTERRUPT_AS_A_THREAD_STARTS = """
+import signal, sys, threading, time
+from contextlib import closing, suppress
+from stadf.flows.runners import prefect_runner
+from prefect import flow
+from stadf.job.compute.workers import Batch
+from stadf.settings import load_settings
+
+began, ended, start = threading.Event(), threading.Event(), threading.Thread.start
+
+def work(_):
+    began.set()
+    time.sleep(1)
+    ended.set()
+
+def start_and_interrupt(thread):
+    start(thread)
+    if thread.name.startswith("ThreadPoolExecutor"):
+        threading.Thread.start = start
+        began.wait()
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        time.sleep(0.1)
+
+@flow
+def interrupted(home):
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), closing(prefect_runner(load_settings(home))) as runner:
+        threading.Thread.start = start_and_interrupt
+        runner.submit(Batch(work, [0]))()
+        return "not interrupted"
+    return ended.is_set()
+
+print(interrupted(sys.argv[1]))
+"""
+
+
+def test_no_batch_outlives_a_run_that_is_interrupted_as_its_thread_starts(stack, site):
+    command = [sys.executable, "-c", INTERRUPT_AS_A_THREAD_STARTS, site.home]
+    assert subprocess.check_output(command, env=os.environ | stack.client, timeout=120).split() == [b"True"]
