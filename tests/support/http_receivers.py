@@ -7,7 +7,7 @@ import socketserver
 import threading
 from base64 import b64decode, b64encode
 from http.server import BaseHTTPRequestHandler, HTTPServer
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, unquote_plus
 
 import standardwebhooks
 
@@ -116,7 +116,7 @@ class TokenEndpoint(Hook):
         given = f"{form.get('client_id')}:{form.get('client_secret')}"
         if self.basic:
             given = b64decode(headers.get("Authorization", "").removeprefix("Basic ")).decode()
-        if given != f"app:{self.SECRET}":
+        if (unquote_plus(given) if self.basic == "encoded" else given) != f"app:{self.SECRET}":
             return 401, {"error": "invalid_client", "error_description": f"Unknown: {given}"}
         if (form["grant_type"], form["scope"]) != ("client_credentials", "mail"):
             return 400, {"error": "invalid_scope"}

@@ -3,7 +3,7 @@
 import ssl
 import time
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 import requests
 from authlib.integrations.requests_client import OAuth2Session, OAuthError
@@ -30,13 +30,7 @@ def access_token(oauth2: OAuth2, email: Email, tls: ssl.SSLContext, *, fresh: bo
 def _fetch(oauth2: OAuth2, email: Email, tls: ssl.SSLContext) -> tuple[str, float]:
     endpoint = f"The token endpoint at {urlsplit(oauth2.token_url).hostname}"
     try:
-        try:
-            reply = _ask(oauth2, email, tls, "client_secret_post")
-        except OAuthError as error:
-            # Providers differ in where they want the secret.
-            if error.error != "invalid_client":
-                raise
-            reply = _ask(oauth2, email, tls, "client_secret_basic")
+        reply = _ask_each_way(oauth2, email, tls)
         token = reply["access_token"]
         keep_secret(token.strip() or "no token")
         return token, float(reply.get("expires_at") or 0)
@@ -62,16 +56,37 @@ def _fetch(oauth2: OAuth2, email: Email, tls: ssl.SSLContext) -> tuple[str, floa
         raise MailError(f"{endpoint} did not answer with a token. Check email.oauth2.token_url.") from None
 
 
-def _ask(oauth2: OAuth2, email: Email, tls: ssl.SSLContext, method: str) -> Any:
+def _ask_each_way(oauth2: OAuth2, email: Email, tls: ssl.SSLContext) -> Any:
+    """Providers want the secret in the body, or in a header as it is, or there but percent-encoded.
+
+    Authlib's own header is one of the last two, depending on its version.
+    """
+    name, secret = oauth2.client_id, oauth2.client_secret.get_secret_value()
+    *earlier, last = dict.fromkeys([None, (name, secret), (quote(name, safe=""), quote(secret, safe=""))])
+    for login in earlier:
+        try:
+            return _ask(oauth2, email, tls, login)
+        except OAuthError as error:
+            if error.error != "invalid_client":
+                raise
+    return _ask(oauth2, email, tls, last)
+
+
+def _ask(oauth2: OAuth2, email: Email, tls: ssl.SSLContext, login: tuple[str, str] | None) -> Any:
+    """Without a `login` for the header, the secret goes in the body."""
     secret = oauth2.client_secret.get_secret_value()
     with OAuth2Session(
-        oauth2.client_id, secret, token_endpoint_auth_method=method, scope=oauth2.scope
+        oauth2.client_id, secret, token_endpoint_auth_method="client_secret_post", scope=oauth2.scope
     ) as session:
         session.mount("https://", _Trusting(tls))
         session.register_compliance_hook("access_token_response", _not_busy)
         # A redirect would take the secret along.
         return session.fetch_token(
-            oauth2.token_url, grant_type="client_credentials", timeout=email.timeout, allow_redirects=False
+            oauth2.token_url,
+            grant_type="client_credentials",
+            auth=login,
+            timeout=email.timeout,
+            allow_redirects=False,
         )
 
 

@@ -57,7 +57,7 @@ def test_a_token_logs_in_over_starttls_and_is_kept_out_of_logs(endpoint, caplog,
     assert redact(f"{token} {endpoint.SECRET}", Settings(home=tmp_path, email=email)) == "*** ***"
 
 
-@pytest.mark.parametrize("endpoint", [{"basic": True}, {"length": 600}], indirect=True)
+@pytest.mark.parametrize("endpoint", [{"basic": True}, {"basic": "encoded"}, {"length": 600}], indirect=True)
 def test_a_secret_wanted_in_the_header_and_a_token_too_long_for_one_command(server, endpoint):
     assert deliver(server, endpoint) == {}
     assert server.logins == [("stadf@example.com", endpoint.issued[0])]
