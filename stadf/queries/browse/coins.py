@@ -11,7 +11,7 @@ from stadf.queries.coin import coin_named
 from stadf.queries.errors import NotStoredError
 from stadf.queries.private_assets import hidden_assets
 from stadf.store.assets import list_assets
-from stadf.store.books.nights import load_books
+from stadf.store.books.nights import coins_in_books
 
 
 class CoinSearch(NamedTuple):
@@ -25,7 +25,7 @@ def search_coins(connection: Connection, audience: Audience, typed: str, day: da
     """Among the coins that `read_coin` shows this audience. With nothing typed, all of them are similar."""
     hidden = hidden_assets(connection, audience, day)
     coins = {coin_of(asset.name) for asset in list_assets(connection).values() if asset.id not in hidden}
-    coins = coins.union(*(book.coins for book in load_books(connection, audience, day)))
+    coins |= coins_in_books(connection, audience, day)
     part = typed.strip().casefold()
     similar = sorted(coin for coin in coins if part in coin.casefold())
     try:
